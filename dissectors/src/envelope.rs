@@ -1,0 +1,138 @@
+//! What the lower layers say about a message: when it was seen, between whom, and where its bytes are.
+
+use crate::{Node, PointCode, Span, Time, Variant};
+
+/// One direction of one hop: an MTP2 channel, or one way of an SCTP association. Numbered from 0 as first seen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LinkId(pub u32);
+
+/// An MTP3 routing label and service information octet, or their SIGTRAN equivalent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub opc: u32,
+    pub dpc: u32,
+    pub variant: Variant,
+    pub service: u8,
+    pub network: u8,
+    pub sls: u8,
+}
+
+impl Label {
+    pub fn origin(&self) -> PointCode {
+        PointCode::new(self.opc, self.variant)
+    }
+
+    pub fn destination(&self) -> PointCode {
+        PointCode::new(self.dpc, self.variant)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    Labelled(Label),
+    /// SIGTRAN management, SUA without point codes, or bare SCCP: only the link says between whom.
+    Unlabelled(Variant),
+}
+
+/// The protocol that a message's payload starts with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// From the CIC on.
+    Isup,
+    /// From the message type on.
+    Sccp,
+    /// From the heading code on.
+    Mtp3Management,
+    Mtp3Test,
+    /// A user part that we do not dissect, such as TUP or BICC.
+    OtherUserPart,
+}
+
+/// Why a message is not replayed: the network sent it once, but the capture holds it again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duplicate {
+    /// The same sequence number and payload on the same link.
+    Retransmission,
+    /// The same message on another hop, as on the far side of an STP.
+    SecondSighting,
+}
+
+/// The bytes that a message's payload lies in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Carrier {
+    /// The captured frame, which can be read again at its position.
+    Frame,
+    /// Bytes put together from several frames. They exist nowhere in the file: keep them to show them later.
+    Reassembled,
+}
+
+/// Everything about a message but its bytes. It borrows nothing, so it can be stored and sent between threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Envelope {
+    /// Counted from 1. For a reassembled message, the frame that completed it.
+    pub frame: u64,
+    pub time: Time,
+    /// The caller's own note of where the frame's bytes are, passed through untouched.
+    pub frame_position: u64,
+    pub frame_len: u32,
+    pub link: LinkId,
+    pub route: Route,
+    pub content: Content,
+    pub carrier: Carrier,
+    /// Where the payload lies in the carrier.
+    pub payload: Span,
+    pub duplicate: Option<Duplicate>,
+    /// The capture kept only the start of the payload, so a fault in its format proves nothing.
+    pub cut_short: bool,
+}
+
+impl Envelope {
+    pub fn label(&self) -> Option<&Label> {
+        match &self.route {
+            Route::Labelled(label) => Some(label),
+            Route::Unlabelled(_) => None,
+        }
+    }
+
+    pub fn variant(&self) -> Variant {
+        match self.route {
+            Route::Labelled(label) => label.variant,
+            Route::Unlabelled(variant) => variant,
+        }
+    }
+
+    /// Sender and receiver, as the routing label gives them.
+    pub fn ends(&self) -> Option<(Node, Node)> {
+        self.label().map(|label| (label.origin().into(), label.destination().into()))
+    }
+}
+
+/// A remark about the capture itself, never about the network.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Notice {
+    /// The frame at which it was noticed.
+    pub frame: u64,
+    pub text: String,
+}
+
+/// A stretch of time in which messages passed that the capture does not hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Loss {
+    /// `None` when any link may be affected.
+    pub link: Option<LinkId>,
+    pub from: Time,
+    pub to: Time,
+}
+
+/// Receives what a capture holds, in frame order.
+pub trait Sink {
+    /// `carrier` is the frame or the reassembled bytes, as `envelope.carrier` says.
+    fn message(&mut self, envelope: &Envelope, carrier: &[u8]);
+
+    /// The capture has a frame, of any kind, at this time. It comes after that frame's messages.
+    fn frame_seen(&mut self, frame: u64, time: Time);
+
+    fn notice(&mut self, notice: Notice);
+
+    fn loss(&mut self, loss: Loss);
+}

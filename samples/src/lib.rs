@@ -1,0 +1,15 @@
+//! Writes captures: encoders that share no code with the dissectors, and a scenario builder for tests.
+//!
+//! Encoders accept anything, since tests need wrong messages as much as right ones.
+
+pub mod isup;
+mod scenario;
+pub mod wire;
+
+pub use scenario::{Exchange, Peer, Scenario, Standard, UserPart};
+
+/// Packs digits two to an octet, first digit in the low half, with a zero filler. `A` to `F` are signals above 9.
+pub fn bcd(digits: &str) -> Vec<u8> {
+    let signals: Vec<u8> = digits.chars().map(|c| c.to_digit(16).expect("a digit or A to F") as u8).collect();
+    signals.chunks(2).map(|pair| pair[0] | pair.get(1).unwrap_or(&0) << 4).collect()
+}
