@@ -1,1 +1,26 @@
+//! Messages to calls, traces and verdicts. Nothing here touches a file, a socket or the wall clock.
+//!
+//! [`Engine`] follows circuits and gathers each call's messages as they pass. A call is judged once it is over, with
+//! all of its messages in view, and [`replay`] runs the same model again for the one call that somebody looks at.
 
+mod audit;
+pub mod bcsm;
+mod call;
+mod catalogue;
+mod circuit;
+mod engine;
+mod join;
+pub mod limits;
+pub mod profile;
+mod replay;
+mod rules;
+
+pub use audit::{Basis, Finding, Missing, Report, Severity, Standing, Verdict};
+pub use call::{
+    Call, Ending, Event, Join, JoinReason, Leg, LegEnd, Numbers, Outcome, Outline, PartId, Placement, Summary,
+};
+pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
+pub use circuit::CircuitState;
+pub use engine::{Engine, Settings};
+pub use profile::Profile;
+pub use replay::{replay, trace};

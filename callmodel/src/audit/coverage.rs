@@ -1,0 +1,156 @@
+//! What the capture could have shown: which directions it sees, and when it lost messages.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
+use trunkscope_dissectors::{LinkId, Node, Notice, Time};
+
+use crate::limits;
+
+/// The traffic that a conclusion needs to have seen whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Witness {
+    /// Both directions of a circuit; the lower node comes first.
+    Circuit(Node, Node, u16),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reliance {
+    pub witness: Witness,
+    pub from: Time,
+    pub to: Time,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Scope {
+    Everything,
+    Link(LinkId),
+    Only(Witness),
+}
+
+/// Stretches of time that do not overlap, by their start.
+#[derive(Clone, Debug, Default)]
+struct Stretches(BTreeMap<Time, Time>);
+
+impl Stretches {
+    fn add(&mut self, mut from: Time, mut to: Time) {
+        while let Some((&start, &end)) = self.0.range(..=to).next_back().filter(|&(_, &end)| end >= from) {
+            self.0.remove(&start);
+            (from, to) = (from.min(start), to.max(end));
+        }
+        self.0.insert(from, to);
+    }
+
+    fn overlap(&self, from: Time, to: Time) -> bool {
+        self.0.range(..=to).next_back().is_some_and(|(_, &end)| end >= from)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Path {
+    links: SmallVec<[LinkId; 4]>,
+    first_frame: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coverage {
+    paths: HashMap<(Node, Node), Path>,
+    path_count: usize,
+    losses: HashMap<Scope, Stretches>,
+    loss_count: usize,
+    /// Circuits heard from one end only, between nodes that seem to use links that are not tapped.
+    half_seen: HashSet<Witness>,
+}
+
+impl Coverage {
+    pub(crate) fn saw(&mut self, from: Node, to: Node, link: LinkId, frame: u64) {
+        if self.path_count < limits::PATHS {
+            let path = self.paths.entry((from, to)).or_insert(Path { links: SmallVec::new(), first_frame: frame });
+            if let Err(at) = path.links.binary_search(&link) {
+                path.links.insert(at, link);
+                self.path_count += 1;
+            }
+        }
+    }
+
+    /// Messages may be missing on one link, or on all.
+    pub(crate) fn lost(&mut self, link: Option<LinkId>, from: Time, to: Time) {
+        // Past the limit we no longer know who uses a link.
+        let link = link.filter(|_| self.path_count < limits::PATHS);
+        self.add_loss(link.map_or(Scope::Everything, Scope::Link), from, to);
+    }
+
+    /// Messages of one circuit or call may be in the wrong order.
+    pub(crate) fn disordered(&mut self, witness: Witness, from: Time, to: Time) {
+        self.add_loss(Scope::Only(witness), from, to);
+    }
+
+    fn add_loss(&mut self, scope: Scope, from: Time, to: Time) {
+        let (from, to) = (from.min(to), from.max(to));
+        if self.loss_count < limits::LOSSES {
+            self.loss_count += 1;
+            self.losses.entry(scope).or_default().add(from, to);
+        } else {
+            let everything = self.losses.entry(Scope::Everything).or_default();
+            let last = everything.0.last_key_value().map_or(from, |(&start, _)| start);
+            everything.add(from.min(last), to);
+        }
+    }
+
+    pub(crate) fn set_half_seen(&mut self, circuits: HashSet<Witness>) {
+        self.half_seen = circuits;
+    }
+
+    pub(crate) fn lost_during(&self, reliance: &Reliance) -> bool {
+        if self.losses.is_empty() {
+            return false;
+        }
+        let (from, to) = (reliance.from.min(reliance.to), reliance.from.max(reliance.to));
+        let lost = |scope| self.losses.get(&scope).is_some_and(|stretches| stretches.overlap(from, to));
+        let Witness::Circuit(one, other, _) = reliance.witness;
+        let paths = [(one, other), (other, one)].into_iter().filter_map(|ends| self.paths.get(&ends));
+        lost(Scope::Everything)
+            || lost(Scope::Only(reliance.witness))
+            || paths.flat_map(|path| &path.links).any(|&link| lost(Scope::Link(link)))
+    }
+
+    pub(crate) fn sees_both_ways(&self, witness: Witness) -> bool {
+        let Witness::Circuit(one, other, _) = witness;
+        self.paths.contains_key(&(one, other))
+            && self.paths.contains_key(&(other, one))
+            && !self.half_seen.contains(&witness)
+    }
+
+    /// Says why a finding that relies on `witness` was withheld, if the reason is a direction that is not seen.
+    pub(super) fn one_way_notice(&self, witness: Witness) -> Option<Notice> {
+        let Witness::Circuit(one, other, _) = witness;
+        let (text, path) = match (self.paths.get(&(one, other)), self.paths.get(&(other, one))) {
+            (Some(path), None) => (format!("Nothing from {other} to {one} was captured"), path),
+            (None, Some(path)) => (format!("Nothing from {one} to {other} was captured"), path),
+            (Some(path), Some(_)) if self.half_seen.contains(&witness) => {
+                (format!("Some circuits between {one} and {other} are seen in one direction only"), path)
+            }
+            _ => return None,
+        };
+        let text = format!("{text}, so rules that need both directions are inconclusive there.");
+        Some(Notice { frame: path.first_frame, text })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stretches_merge_and_are_found_by_overlap() {
+        let at = Time::from_unix_nanos;
+        let mut stretches = Stretches::default();
+        for (from, to) in [(10, 20), (40, 50), (15, 42), (70, 80)] {
+            stretches.add(at(from), at(to));
+        }
+        assert_eq!(stretches.0.len(), 2);
+        assert!(stretches.overlap(at(30), at(31)) && stretches.overlap(at(0), at(10)));
+        assert!(!stretches.overlap(at(51), at(69)));
+    }
+}

@@ -1,0 +1,73 @@
+//! The running count of what each check found.
+
+use super::{Coverage, Finding, Reliance};
+use crate::{RuleId, limits};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tally {
+    pub passed: u64,
+    /// The first call in which it held, or 0.
+    pub example: u64,
+    /// The capture's start or end, or an unknown state, left it open.
+    pub unsettled: u64,
+    /// It looked broken, but the capture may have missed the message that would clear it.
+    pub silenced: u64,
+    pub failed_unkept: u64,
+    pub failed_kept: u64,
+    pub lacked_data: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ledger {
+    pub(super) tallies: Vec<Tally>,
+    /// A loss can come to light after the finding that it explains, so each keeps what it relies on.
+    pub(super) findings: Vec<(Finding, Option<Reliance>)>,
+}
+
+impl Default for Ledger {
+    fn default() -> Ledger {
+        Ledger { tallies: vec![Tally::default(); RuleId::all().len()], findings: Vec::new() }
+    }
+}
+
+impl Ledger {
+    #[inline]
+    pub(crate) fn pass(&mut self, rule: RuleId, call: Option<u64>) {
+        let tally = &mut self.tallies[rule.index()];
+        tally.passed += 1;
+        if tally.example == 0 {
+            tally.example = call.unwrap_or(0);
+        }
+    }
+
+    pub(crate) fn unsettled(&mut self, rule: RuleId) {
+        self.tallies[rule.index()].unsettled += 1;
+    }
+
+    /// The rule's situation arose, but the profile lacks its datum.
+    #[inline]
+    pub(crate) fn lacks_data(&mut self, rule: RuleId) {
+        self.tallies[rule.index()].lacked_data += 1;
+    }
+
+    /// `reliance` is `None` for a fault that one message proves by itself.
+    #[cold]
+    pub(crate) fn fail(&mut self, finding: Finding, reliance: Option<Reliance>, coverage: &Coverage) {
+        let keep = self.findings.len() < limits::FINDINGS
+            || self.tallies[finding.rule.index()].failed_kept < limits::FINDINGS_PER_RULE;
+        let silenced = reliance.is_some_and(|reliance| {
+            coverage.lost_during(&reliance) || !keep && !coverage.sees_both_ways(reliance.witness)
+        });
+        for rule in finding.also.iter().chain([&finding.rule]) {
+            let tally = &mut self.tallies[rule.index()];
+            match (silenced, keep) {
+                (true, _) => tally.silenced += 1,
+                (false, true) => tally.failed_kept += 1,
+                (false, false) => tally.failed_unkept += 1,
+            }
+        }
+        if keep && !silenced {
+            self.findings.push((finding, reliance));
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Findings, tallies and verdicts, and what the capture could and could not have shown.
+
+mod coverage;
+mod finding;
+mod ledger;
+mod notices;
+mod report;
+
+pub(crate) use coverage::{Coverage, Reliance, Witness};
+pub use finding::{Basis, Finding, Missing, Severity};
+pub(crate) use finding::{Breach, Mark};
+pub(crate) use ledger::Ledger;
+pub(crate) use notices::Notices;
+pub use report::{Report, Standing, Verdict};

@@ -1,0 +1,178 @@
+//! The audit's result: one verdict for every requirement, and the findings behind the failed ones.
+
+use foldhash::HashSet;
+use trunkscope_dissectors::Notice;
+
+use super::ledger::Tally;
+use super::{Coverage, Finding, Ledger};
+use crate::{Families, Profile, RuleId, Visibility, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Verdict {
+    Failed,
+    Passed,
+    Inconclusive,
+    NotExercised,
+    NeedsProfile,
+    NotObservable,
+    NotImplemented,
+}
+
+impl Verdict {
+    pub const ALL: [Verdict; 7] = [
+        Verdict::Failed,
+        Verdict::Passed,
+        Verdict::Inconclusive,
+        Verdict::NotExercised,
+        Verdict::NeedsProfile,
+        Verdict::NotObservable,
+        Verdict::NotImplemented,
+    ];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Verdict::Failed => "failed",
+            Verdict::Passed => "passed",
+            Verdict::Inconclusive => "inconclusive",
+            Verdict::NotExercised => "not-exercised",
+            Verdict::NeedsProfile => "needs-profile",
+            Verdict::NotObservable => "not-observable",
+            Verdict::NotImplemented => "not-implemented",
+        }
+    }
+}
+
+/// How one requirement fared. For `NeedsProfile`, `rule.profile_keys()` names the datum.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Standing {
+    pub rule: RuleId,
+    pub verdict: Verdict,
+    pub passed: u64,
+    pub failed: u64,
+    pub inconclusive: u64,
+    /// Breaches that the profile waives. They are counted in `failed` too.
+    pub waived: u64,
+    /// A call in which it held.
+    pub passing_call: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub frames: u64,
+    pub messages: u64,
+    pub calls: u64,
+    /// The families that were applied.
+    pub families: Families,
+    /// In capture order.
+    pub findings: Vec<Finding>,
+    /// Findings that the profile waives, which are not in `findings`.
+    pub waived: Vec<Finding>,
+    pub notices: Vec<Notice>,
+    /// One for every requirement, at `RuleId::index`.
+    pub standings: Vec<Standing>,
+}
+
+impl Report {
+    pub fn standing(&self, rule: RuleId) -> Option<&Standing> {
+        self.standings.get(rule.index())
+    }
+
+    /// The findings, grouped by defect.
+    pub fn defects(&self) -> impl Iterator<Item = &[Finding]> {
+        self.findings.chunk_by(|one, next| one.defect == next.defect)
+    }
+
+    /// Fills in findings and verdicts, withholding each finding that a hole in the capture could explain.
+    pub(crate) fn conclude(&mut self, ledger: Ledger, coverage: &Coverage, profile: &Profile) {
+        let Ledger { mut tallies, findings } = ledger;
+        let mut waived = vec![0; tallies.len()];
+        let mut explained = HashSet::default();
+        for (mut finding, reliance) in findings {
+            let rules = || finding.also.iter().chain([&finding.rule]).map(|rule| rule.index());
+            if let Some(reliance) =
+                reliance.filter(|reliance| coverage.lost_during(reliance) || !coverage.sees_both_ways(reliance.witness))
+            {
+                for index in rules() {
+                    tallies[index].failed_kept -= 1;
+                    tallies[index].silenced += 1;
+                }
+                let notice = coverage.one_way_notice(reliance.witness);
+                let room = explained.len() < limits::NOTICES;
+                self.notices.extend(notice.filter(|notice| room && explained.insert(notice.text.clone())));
+            } else if let Some(reason) = profile.waiver(finding.rule, finding.culprit) {
+                rules().for_each(|index| waived[index] += 1);
+                finding.waiver = Some(reason.to_owned());
+                self.waived.push(finding);
+            } else {
+                self.findings.push(finding);
+            }
+        }
+        group_into_defects(&mut self.findings);
+        group_into_defects(&mut self.waived);
+
+        let unkept: u64 = tallies.iter().map(|tally| tally.failed_unkept).sum();
+        if unkept > 0 {
+            let text = format!("The limit of {} findings was reached: the rest are only counted.", limits::FINDINGS);
+            self.notices.push(Notice { frame: self.frames, text });
+        }
+        self.notices.sort_by_key(|notice| notice.frame);
+        self.standings = RuleId::all()
+            .zip(tallies.iter().zip(waived))
+            .map(|(rule, (tally, waived))| Standing {
+                rule,
+                verdict: verdict(rule, tally, self.families, profile),
+                passed: tally.passed,
+                failed: tally.failed_kept + tally.failed_unkept,
+                inconclusive: tally.unsettled + tally.silenced,
+                waived,
+                passing_call: Some(tally.example).filter(|&call| call != 0),
+            })
+            .collect();
+    }
+}
+
+fn verdict(rule: RuleId, tally: &Tally, families: Families, profile: &Profile) -> Verdict {
+    let requirement = rule.requirement();
+    let keys = rule.profile_keys();
+    if requirement.visibility == Visibility::Internal {
+        Verdict::NotObservable
+    } else if !rule.is_checked() {
+        Verdict::NotImplemented
+    } else if tally.failed_kept + tally.failed_unkept > 0 {
+        Verdict::Failed
+    } else if tally.passed > 0 && tally.silenced == 0 {
+        // Every long capture cuts some calls at its ends; those alone do not outweigh the calls seen whole.
+        Verdict::Passed
+    } else if tally.silenced + tally.unsettled > 0 {
+        Verdict::Inconclusive
+    } else if tally.lacked_data > 0
+        || families.contains(requirement.family)
+            && requirement.visibility == Visibility::Profile
+            && !keys.iter().any(|key| profile.gives(key))
+    {
+        Verdict::NeedsProfile
+    } else {
+        Verdict::NotExercised
+    }
+}
+
+/// Sorts findings into capture order, and numbers as one defect those that say the same about one message.
+fn group_into_defects(findings: &mut [Finding]) {
+    findings.sort_by_key(|finding| (finding.message, finding.culprit));
+    let mut defects = 0;
+    for group in findings.chunk_by_mut(|one, next| (one.message, one.culprit) == (next.message, next.culprit)) {
+        for index in 0..group.len() {
+            let finding = &group[index];
+            let same = group[..index].iter().find(|earlier| {
+                finding.field.is_some() && finding.field == earlier.field
+                    || finding.rule.requirement().overlaps(earlier.rule.requirement())
+            });
+            group[index].defect = same.map(|earlier| earlier.defect).unwrap_or_else(|| {
+                defects += 1;
+                defects
+            });
+        }
+        // The narrower the field, the more specific the requirement.
+        group.sort_by_key(|finding| (finding.defect, finding.field.map_or(u32::MAX, |field| field.len)));
+    }
+}

@@ -1,0 +1,106 @@
+//! One seizure of one circuit.
+
+use std::fmt;
+
+use trunkscope_dissectors::isup::Cause;
+use trunkscope_dissectors::{PointCode, Time};
+
+use super::{Join, Numbers};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Leg {
+    /// The calling side. Without the IAM it is inferred from the first message, and may be wrong.
+    pub from: PointCode,
+    pub to: PointCode,
+    pub cic: u16,
+    /// Whether its IAM was captured.
+    pub from_start: bool,
+    /// Whether the circuit has yet to become idle.
+    pub open: bool,
+    /// Whether the voice path was opened before answer, as for an operator or a prompt.
+    pub interactive: bool,
+    pub numbers: Numbers,
+    pub join: Option<Join>,
+    pub start: Time,
+    pub address_complete: Option<Time>,
+    pub answered: Option<Time>,
+    /// The first thing that ended it.
+    pub end: Option<LegEnd>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LegEnd {
+    pub time: Time,
+    pub frame: u64,
+    pub by_caller: bool,
+    pub how: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The cause is unknown if the REL was not captured.
+    Released(Option<Cause>),
+    Reset,
+    ContinuityFailed,
+    LostDualSeizure,
+    HardwareBlocked,
+    Unequipped,
+    /// The circuit was seized again, with no release seen.
+    Superseded,
+}
+
+impl Ending {
+    pub const fn text(self) -> &'static str {
+        match self {
+            Ending::Released(_) => "released",
+            Ending::Reset => "the circuit is reset",
+            Ending::ContinuityFailed => "the continuity check fails",
+            Ending::LostDualSeizure => "it yields in a dual seizure",
+            Ending::HardwareBlocked => "the circuit is blocked for a hardware failure",
+            Ending::Unequipped => "the circuit is not equipped",
+            Ending::Superseded => "the circuit is seized again",
+        }
+    }
+}
+
+impl Leg {
+    pub(crate) fn new(from: PointCode, to: PointCode, cic: u16, start: Time) -> Leg {
+        Leg {
+            from,
+            to,
+            cic,
+            from_start: false,
+            open: true,
+            interactive: false,
+            numbers: Numbers::default(),
+            join: None,
+            start,
+            address_complete: None,
+            answered: None,
+            end: None,
+        }
+    }
+
+    /// Whether nothing has ended it yet.
+    pub fn is_live(&self) -> bool {
+        self.end.is_none()
+    }
+
+    pub fn ended_by(&self) -> Option<PointCode> {
+        self.end.map(|end| if end.by_caller { self.from } else { self.to })
+    }
+
+    pub fn cause(&self) -> Option<Cause> {
+        match self.end?.how {
+            Ending::Released(cause) => cause,
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Leg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CIC {} from {} to {}", self.cic, self.from, self.to)
+    }
+}

@@ -1,0 +1,130 @@
+//! A call in one line: who called whom, how long each phase took, and how it ended.
+
+use std::time::Duration;
+
+use trunkscope_dissectors::isup::Cause;
+use trunkscope_dissectors::{Digits, Node};
+
+use super::{Ending, Leg, Outline};
+use crate::bcsm::Point;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub calling: Digits,
+    pub called: Digits,
+    /// Where the last outgoing leg went, if that is not the number called.
+    pub routed_to: Digits,
+    /// The first node of the call and the last.
+    pub route: Option<(Node, Node)>,
+    /// Whether it began before the capture.
+    pub partial: bool,
+    pub answered: bool,
+    /// From the first message to address complete, or to an answer that came without it.
+    pub setup: Option<Duration>,
+    /// From address complete to answer or release.
+    pub ringing: Option<Duration>,
+    /// From answer to release.
+    pub talk: Option<Duration>,
+    /// `None` while the call is in progress.
+    pub outcome: Option<Outcome>,
+}
+
+/// How a call ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub by: Node,
+    /// Unknown for a call whose direction the capture does not show.
+    pub by_caller: Option<bool>,
+    pub how: Ending,
+    /// The originating point in call.
+    pub at: Option<Point>,
+}
+
+impl Summary {
+    pub fn cause(&self) -> Option<Cause> {
+        match self.outcome?.how {
+            Ending::Released(cause) => cause,
+            _ => None,
+        }
+    }
+
+    /// A word or two for a table cell.
+    pub fn result(&self) -> &'static str {
+        let Some(outcome) = self.outcome else { return "In progress" };
+        match (outcome.how, self.cause().map(|cause| cause.value)) {
+            _ if self.answered => "Answered",
+            (Ending::Released(_), Some(17)) => "Busy",
+            (Ending::Released(_), Some(18 | 19)) => "No answer",
+            (Ending::Released(_), None | Some(16 | 31)) => match outcome.at {
+                None | Some(Point::OActive) => "Released",
+                Some(_) if outcome.by_caller == Some(true) => "Abandoned",
+                Some(_) => "Released",
+            },
+            _ => "Failed",
+        }
+    }
+
+    /// Who ended the call, why, and at which point in call.
+    pub fn outcome_text(&self, name: impl Fn(Node) -> String) -> String {
+        let Some(outcome) = self.outcome else {
+            return if self.answered { "Answered; no release seen" } else { "No answer or release seen" }.to_owned();
+        };
+        let who = match outcome.by_caller {
+            Some(true) => format!("calling side {}", name(outcome.by)),
+            Some(false) => format!("called side {}", name(outcome.by)),
+            None => name(outcome.by),
+        };
+        let at = outcome.at.map(|point| format!(" in {}", point.name())).unwrap_or_default();
+        match outcome.how {
+            Ending::Released(Some(cause)) => format!("{} ({}), released by {who}{at}", cause.text(), cause.value),
+            Ending::Released(None) => format!("Released by {who}{at}; the REL was not captured"),
+            Ending::Reset => format!("Circuit reset by {who}{at}"),
+            Ending::ContinuityFailed => format!("Continuity check failed at {who}"),
+            Ending::LostDualSeizure => format!("Dual seizure: {who} yielded"),
+            Ending::HardwareBlocked => format!("Circuit blocked for a hardware failure by {who}{at}"),
+            Ending::Unequipped => format!("Circuit not equipped at {who}"),
+            Ending::Superseded => format!("No release seen; the circuit was seized again by {}", name(outcome.by)),
+        }
+    }
+}
+
+impl Outline {
+    pub fn summary(&self) -> Summary {
+        let (Some(first), Some(last)) = (self.legs.first(), self.legs.last()) else { return Summary::default() };
+        let progress = first.address_complete.or(first.answered);
+        let end = first.end.map(|end| end.time);
+        let called = first.numbers.called;
+        Summary {
+            calling: first.numbers.calling.non_empty().unwrap_or(first.numbers.charge),
+            called,
+            routed_to: Some(last.numbers.called).filter(|&routed| routed != called).unwrap_or_default(),
+            route: Some((first.from.into(), last.to.into())),
+            partial: !first.from_start,
+            answered: first.answered.is_some(),
+            setup: progress.filter(|_| first.from_start).map(|time| time.since(self.start)),
+            ringing: first.address_complete.zip(first.answered.or(end)).map(|(from, to)| to.since(from)),
+            talk: first.answered.zip(end).map(|(from, to)| to.since(from)),
+            outcome: self.outcome(first),
+        }
+    }
+
+    fn outcome(&self, first: &Leg) -> Option<Outcome> {
+        // A release passed back by a tandem is the work of the switch where it began.
+        let mut leg = first;
+        let mut end = first.end?;
+        while !end.by_caller
+            && let Some(onward) =
+                self.legs.iter().rev().find(|onward| onward.from == leg.to && onward.start >= leg.start)
+            && let Some(earlier) = onward.end.filter(|earlier| !earlier.by_caller && earlier.frame < end.frame)
+            && onward.cause().map(|cause| cause.value) == leg.cause().map(|cause| cause.value)
+        {
+            (leg, end) = (onward, earlier);
+        }
+        let at = match (first.answered, first.address_complete) {
+            (Some(_), _) => Some(Point::OActive),
+            (None, Some(_)) => Some(Point::OAlerting),
+            (None, None) => first.from_start.then_some(Point::SendCall),
+        };
+        Some(Outcome { by: leg.ended_by()?.into(), by_caller: at.map(|_| end.by_caller), how: end.how, at })
+    }
+}

@@ -1,0 +1,165 @@
+//! Freeing a circuit: release, reset and their answer.
+
+use trunkscope_dissectors::isup::Isup;
+
+use super::state::{BySide, Credit, Side};
+use super::timers::{LONGEST_REPEAT, Stop};
+use super::turn::Turn;
+use super::{CROSSING, CircuitState as S, SLACK, Timer};
+use crate::Ending;
+use crate::audit::Breach;
+use crate::catalogue::ids::*;
+
+impl Turn<'_> {
+    pub(super) fn awaits_rlc(&self) -> bool {
+        let episode = &self.circuit.episode;
+        episode.released.any(|at| at.is_some()) || episode.reset.any(|at| at.is_some())
+    }
+
+    pub(super) fn grant_rlc(&mut self) {
+        let credit = &mut self.circuit.rlc_credit[self.side];
+        let fresh = self.mark.time <= credit.last_request + LONGEST_REPEAT + SLACK;
+        let pending = self.circuit.episode.released[self.side].or(self.circuit.episode.reset[self.side]).is_some();
+        *credit = Credit {
+            count: if fresh || pending { credit.count.saturating_add(1) } else { 1 },
+            last_request: self.mark.time,
+        };
+    }
+
+    pub(super) fn take_rel(&mut self, isup: &Isup<'_>) {
+        let (side, state) = (self.side, self.circuit.state);
+        if self.circuit.leg.is_none() {
+            if state == S::Unknown && !self.may_have_crossed(self.circuit.since) && self.circuit.previous.is_none() {
+                self.begin_partial_leg(side);
+            } else if state == S::Failed || self.may_have_crossed(self.circuit.since) {
+                self.leg = self.circuit.previous;
+                self.circuit.leg = self.leg;
+            }
+        }
+        self.circuit.episode.release_unwitnessed |= !self.circuit.known && !state.is_in_call();
+        self.stop_call_timers_on_release();
+        for leg in [self.circuit.leg, self.circuit.rival] {
+            self.end_leg(leg, side, Ending::Released(isup.cause()));
+        }
+        self.grant_rlc();
+        if self.circuit.episode.released[side].is_some() {
+            self.repeat_unanswered(Timer::RlcForRel, "the REL was repeated");
+            self.repeat(Timer::T1);
+        } else {
+            self.circuit.episode.released[side] = Some(self.time());
+            self.start(Timer::RlcForRel, !side);
+            self.start(Timer::T5, side);
+        }
+        self.start(Timer::T1, side);
+        if !self.circuit.episode.reset.any(|at| at.is_some()) {
+            self.circuit.state = S::Releasing;
+        }
+    }
+
+    pub(super) fn take_rsc(&mut self) {
+        let side = self.side;
+        let after_release = self.circuit.episode.released[side].is_some();
+        self.circuit.episode.release_unwitnessed |= !self.circuit.known;
+        self.grant_rlc();
+        self.reset_by(side);
+        if let Some(first) = self.circuit.episode.reset[side] {
+            self.repeat_unanswered(Timer::RlcForRsc, "the RSC was repeated");
+            self.repeat_request(Timer::T16, first);
+        } else {
+            self.circuit.episode.reset[side] = Some(self.time());
+            self.start(Timer::RlcForRsc, !side);
+            // A reset for T5 is repeated at the slow rate only, and the capture may have missed its REL.
+            if !after_release && (self.circuit.known || self.time() > self.world.started + LONGEST_REPEAT + SLACK) {
+                self.start(Timer::T16, side);
+            }
+        }
+    }
+
+    /// What RSC and GRS share: the call is over, and blocking and requests lapse.
+    pub(super) fn reset_by(&mut self, side: Side) {
+        self.stop_call_timers_on_release();
+        self.repeat_unanswered(Timer::RlcForRel, "the sender of the REL reset the circuit");
+        self.stop(Timer::T5, side, Stop::Acted);
+        for (timer, owner) in [(Timer::T1, side), (Timer::T1, !side), (Timer::T5, !side), (Timer::RlcForRel, side)] {
+            self.stop(timer, owner, Stop::Moot);
+        }
+        self.stop(Timer::RlcForRel, !side, Stop::Moot);
+        for leg in [self.circuit.leg, self.circuit.rival] {
+            self.end_leg(leg, side, Ending::Reset);
+        }
+        self.circuit.episode.released = BySide::default();
+        self.circuit.state = S::Resetting;
+        self.cancel_blocking();
+    }
+
+    pub(super) fn take_rlc(&mut self) {
+        let (requester, circuit) = (!self.side, &*self.circuit);
+        let episode = &circuit.episode;
+        let pending = episode.released[requester].or(episode.reset[requester]).is_some();
+        let credit = circuit.rlc_credit[requester];
+        let owed = pending || credit.count > 0 && self.time() <= credit.last_request + LONGEST_REPEAT + SLACK;
+        let unwitnessed = episode.release_unwitnessed && self.time() <= circuit.since + CROSSING + SLACK;
+        let (state, known) = (circuit.state, circuit.known);
+        self.circuit.rlc_credit[requester].count = credit.count.saturating_sub(1);
+
+        if state == S::Idle || state == S::Resetting && !pending {
+            self.leg = self
+                .leg
+                .or(self.circuit.previous.filter(|_| !pending && self.time() <= self.circuit.since + LONGEST_REPEAT));
+        }
+        if owed {
+            self.pass(ISUP_20);
+        } else if unwitnessed {
+            self.unsettled(ISUP_20);
+        } else {
+            self.judge(ISUP_20, false, |_| {
+                Breach::new("RLC only in answer to REL or RSC", "RLC with neither outstanding")
+            });
+        }
+        if !pending && (known || owed && state.is_in_call() && credit.last_request < self.circuit.since) {
+            self.accepted = false;
+            // A switch that gets a stray RLC may release the call, and its sender may think the circuit idle.
+            if !owed && state.is_in_call() {
+                self.doubt();
+            }
+            return;
+        }
+        if state == S::Unknown && self.circuit.leg.is_none() && self.circuit.previous.is_none() && !owed {
+            self.begin_partial_leg(requester);
+        }
+        if pending && self.circuit.leg.is_some() && !self.circuit.episode.reported.contains(&ISUP_21) && known {
+            self.pass(ISUP_21);
+        }
+        self.stop(Timer::RlcForRel, self.side, Stop::Answered);
+        self.stop(Timer::RlcForRsc, self.side, Stop::Answered);
+        for timer in [Timer::T1, Timer::T5, Timer::T16] {
+            self.stop(timer, requester, Stop::Answered);
+        }
+        (self.circuit.episode.released[requester], self.circuit.episode.reset[requester]) = (None, None);
+        if !self.awaits_rlc() {
+            let unwitnessed = !pending || self.circuit.episode.release_unwitnessed;
+            self.stop_call_timers(Stop::Moot);
+            self.clear_call(requester, Ending::Released(None));
+            self.begin_episode(S::Idle);
+            self.circuit.episode.release_unwitnessed = unwitnessed;
+        }
+    }
+
+    /// The sender does not have the circuit, so it owes no answers and its peer takes it out of service.
+    pub(super) fn take_ucic(&mut self) {
+        self.forget(Ending::Unequipped);
+        self.cancel_blocking();
+    }
+
+    /// Ends the call with no release, and leaves the circuit's state unknown.
+    pub(super) fn forget(&mut self, how: Ending) {
+        self.stop_call_timers(Stop::Moot);
+        self.stop_clearing_timers();
+        if how == Ending::Unequipped {
+            self.circuit.waits.clear();
+        }
+        self.clear_call(self.side, how);
+        self.begin_episode(S::Unknown);
+        self.circuit.known = false;
+    }
+}

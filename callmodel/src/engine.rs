@@ -1,0 +1,195 @@
+//! The model as a whole: it takes a capture's messages in order and gives calls and a report.
+
+use std::time::Duration;
+
+use trunkscope_dissectors::{Body, Envelope, Loss, Message, Notice, Sink, Time};
+
+use crate::audit::{Coverage, Ledger, Mark, Notices};
+use crate::call::{CallRef, Calls};
+use crate::circuit::Circuits;
+use crate::join::Joins;
+use crate::{Call, Families, Family, Profile, Report, limits};
+
+/// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
+const CLOCK_JITTER: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub profile: Profile,
+    /// Exactly the families to apply. With `None` they are detected.
+    pub families: Option<Families>,
+}
+
+impl Settings {
+    pub(crate) fn allows(&self, family: Family) -> bool {
+        self.families.is_none_or(|families| families.contains(family))
+    }
+}
+
+/// What every part of the model reads and writes.
+#[derive(Debug, Default)]
+pub(crate) struct World {
+    pub settings: Settings,
+    pub calls: Calls,
+    pub joins: Joins,
+    pub ledger: Ledger,
+    pub coverage: Coverage,
+    pub notices: Notices,
+    pub families_seen: Families,
+    /// The time of the capture's first frame.
+    pub started: Time,
+    /// The latest time that the capture has reached.
+    pub now: Time,
+}
+
+/// Feed it as a [`Sink`]. Messages are numbered from 0 in the order in which it gets them.
+#[derive(Debug)]
+pub struct Engine {
+    world: World,
+    circuits: Circuits,
+    frames: u64,
+    messages: u64,
+    clock_runs: bool,
+    /// Calls that are over, until `take_ended`. `None` if nobody wants them.
+    ended: Option<Vec<Call>>,
+}
+
+impl Engine {
+    /// An engine that forgets each call once it is judged, so that its memory stays flat.
+    pub fn new(settings: Settings) -> Engine {
+        let world = World { settings, ..World::default() };
+        Engine { world, circuits: Circuits::default(), frames: 0, messages: 0, clock_runs: false, ended: None }
+    }
+
+    /// An engine that keeps each ended call until [`Engine::take_ended`] fetches it.
+    pub fn keeping_calls(settings: Settings) -> Engine {
+        Engine { ended: Some(Vec::new()), ..Engine::new(settings) }
+    }
+
+    /// The calls that have become final since the last time, in no particular order.
+    pub fn take_ended(&mut self) -> Vec<Call> {
+        self.ended.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// Shows each call that is not final yet and has changed since the last time.
+    pub fn visit_changed(&mut self, mut visit: impl FnMut(&Call)) {
+        let calls = &mut self.world.calls;
+        for call in calls.all() {
+            if calls.take_changed(call)
+                && let Some(call) = calls.get(call)
+            {
+                visit(call);
+            }
+        }
+    }
+
+    /// Lets capture time pass with no frame, as on a silent live link.
+    #[inline]
+    pub fn advance(&mut self, time: Time) {
+        if !self.clock_runs {
+            (self.clock_runs, self.world.started, self.world.now) = (true, time, time);
+        }
+        if time > self.world.now {
+            self.world.now = time;
+            self.circuits.expire_timers(&mut self.world);
+            while let Some(call) = self.world.calls.next_over(time) {
+                self.close(call);
+            }
+        } else if time + CLOCK_JITTER < self.world.now {
+            self.step_back(time);
+        }
+    }
+
+    #[cold]
+    fn step_back(&mut self, time: Time) {
+        let seconds = self.world.now.seconds_after(time);
+        let text = format!("The clock steps back by {seconds:.3} s, so what spans the step is inconclusive.");
+        self.world.notices.add(Notice { frame: self.frames + 1, text });
+        self.world.coverage.lost(None, time, self.world.now);
+        self.world.now = time;
+    }
+
+    fn close(&mut self, call: CallRef) {
+        let world = &mut self.world;
+        if world.calls.overflowed(call) {
+            world.notices.once("messages per call", self.frames, || {
+                format!(
+                    "A call has more than the limit of {} messages; the rest are left out of it.",
+                    limits::MESSAGES_PER_CALL
+                )
+            });
+        }
+        if let Some(ended) = &mut self.ended {
+            ended.extend(world.calls.get(call).cloned());
+        }
+        world.calls.remove(call);
+    }
+
+    #[cold]
+    fn make_room(&mut self, frame: u64) {
+        self.world.notices.once("open calls", frame, || {
+            format!("The limit of {} open calls was reached; the oldest are set aside.", limits::OPEN_CALLS)
+        });
+        for call in self.world.calls.all().into_iter().take(limits::OPEN_CALLS / 10) {
+            self.close(call);
+        }
+    }
+
+    /// The capture has ended: every call becomes final, and timers that still run are left unsettled.
+    pub fn finish(&mut self) -> Report {
+        self.circuits.abandon_timers(&mut self.world);
+        for call in self.world.calls.all() {
+            self.close(call);
+        }
+        let ledger = std::mem::take(&mut self.world.ledger);
+        self.report_from(ledger)
+    }
+
+    /// The report as it stands. Later frames can add findings, and withdraw one that a loss turns out to explain.
+    pub fn report_so_far(&mut self) -> Report {
+        self.report_from(self.world.ledger.clone())
+    }
+
+    fn report_from(&mut self, ledger: Ledger) -> Report {
+        let world = &mut self.world;
+        world.coverage.set_half_seen(self.circuits.half_seen());
+        let mut report = Report {
+            frames: self.frames,
+            messages: self.messages,
+            calls: world.calls.count(),
+            families: world.families_seen.iter().filter(|&family| world.settings.allows(family)).collect(),
+            notices: world.notices.as_slice().to_vec(),
+            ..Report::default()
+        };
+        report.conclude(ledger, &world.coverage, &world.settings.profile);
+        report
+    }
+}
+
+impl Sink for Engine {
+    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
+        self.advance(envelope.time);
+        let mark = Mark { message: self.messages, frame: envelope.frame, time: envelope.time };
+        self.messages += 1;
+        if self.world.calls.is_full() {
+            self.make_room(envelope.frame);
+        }
+        let message = Message::parse(envelope, envelope.payload.of(carrier));
+        if let Body::Isup(isup) = &message.body {
+            self.circuits.take(&mut self.world, mark, &message, isup);
+        }
+    }
+
+    fn frame_seen(&mut self, frame: u64, time: Time) {
+        self.advance(time);
+        self.frames = frame;
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        self.world.notices.add(notice);
+    }
+
+    fn loss(&mut self, loss: Loss) {
+        self.world.coverage.lost(loss.link, loss.from, loss.to);
+    }
+}

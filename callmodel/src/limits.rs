@@ -1,0 +1,18 @@
+//! Bounds on what a capture can make the model hold. Reaching one gives a notice.
+
+/// Beyond this the oldest call is set aside unjudged.
+pub const OPEN_CALLS: usize = 500_000;
+/// Further messages of the call are shown, but belong to no call.
+pub const MESSAGES_PER_CALL: usize = 4_096;
+/// Further legs, transactions and ports start calls of their own.
+pub const PARTS_PER_CALL: usize = 200;
+/// Messages on further circuits are checked for their format only.
+pub const CIRCUITS: usize = 1_000_000;
+/// Pairs of nodes, counted once for each link that they use.
+pub const PATHS: usize = 200_000;
+/// Further findings are counted but not kept, except the first [`FINDINGS_PER_RULE`] of each requirement.
+pub const FINDINGS: usize = 100_000;
+pub const FINDINGS_PER_RULE: u64 = 100;
+pub const NOTICES: usize = 1_000;
+/// Further losses are merged into the last, which silences more findings and never fewer.
+pub const LOSSES: usize = 100_000;

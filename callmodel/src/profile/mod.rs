@@ -1,0 +1,153 @@
+//! Office data: what the network's owner knows and no capture shows.
+
+mod sections;
+mod text;
+mod values;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashMap;
+pub(crate) use sections::{Datum, NodeData, Timers, TrunkGroup};
+use serde::Deserialize;
+pub use text::decode_text;
+use trunkscope_dissectors::{Node, PointCode, Variant};
+pub use values::NodeName;
+use values::Parsed;
+pub(crate) use values::{Glare, Ranges, Seconds};
+
+use crate::RuleId;
+
+/// The version of the file format that this release writes and reads.
+pub const FORMAT: u32 = 1;
+
+/// A key that a profile may hold, for editors and the manual.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Key {
+    /// Dotted, with `*` for a name that the user chooses: `nodes.*.timers.t7`.
+    pub path: String,
+    pub help: &'static str,
+    /// A value in TOML.
+    pub example: &'static str,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}{message}", .line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+pub struct ProfileError {
+    pub line: Option<usize>,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct File {
+    format: Option<toml::Spanned<u32>>,
+    variant: Option<Parsed<Variant>>,
+    links: BTreeMap<String, Parsed<Variant>>,
+    nodes: BTreeMap<NodeName, NodeData>,
+    trunk_groups: BTreeMap<String, toml::Spanned<TrunkGroup>>,
+    waivers: Vec<Waiver>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Waiver {
+    requirement: Parsed<values::Named>,
+    reason: String,
+    node: Option<NodeName>,
+}
+
+/// The default profile gives nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Profile {
+    file: File,
+    nodes: HashMap<Node, NodeData>,
+    every_node: NodeData,
+    given: BTreeSet<String>,
+}
+
+impl Profile {
+    pub fn parse(text: &str) -> Result<Profile, ProfileError> {
+        let error_at = |offset: Option<usize>, message: &str| ProfileError {
+            line: offset.map(|offset| text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1),
+            message: message.trim().replace("field", "key"),
+        };
+        let explain = |error: toml::de::Error| error_at(error.span().map(|span| span.start), error.message());
+        let file: File = toml::from_str(text).map_err(explain)?;
+        if let Some(format) = file.format.as_ref().filter(|format| *format.get_ref() != FORMAT) {
+            return Err(error_at(Some(format.span().start), &format!("this release reads profile format {FORMAT}")));
+        }
+        if let Some((name, group)) = file.trunk_groups.iter().find(|(_, group)| group.get_ref().switch.is_none()) {
+            return Err(error_at(Some(group.span().start), &format!("trunk group {name:?} needs a `switch`")));
+        }
+
+        let mut profile = Profile::default();
+        collect_paths("", &toml::from_str(text).map_err(explain)?, &mut profile.given);
+        for (name, data) in &file.nodes {
+            if name.is_every_node() {
+                profile.every_node = data.clone();
+            }
+            profile.nodes.extend(name.nodes().map(|node| (node, data.clone())));
+        }
+        Ok(Profile { file, ..profile })
+    }
+
+    /// Every key of `nodes` and `trunk_groups`.
+    pub fn keys() -> Vec<Key> {
+        let mut keys = Vec::new();
+        <NodeData as Datum>::list_keys("nodes.*", "", "", &mut keys);
+        <TrunkGroup as Datum>::list_keys("trunk_groups.*", "", "", &mut keys);
+        keys
+    }
+
+    /// Whether the key at `path`, written as in [`Key::path`], is given anywhere.
+    pub fn gives(&self, path: &str) -> bool {
+        self.given.contains(path)
+    }
+
+    /// The variant of every link that `link_variants` does not name.
+    pub fn variant(&self) -> Option<Variant> {
+        self.file.variant.as_ref().map(|variant| variant.0)
+    }
+
+    pub fn link_variants(&self) -> impl Iterator<Item = (&str, Variant)> {
+        self.file.links.iter().map(|(name, variant)| (name.as_str(), variant.0))
+    }
+
+    pub fn name_of(&self, node: Node) -> Option<&str> {
+        self.nodes.get(&node)?.name.as_deref()
+    }
+
+    /// A datum of one node, or else the one given for `"*"`.
+    pub(crate) fn of_node<'a, T>(&'a self, node: Node, pick: impl Fn(&'a NodeData) -> Option<T>) -> Option<T> {
+        self.nodes.get(&node).and_then(&pick).or_else(|| pick(&self.every_node))
+    }
+
+    pub(crate) fn trunk_groups(&self) -> impl Iterator<Item = &TrunkGroup> {
+        self.file.trunk_groups.values().map(toml::Spanned::get_ref)
+    }
+
+    pub(crate) fn trunk_groups_between(&self, one: PointCode, other: PointCode) -> impl Iterator<Item = &TrunkGroup> {
+        self.trunk_groups().filter(move |group| group.runs(one, other) || group.runs(other, one))
+    }
+
+    pub(crate) fn waiver(&self, rule: RuleId, culprit: Node) -> Option<&str> {
+        let covers = |waiver: &&Waiver| {
+            waiver.requirement.0.0 == rule && waiver.node.as_ref().is_none_or(|node| node.matches(culprit))
+        };
+        self.file.waivers.iter().find(covers).map(|waiver| waiver.reason.as_str())
+    }
+}
+
+fn collect_paths(prefix: &str, table: &toml::Table, paths: &mut BTreeSet<String>) {
+    for (key, value) in table {
+        let path = match prefix {
+            "" => key.clone(),
+            "nodes" | "trunk_groups" => format!("{prefix}.*"),
+            _ => format!("{prefix}.{key}"),
+        };
+        if let Some(inner) = value.as_table() {
+            collect_paths(&path, inner, paths);
+        }
+        paths.insert(path);
+    }
+}

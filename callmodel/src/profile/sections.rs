@@ -1,0 +1,123 @@
+//! The tables of a profile. Each key is declared once, with its help and an example.
+
+use trunkscope_dissectors::PointCode;
+
+use super::{Glare, Key, NodeName, Ranges, Seconds};
+
+/// Anything that a key can hold. A table lists the keys inside it in place of itself.
+pub(crate) trait Datum {
+    fn list_keys(path: &str, help: &'static str, example: &'static str, keys: &mut Vec<Key>) {
+        keys.push(Key { path: path.to_owned(), help: help.trim(), example });
+    }
+}
+
+impl Datum for bool {}
+impl Datum for u8 {}
+impl Datum for u16 {}
+impl Datum for u32 {}
+impl Datum for String {}
+impl Datum for Glare {}
+impl Datum for NodeName {}
+impl Datum for Ranges {}
+impl Datum for Seconds {}
+impl<T> Datum for Vec<T> {}
+
+/// Declares a table whose keys are all optional: `/// help` then `key: Type = "example in TOML",`.
+macro_rules! section {
+    ($(#[$meta:meta])* $name:ident { $(#[doc = $help:literal] $key:ident: $type:ty = $example:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, Default, serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct $name {
+            $(#[doc = $help] pub $key: Option<$type>,)*
+        }
+
+        impl $crate::profile::Datum for $name {
+            fn list_keys(path: &str, _: &'static str, _: &'static str, keys: &mut Vec<$crate::profile::Key>) {
+                $(<$type as $crate::profile::Datum>::list_keys(&format!("{path}.{}", stringify!($key)), $help, $example, keys);)*
+            }
+        }
+    };
+}
+
+section! {
+    /// `[nodes."241-1-2"]`
+    NodeData {
+        /// The name shown in ladders and reports.
+        name: String = r#""Dallas tandem""#,
+        /// ISUP timers.
+        timers: Timers = "",
+    }
+}
+
+section! {
+    /// ISUP timers, as the switch has them provisioned.
+    Timers {
+        /// Time between repeats of an unanswered REL.
+        t1: Seconds = "15",
+        /// Longest suspension by the user. Give it only for the switch that controls the call.
+        t2: Seconds = "180",
+        /// Time from the first unanswered REL to the reset.
+        t5: Seconds = "300",
+        /// Longest suspension by the network. Give it only for the switch that controls the call.
+        t6: Seconds = "60",
+        /// Longest wait for address complete.
+        t7: Seconds = "20",
+        /// Longest wait for an announced COT.
+        t8: Seconds = "10",
+        /// Longest wait for answer. Leave it out if the switch runs none.
+        t9: Seconds = "90",
+        /// Time between repeats of BLO.
+        t12: Seconds = "15",
+        /// When repeats of BLO slow down, and their interval from then on.
+        t13: Seconds = "300",
+        /// Time between repeats of UBL.
+        t14: Seconds = "15",
+        /// When repeats of UBL slow down, and their interval from then on.
+        t15: Seconds = "300",
+        /// Time between repeats of RSC.
+        t16: Seconds = "15",
+        /// When repeats of RSC slow down, and their interval from then on.
+        t17: Seconds = "300",
+        /// Time between repeats of CGB.
+        t18: Seconds = "15",
+        /// When repeats of CGB slow down, and their interval from then on.
+        t19: Seconds = "300",
+        /// Time between repeats of CGU.
+        t20: Seconds = "15",
+        /// When repeats of CGU slow down, and their interval from then on.
+        t21: Seconds = "300",
+        /// Time between repeats of GRS.
+        t22: Seconds = "15",
+        /// When repeats of GRS slow down, and their interval from then on.
+        t23: Seconds = "300",
+    }
+}
+
+section! {
+    /// `[trunk_groups.NAME]`
+    TrunkGroup {
+        /// The switch whose trunk group this is. Required.
+        switch: NodeName = r#""241-1-2""#,
+        /// The switch at its other end, for an ISUP trunk group.
+        far_end: NodeName = r#""241-1-1""#,
+        /// Its circuits. If any group between two switches gives them, all their groups must.
+        cics: Ranges = r#""1-24, 101-124""#,
+        /// Who keeps the circuit in an ANSI dual seizure: "odd-even", "switch-wins" or "far-end-wins".
+        glare: Glare = r#""odd-even""#,
+    }
+}
+
+impl TrunkGroup {
+    pub(crate) fn runs(&self, switch: PointCode, far_end: PointCode) -> bool {
+        self.is_at(switch) && self.far_end.as_ref().is_some_and(|name| name.matches(far_end.into()))
+    }
+
+    pub(crate) fn is_at(&self, switch: PointCode) -> bool {
+        self.switch.as_ref().is_some_and(|name| name.matches(switch.into()))
+    }
+
+    pub(crate) fn holds(&self, cic: u16) -> bool {
+        self.cics.as_ref().is_some_and(|cics| cics.contains(cic.into()))
+    }
+}

@@ -1,0 +1,95 @@
+//! Runs one call through the switch model again, this time keeping every step.
+
+mod legs;
+mod switch;
+pub mod trace;
+
+use legs::LegReplay;
+use switch::Switch;
+use trace::{Snapshot, Step, Trace};
+use trunkscope_dissectors::{Node, PointCode};
+
+use crate::{Call, Event, PartId, Settings};
+
+/// The trace of one call. Traces are never kept for a whole capture: ask for the one that is looked at.
+pub fn replay(call: &Call, settings: &Settings) -> Trace {
+    let legs = call.outline.legs.iter().zip(0..).map(|(leg, index)| LegReplay::new(leg, index)).collect();
+    let mut replay = Replay { call, settings, legs, switches: Vec::new(), step: Step::default(), steps: Vec::new() };
+    for event in call.events() {
+        replay.end_legs_before(event.envelope.frame);
+        replay.take(event);
+    }
+    replay.end_legs_before(u64::MAX);
+    Trace { nodes: nodes(call), steps: replay.steps }
+}
+
+struct Replay<'a> {
+    call: &'a Call,
+    settings: &'a Settings,
+    legs: Vec<LegReplay<'a>>,
+    switches: Vec<Switch>,
+    /// The step being made.
+    step: Step,
+    steps: Vec<Step>,
+}
+
+impl Replay<'_> {
+    fn take(&mut self, event: &Event) {
+        let envelope = &event.envelope;
+        self.step =
+            Step { message: Some(event.message), frame: envelope.frame, time: envelope.time, ..Step::default() };
+        let message = self.call.message(event);
+        if envelope.duplicate.is_some() {
+            self.step.notes.push("A duplicate: it is replayed once.".to_owned());
+        } else {
+            match event.placement.part {
+                PartId::Leg(index) => self.take_isup(usize::from(index), event, &message),
+            }
+        }
+        self.finish_step();
+    }
+
+    fn finish_step(&mut self) {
+        let mut after = Snapshot::default();
+        for switch in &self.switches {
+            after.switches.push(switch.state());
+            after.connections.extend(self.connection(switch));
+        }
+        for leg in &self.legs {
+            leg.show(&mut after, &self.settings.profile);
+        }
+        let before = self.steps.last().map_or(&[][..], |step| &step.after.timers);
+        let stopped = before.iter().filter(|timer| !after.timers.contains(timer)).map(|timer| (timer, "stopped"));
+        let started = after.timers.iter().filter(|timer| !before.contains(timer)).map(|timer| (timer, "started"));
+        for (timer, change) in stopped.chain(started) {
+            self.step.notes.push(format!("{} {change} at {}.", timer.name, timer.owner));
+        }
+        self.steps.push(Step { after, ..std::mem::take(&mut self.step) });
+    }
+
+    /// The model of one switch and the step to record its moves in. `from_start` says whether its call began in view.
+    fn switch(&mut self, point: PointCode, from_start: bool) -> switch::Driver<'_> {
+        let index = self.switches.iter().position(|switch| switch.point == point).unwrap_or_else(|| {
+            self.switches.push(Switch::new(point, from_start));
+            self.switches.len() - 1
+        });
+        switch::Driver { switch: &mut self.switches[index], moves: &mut self.step.moves }
+    }
+}
+
+fn nodes(call: &Call) -> Vec<(Node, &'static str)> {
+    let legs = &call.outline.legs;
+    let mut nodes: Vec<(Node, &'static str)> = Vec::new();
+    for point in legs.iter().flat_map(|leg| [leg.from, leg.to]) {
+        let role = match (legs.iter().any(|leg| leg.to == point), legs.iter().any(|leg| leg.from == point)) {
+            _ if legs.iter().all(|leg| !leg.from_start) => "switch",
+            (true, true) if !nodes.is_empty() => "tandem",
+            (_, true) => "calling switch",
+            (_, false) => "called switch",
+        };
+        if nodes.iter().all(|(node, _)| *node != Node::Point(point)) {
+            nodes.push((point.into(), role));
+        }
+    }
+    nodes
+}

@@ -1,0 +1,85 @@
+//! One defect gives one finding, and a hole in the capture gives none.
+
+use trunkscope_callmodel::{Basis, Verdict};
+use trunkscope_samples::Peer;
+
+use crate::support::{Case, run};
+use crate::*;
+
+#[test]
+fn one_defect_gives_one_finding() {
+    let cases = [
+        (ansi().talking().forward(other_call()).back(acm()).back(anm()).wait(40.0).released(), "ISUP-6@4"),
+        (ansi().idle().back(acm()).back(anm()).back(sus(true)).released(), "ISUP-7@6"),
+        (itu().seized().back(anm()).wait(40.0).released(), "ISUP-10@2"),
+        (itu().forward(call().continuity(1)).back(acm()).forward(cot(true)).back(anm()).wait(40.0), "ISUP-14@2"),
+        (ansi().ringing().back(sus(true)).back(res(true)).back(anm()), "ISUP-24@3"),
+        (ansi().idle().forward(call().overwrite(6, 200)).back(acm()).back(anm()).released(), "ISUP-2@6"),
+        (ansi().talking().forward(rel(16).variable([0x80])).back(rlc()).wait(70.0).idle(), "ISUP-4@4"),
+        (ansi().idle().wait(60.0).forward(grs(40)).back(gra(31, &[0; 4])).wait(70.0), "ISUP-29@6"),
+    ];
+    for (scenario, finding) in cases {
+        assert_eq!(run(scenario).findings(), [finding]);
+    }
+}
+
+#[test]
+fn a_finding_says_who_broke_the_rule_and_what_was_due() {
+    let run = run(ansi().talking().forward(rel(16)).wait(63.0));
+    let [silent, forgetful] = [0, 1].map(|index| &run.report.findings[index]).map(|finding| {
+        (
+            finding.rule.to_string(),
+            finding.culprit.to_string(),
+            finding.missing.unwrap().name,
+            finding.call,
+            finding.basis,
+        )
+    });
+    assert_eq!(silent, ("ISUP-22".into(), "241-1-1".into(), "REL", Some(1), Basis::Assumed));
+    assert_eq!(forgetful, ("ISUP-19".into(), "241-1-2".into(), "RLC", Some(1), Basis::Assumed));
+}
+
+#[test]
+fn the_end_of_the_capture_is_no_expiry() {
+    let run = run(ansi().talking().forward(rel(16)));
+    assert_eq!((run.findings().len(), run.verdict("ISUP-19")), (0, Verdict::Inconclusive));
+}
+
+#[test]
+fn a_gap_that_shows_only_later_withdraws_the_finding() {
+    let run = run(ansi().talking().released().lost().wait(100.0).cic(7).idle());
+    assert_eq!((run.findings().len(), run.verdict("ISUP-19")), (0, Verdict::Inconclusive));
+    assert!(!run.report.notices.is_empty());
+}
+
+#[test]
+fn a_gap_between_other_switches_excuses_nothing() {
+    let lossy = ansi().circuit(Peer(5), Peer(6), 1).talking().released().lost().wait(100.0).idle();
+    assert_eq!(run(ansi().talking().back(anm()).alongside(0.01, lossy)).verdict("ISUP-9"), Verdict::Failed);
+}
+
+#[test]
+fn one_direction_alone_gives_a_notice_and_no_finding() {
+    for sender in [Peer(1), Peer(2)] {
+        let mut scenario = ansi().idle().wait(100.0).idle().wait(100.0);
+        scenario.exchanges.retain(|exchange| exchange.from == sender);
+        let run = run(scenario);
+        assert_eq!(run.findings(), [""; 0]);
+        assert!(run.report.notices.iter().any(|notice| notice.text.starts_with("Nothing from")));
+    }
+}
+
+#[test]
+fn circuits_whose_replies_take_an_untapped_link_accuse_nobody() {
+    let mut scenario = (1..=4).fold(ansi(), |scenario, cic| scenario.cic(cic).idle()).wait(100.0);
+    scenario.exchanges.retain(|exchange| exchange.from == Peer(1) || exchange.user_part.sls == 4);
+    let run = run(scenario);
+    assert_eq!((run.findings().len(), run.verdict("ISUP-19")), (0, Verdict::Inconclusive));
+}
+
+#[test]
+fn a_wild_timestamp_expires_no_timer() {
+    let mut case = Case::from(ansi().idle().seized().cic(7).seized().cic(101).back(acm()).cic(7).back(acm()));
+    case.frames[6].micros += 3_600_000_000;
+    assert_eq!(run(case).findings(), [""; 0]);
+}

@@ -1,0 +1,187 @@
+//! Runs scenarios through the decoder and the model, and keeps the register of rule tests.
+#![allow(dead_code, unused_macros, reason = "each test program uses its own part of this")]
+
+use std::collections::BTreeSet;
+
+use trunkscope_callmodel::{Call, Engine, Family, Profile, Report, RuleId, Settings, Verdict, Visibility};
+use trunkscope_dissectors::{DecoderOptions, decode_all};
+use trunkscope_samples::{Scenario, wire};
+
+/// A scenario with the office data to judge it by.
+#[derive(Clone)]
+pub(crate) struct Case {
+    pub frames: Vec<wire::Frame>,
+    pub profile: String,
+}
+
+impl From<Scenario> for Case {
+    fn from(scenario: Scenario) -> Case {
+        Case { frames: scenario.frames(), profile: String::new() }
+    }
+}
+
+pub(crate) trait WithProfile {
+    fn profile(self, toml: &str) -> Case;
+}
+
+impl WithProfile for Scenario {
+    fn profile(self, toml: &str) -> Case {
+        Case { profile: toml.to_owned(), ..self.into() }
+    }
+}
+
+pub(crate) struct Run {
+    pub report: Report,
+    /// In order of their numbers.
+    pub calls: Vec<Call>,
+    pub settings: Settings,
+}
+
+impl Run {
+    /// Each finding as `RULE@FRAME`.
+    pub(crate) fn findings(&self) -> Vec<String> {
+        self.report.findings.iter().map(|finding| format!("{}@{}", finding.rule, finding.frame)).collect()
+    }
+
+    pub(crate) fn verdict(&self, id: &str) -> Verdict {
+        self.report.standings[rule(id).index()].verdict
+    }
+
+    fn explain(&self) -> String {
+        let line = |finding: &trunkscope_callmodel::Finding| {
+            format!("\n  {}@{}: {}", finding.rule, finding.frame, finding.text())
+        };
+        self.report.findings.iter().map(line).collect()
+    }
+}
+
+pub(crate) fn rule(id: &str) -> RuleId {
+    RuleId::all().find(|rule| rule.requirement().id == id).unwrap_or_else(|| panic!("no requirement {id}"))
+}
+
+/// With no families, they are detected.
+pub(crate) fn run_as(families: &[Family], case: impl Into<Case>) -> Run {
+    let case = case.into();
+    let profile = Profile::parse(&case.profile).unwrap();
+    let settings = Settings { profile, families: (!families.is_empty()).then(|| families.iter().copied().collect()) };
+    let mut engine = Engine::keeping_calls(settings.clone());
+    decode_all(&wire::pcap(wire::ETHERNET, &case.frames)[..], DecoderOptions::default(), &mut engine).unwrap();
+    let report = engine.finish();
+    let mut calls = engine.take_ended();
+    calls.sort_by_key(|call| call.outline.number);
+    Run { report, calls, settings }
+}
+
+pub(crate) fn run(case: impl Into<Case>) -> Run {
+    run_as(&[], case)
+}
+
+/// The two tests of one requirement.
+pub(crate) struct RuleTest {
+    /// The id as a constant is written: `ISUP_6`, `NBIP_1_12`.
+    pub name: &'static str,
+    pub breaks: fn() -> Vec<Case>,
+    pub passes: fn() -> Vec<Case>,
+}
+inventory::collect!(RuleTest);
+
+impl RuleTest {
+    pub(crate) fn rule(&self) -> RuleId {
+        let is_named = |rule: &RuleId| rule.requirement().id.replace(['-', '.'], "_").eq_ignore_ascii_case(self.name);
+        RuleId::all().find(is_named).unwrap_or_else(|| panic!("no requirement {}", self.name))
+    }
+
+    /// The families that a user would name to have this rule applied.
+    pub(crate) fn families(&self) -> Vec<Family> {
+        match self.rule().requirement().family {
+            Family::Cain | Family::Nbip => vec![Family::Isup, Family::Cain, Family::Nbip],
+            family => vec![Family::Isup, family],
+        }
+    }
+
+    /// Each breaking case must fail the rule. Each near miss must exercise it and draw no finding of any rule.
+    pub(crate) fn check(&self) {
+        let (id, families) = (self.rule().requirement().id, self.families());
+        for (number, case) in (1..).zip((self.breaks)()) {
+            let run = run_as(&families, case);
+            assert_eq!(run.verdict(id), Verdict::Failed, "{id}, breaking case {number}{}", run.explain());
+        }
+        for (number, case) in (1..).zip((self.passes)()) {
+            let run = run_as(&families, case);
+            assert!(run.report.findings.is_empty(), "{id}, near miss {number} has findings:{}", run.explain());
+            assert_eq!(run.verdict(id), Verdict::Passed, "{id}, near miss {number}");
+        }
+    }
+}
+
+/// `ISUP_6 { breaks: scenario, ...; passes: scenario, ... }` makes a test and enters it in the register.
+macro_rules! rule_tests {
+    ($($name:ident { breaks: $($breaks:expr),+; passes: $($passes:expr),+ $(;)? })*) => {$(
+        #[test]
+        #[allow(non_snake_case)]
+        fn $name() {
+            $crate::support::registered(stringify!($name)).for_each($crate::support::RuleTest::check);
+        }
+        inventory::submit!($crate::support::RuleTest {
+            name: stringify!($name),
+            breaks: || vec![$($breaks.into()),+],
+            passes: || vec![$($passes.into()),+],
+        });
+    )*};
+}
+
+pub(crate) fn registered(name: &str) -> impl Iterator<Item = &'static RuleTest> {
+    inventory::iter::<RuleTest>.into_iter().filter(move |test| test.name == name)
+}
+
+/// Every rule of the families that claims a check has its tests, and every profile key that it names exists.
+pub(crate) fn assert_checked_rules_are_tested(families: &[Family]) {
+    let tested: BTreeSet<RuleId> = inventory::iter::<RuleTest>.into_iter().map(RuleTest::rule).collect();
+    let checked: Vec<RuleId> =
+        RuleId::all().filter(|rule| rule.is_checked() && families.contains(&rule.requirement().family)).collect();
+    let untested: Vec<_> = checked.iter().filter(|rule| !tested.contains(rule)).collect();
+    assert!(untested.is_empty(), "these rules claim a check and have no tests: {untested:?}");
+
+    let keys = Profile::keys();
+    for rule in checked {
+        let visibility = rule.requirement().visibility;
+        assert_ne!(visibility, Visibility::Internal, "{rule} has a check, so it can be observed");
+        assert_eq!(
+            visibility == Visibility::Profile,
+            !rule.profile_keys().is_empty(),
+            "{rule}: visibility and profile keys"
+        );
+        for needed in rule.profile_keys() {
+            assert!(keys.iter().any(|key| key.path == *needed), "{rule} needs {needed}, which is no profile key");
+        }
+    }
+}
+
+/// A capture that starts or stops at any frame of a conformant case accuses nobody.
+pub(crate) fn assert_cuts_accuse_nobody() {
+    let mut accusations = Vec::new();
+    for test in inventory::iter::<RuleTest> {
+        for (number, case) in (1..).zip((test.passes)()) {
+            for at in 1..case.frames.len() {
+                let (head, tail) = case.frames.split_at(at);
+                for (how, frames) in [("from", tail), ("before", head)] {
+                    let run = run_as(&test.families(), Case { frames: frames.to_vec(), profile: case.profile.clone() });
+                    if !run.report.findings.is_empty() {
+                        accusations.push(format!(
+                            "{}, near miss {number}, {how} frame {}:{}",
+                            test.name,
+                            at + 1,
+                            run.explain()
+                        ));
+                    }
+                }
+            }
+        }
+    }
+    assert!(
+        accusations.is_empty(),
+        "{} accusations:\n{}",
+        accusations.len(),
+        accusations[..accusations.len().min(20)].join("\n")
+    );
+}
