@@ -41,6 +41,12 @@ pub enum Content {
     Isup,
     /// From the message type on.
     Sccp,
+    /// The last segment of an XUDT, of this length, and then the data of all its segments.
+    SegmentedSccp(u16),
+    /// A whole SUA message that carries user data or belongs to a connection.
+    Sua,
+    /// A whole SIGTRAN message that carries no user data.
+    SigtranManagement,
     /// From the heading code on.
     Mtp3Management,
     Mtp3Test,
@@ -62,8 +68,15 @@ pub enum Duplicate {
 pub enum Carrier {
     /// The captured frame, which can be read again at its position.
     Frame,
-    /// Bytes put together from several frames. They exist nowhere in the file: keep them to show them later.
-    Reassembled,
+    // The bytes of the others exist nowhere in the file: keep them to show them later.
+    /// An IP payload of this protocol, put together from fragments.
+    IpPayload(u8),
+    /// A SIGTRAN message, put together from SCTP fragments.
+    Sigtran,
+    /// An MSU that a log gave in hex.
+    Msu,
+    /// Just the payload: see [`Content::SegmentedSccp`].
+    Segments,
 }
 
 /// Everything about a message but its bytes. It borrows nothing, so it can be stored and sent between threads.

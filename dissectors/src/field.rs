@@ -99,3 +99,22 @@ impl Field {
         if self.name == name { Some(self) } else { self.children.iter().find_map(|child| child.find(name)) }
     }
 }
+
+/// A key parameter, shown under an arrow or in a list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct KeyValue {
+    pub label: &'static str,
+    pub value: String,
+    /// As [`Field::private`].
+    pub private: bool,
+}
+
+impl KeyValue {
+    pub(crate) fn new(label: &'static str, value: impl ToString) -> KeyValue {
+        KeyValue { label, value: value.to_string(), private: false }
+    }
+
+    pub(crate) fn private(label: &'static str, value: impl ToString) -> KeyValue {
+        KeyValue { private: true, ..KeyValue::new(label, value) }
+    }
+}

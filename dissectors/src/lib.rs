@@ -3,17 +3,27 @@
 //! Every protocol has the same shape: a borrowing parser that allocates nothing and serves the audit, and a
 //! `describe` step that builds the field tree for the one message that somebody looks at.
 
+pub mod ber;
+pub mod container;
 mod digits;
 mod envelope;
 mod field;
 pub mod isup;
+pub mod limits;
 mod message;
+mod mtp3;
 mod point_code;
+pub mod sccp;
+mod sigtran;
+mod table;
+pub mod tcap;
 mod time;
+mod transport;
 
 pub use digits::Digits;
 pub use envelope::{Carrier, Content, Duplicate, Envelope, Label, LinkId, Loss, Notice, Route, Sink};
-pub use field::{Field, Span};
-pub use message::{Body, Message};
+pub use field::{Field, KeyValue, Span};
+pub use message::{Body, Message, Protocol};
 pub use point_code::{Node, PointCode, PointCodeError, Variant};
 pub use time::Time;
+pub use transport::{Certainty, Decoder, DecoderOptions, Dissection, Link, Source, Summary, decode_all, describe};

@@ -1,7 +1,39 @@
 //! A message: the unit of every row, arrow and export.
 
+use std::borrow::Cow;
+
 use crate::isup::Isup;
-use crate::{Content, Envelope};
+use crate::mtp3::{self, Mtp3};
+use crate::sccp::{Sccp, sua};
+use crate::sigtran::Sigtran;
+use crate::table::Words;
+use crate::tcap::Tcap;
+use crate::{Content, Envelope, Field, KeyValue, Node};
+
+/// The highest layer of a message that is understood.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Protocol {
+    Isup,
+    Tcap,
+    Sccp,
+    Sua,
+    Mtp3,
+    Sigtran,
+}
+
+impl Protocol {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Protocol::Isup => "isup",
+            Protocol::Tcap => "tcap",
+            Protocol::Sccp => "sccp",
+            Protocol::Sua => "sua",
+            Protocol::Mtp3 => "mtp3",
+            Protocol::Sigtran => "sigtran",
+        }
+    }
+}
 
 /// A message parsed as far as the call model needs. Spans in `body` count from the start of `payload`.
 #[derive(Clone, Debug)]
@@ -12,9 +44,14 @@ pub struct Message<'a> {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Body<'a> {
     Isup(Isup<'a>),
-    /// Shown, but of no concern to the call model.
+    Tcap(Sccp<'a>, Tcap<'a>),
+    Sccp(Sccp<'a>),
+    Mtp3(Mtp3<'a>),
+    Sigtran(Sigtran<'a>),
+    /// A user part that we do not dissect.
     Other,
 }
 
@@ -22,9 +59,21 @@ impl<'a> Message<'a> {
     /// `payload` is `envelope.payload.of(carrier)`.
     #[inline]
     pub fn parse(envelope: &Envelope, payload: &'a [u8]) -> Message<'a> {
+        let variant = envelope.variant();
+        let over_sccp = |sccp: Sccp<'a>| {
+            let tcap = sccp.has_whole_data().then(|| Tcap::recognise(sccp.data.of(payload), sccp.data.start as usize));
+            tcap.flatten().map_or(Body::Sccp(sccp), |tcap| Body::Tcap(sccp, tcap))
+        };
         let body = match envelope.content {
-            Content::Isup => Body::Isup(Isup::parse(payload, envelope.variant())),
-            _ => Body::Other,
+            Content::Isup => Body::Isup(Isup::parse(payload, variant)),
+            Content::Sccp => over_sccp(Sccp::parse(payload, variant)),
+            Content::SegmentedSccp(len) => over_sccp(Sccp::parse_segmented(payload, len.into(), variant)),
+            Content::Sua => over_sccp(sua::parse(payload, variant)),
+            Content::Mtp3Management | Content::Mtp3Test => {
+                Body::Mtp3(Mtp3 { bytes: payload, variant, test: envelope.content == Content::Mtp3Test })
+            }
+            Content::SigtranManagement => Body::Sigtran(Sigtran::new(payload)),
+            Content::OtherUserPart => Body::Other,
         };
         Message { envelope: *envelope, payload, body }
     }
@@ -33,6 +82,83 @@ impl<'a> Message<'a> {
         match &self.body {
             Body::Isup(isup) => Some(isup),
             _ => None,
+        }
+    }
+
+    pub fn tcap(&self) -> Option<&Tcap<'a>> {
+        match &self.body {
+            Body::Tcap(_, tcap) => Some(tcap),
+            _ => None,
+        }
+    }
+
+    pub fn sccp(&self) -> Option<&Sccp<'a>> {
+        match &self.body {
+            Body::Tcap(sccp, _) | Body::Sccp(sccp) => Some(sccp),
+            _ => None,
+        }
+    }
+
+    pub fn protocol(&self) -> Protocol {
+        match &self.body {
+            Body::Isup(_) => Protocol::Isup,
+            Body::Tcap(..) => Protocol::Tcap,
+            Body::Sccp(sccp) if sccp.is_sua => Protocol::Sua,
+            Body::Sccp(_) => Protocol::Sccp,
+            Body::Mtp3(_) | Body::Other => Protocol::Mtp3,
+            Body::Sigtran(_) => Protocol::Sigtran,
+        }
+    }
+
+    /// A name from a fixed list, which `name` may make more exact.
+    pub fn kind(&self) -> &'static str {
+        match &self.body {
+            Body::Isup(isup) => isup.message_type.and_then(|known| known.names()).map_or("ISUP", |names| names.0),
+            Body::Tcap(sccp, _) if sccp.is_return() => sccp.name(),
+            Body::Tcap(_, tcap) => tcap.package_name(),
+            Body::Sccp(sccp) => sccp.name(),
+            Body::Mtp3(mtp3) => mtp3.name(),
+            Body::Sigtran(sigtran) => sigtran.name(),
+            Body::Other => {
+                self.envelope.label().and_then(|label| Words(mtp3::SERVICES).get(label.service)).unwrap_or("MSU")
+            }
+        }
+    }
+
+    pub fn name(&self) -> Cow<'static, str> {
+        match self.isup().and_then(|isup| isup.message_type).filter(|code| code.names().is_none()) {
+            Some(unknown) => unknown.to_string().into(),
+            None => self.kind().into(),
+        }
+    }
+
+    /// Sender and receiver. An SCCP calling address names the true sender even after an STP has relayed the message.
+    pub fn ends(&self) -> Option<(Node, Node)> {
+        let (from, to) = self.envelope.ends()?;
+        let sender = self.sccp().filter(|sccp| !sccp.is_return()).and_then(|sccp| sccp.calling()?.point_code);
+        Some((sender.filter(|point| point.value != 0).map_or(from, Node::Point), to))
+    }
+
+    /// The key parameters.
+    pub fn summary(&self) -> Vec<KeyValue> {
+        match &self.body {
+            Body::Isup(isup) => isup.summary(),
+            Body::Tcap(sccp, tcap) => [sccp.summary(), tcap.summary()].concat(),
+            Body::Sccp(sccp) => sccp.summary(),
+            Body::Mtp3(mtp3) => mtp3.summary(),
+            Body::Sigtran(_) | Body::Other => Vec::new(),
+        }
+    }
+
+    /// A field for each layer of the payload.
+    pub fn describe(&self) -> Vec<Field> {
+        match &self.body {
+            Body::Isup(isup) => vec![isup.describe()],
+            Body::Tcap(sccp, tcap) => sccp.describe(false).into_iter().chain([tcap.describe(&|_| None)]).collect(),
+            Body::Sccp(sccp) => sccp.describe(true),
+            Body::Mtp3(mtp3) => vec![mtp3.describe()],
+            Body::Sigtran(sigtran) => vec![sigtran.describe(self.envelope.variant())],
+            Body::Other => vec![Field::bytes("User part", self.payload, 0).private()],
         }
     }
 }

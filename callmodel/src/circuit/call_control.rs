@@ -53,9 +53,8 @@ impl Turn<'_> {
                 let crossed =
                     released[self.side].is_none() && released[!self.side].is_none_or(|at| self.may_have_crossed(at));
                 if !matches!(message, M::FAA | M::FRJ) {
+                    let release = if released[self.side].is_some() { "its own REL" } else { "the other side's REL" };
                     self.judge(ISUP_21, crossed, |_| {
-                        let release =
-                            if released[self.side].is_some() { "its own REL" } else { "the other side's REL" };
                         Breach::new("no call message once release has begun", format!("{message} after {release}"))
                     });
                 }
@@ -219,10 +218,9 @@ impl Turn<'_> {
             Breach::new(format!("RES only after a {kind} SUS from the same side"), "RES with none outstanding")
         }) || !self.circuit.known;
         // Even a wrong RES may have stopped the timers.
-        for (timer, side) in
-            [Timer::T6, Timer::T2].into_iter().flat_map(|timer| [(timer, self.side), (timer, !self.side)])
-        {
-            self.stop(timer, side, Stop::Answered);
+        for timer in [Timer::T6, Timer::T2] {
+            self.stop(timer, self.side, Stop::Answered);
+            self.stop(timer, !self.side, Stop::Answered);
         }
         if self.circuit.state == S::Suspended && !self.circuit.episode.suspended.any(|kinds| kinds.contains(&true)) {
             self.circuit.state = S::Answered;

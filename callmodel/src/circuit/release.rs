@@ -98,7 +98,8 @@ impl Turn<'_> {
         let pending = episode.released[requester].or(episode.reset[requester]).is_some();
         let credit = circuit.rlc_credit[requester];
         let owed = pending || credit.count > 0 && self.time() <= credit.last_request + LONGEST_REPEAT + SLACK;
-        let unwitnessed = episode.release_unwitnessed && self.time() <= circuit.since + CROSSING + SLACK;
+        let unwitnessed = episode.release_unwitnessed && self.time() <= circuit.since + CROSSING + SLACK
+            || self.may_have_crossed(self.world.started);
         let (state, known) = (circuit.state, circuit.known);
         self.circuit.rlc_credit[requester].count = credit.count.saturating_sub(1);
 

@@ -174,6 +174,19 @@ impl<'a> Isup<'a> {
         self.message_type.is_some_and(|known| layout(known, self.variant).is_some())
     }
 
+    /// How well the bytes suit the variant: see `transport::variant`.
+    pub(crate) fn fit(&self) -> i32 {
+        let Some(layout) = self.message_type.and_then(|known| layout(known, self.variant)) else { return -1 };
+        let fixed: usize = layout.fixed.iter().map(|(_, size)| size).sum();
+        let pointers_end = self.type_at + 1 + fixed + layout.variable.len() + usize::from(layout.optional);
+        let end = self.parameters().map(|parameter| parameter.span.range().end + usize::from(parameter.optional));
+        match self.fault {
+            Some(_) => -2,
+            None if end.fold(pointers_end, usize::max) != self.bytes.len() => 0,
+            None => 2 + i32::from(!layout.variable.is_empty()),
+        }
+    }
+
     /// The message from its type octet on: what a switch passes along unchanged.
     pub fn from_type_on(&self) -> &'a [u8] {
         self.bytes.get(self.type_at..).unwrap_or_default()

@@ -1,0 +1,184 @@
+//! The pcapng format: sections in either byte order, each with its own interfaces.
+
+use pcap_parser::{Block, PcapNGOption, parse_block_be, parse_block_le};
+
+use super::input::Input;
+use super::{Direction, Found, OpenError, Record};
+use crate::table::{big_endian, little_endian};
+use crate::{Time, limits};
+
+const SECTION: u32 = 0x0A0D_0D0A;
+const INTERFACE: u32 = 1;
+const OBSOLETE_PACKET: u32 = 2;
+const SIMPLE_PACKET: u32 = 3;
+const ENHANCED_PACKET: u32 = 6;
+const BYTE_ORDER: [u8; 4] = [0x1A, 0x2B, 0x3C, 0x4D];
+
+struct Interface {
+    link_type: u16,
+    snap_len: u32,
+    ticks_per_second: u128,
+    offset_seconds: i64,
+    dropped: u64,
+    /// When `dropped` was last reported.
+    counted_at: Time,
+}
+
+#[derive(Default)]
+pub(super) struct Pcapng {
+    big_endian: bool,
+    interfaces: Vec<Interface>,
+    /// Interfaces of earlier sections, so that each has a number of its own.
+    earlier_interfaces: u32,
+    /// Simple packets have no time of their own.
+    latest: Time,
+    /// A packet's own drop count has been reported, and the packet is next.
+    drops_reported: bool,
+}
+
+impl Pcapng {
+    pub(super) fn open(input: &mut Input<'_>) -> Result<Pcapng, OpenError> {
+        match input.peek(28) {
+            bytes if bytes.len() < 28 => Err(OpenError::Truncated(bytes.len())),
+            bytes if section_order(bytes).is_none() => Err(OpenError::Unknown(bytes[..12].to_vec())),
+            _ => Ok(Pcapng::default()),
+        }
+    }
+
+    fn number(&self, bytes: &[u8]) -> u64 {
+        if self.big_endian { big_endian(bytes) } else { little_endian(bytes) }
+    }
+
+    /// The type and length of the block at the head of the input, if both of its length fields agree.
+    fn frame_block(&mut self, input: &mut Input<'_>) -> Result<(u32, usize), Found> {
+        let head = input.peek(12).get(..12).ok_or(Found::End)?;
+        self.big_endian = section_order(head).unwrap_or(self.big_endian);
+        let (kind, len) = (self.number(&head[..4]) as u32, self.number(&head[4..8]) as usize);
+        if len < 12 || !len.is_multiple_of(4) || len > limits::BLOCK {
+            return Err(Found::Damage("a block has an impossible length"));
+        }
+        let block = input.peek(len);
+        match block.get(len - 4..len) {
+            Some(trailer) if self.number(trailer) as usize == len => Ok((kind, len)),
+            // No signalling packet is this long, so the length is wrong rather than the file cut off.
+            None if len < 4_096 => Err(Found::End),
+            _ => Err(Found::Damage("a block's two length fields disagree")),
+        }
+    }
+
+    pub(super) fn read(&mut self, input: &mut Input<'_>) -> Found {
+        let (kind, len) = match self.frame_block(input) {
+            Ok(block) => block,
+            Err(found) => return found,
+        };
+        let bytes = &input.buffered()[..len];
+        if kind == SECTION {
+            self.earlier_interfaces = self.earlier_interfaces.wrapping_add(self.interfaces.len() as u32);
+            self.interfaces.clear();
+            return Found::Other { len, numbered: false };
+        }
+        let parsed = if self.big_endian { parse_block_be(bytes) } else { parse_block_le(bytes) };
+        let found = match parsed.ok().map(|(_, block)| block) {
+            Some(Block::InterfaceDescription(block)) if self.interfaces.len() < limits::INTERFACES => {
+                let resolution = self.option(&block.options, 9).map_or(6, |value| value as u8);
+                let base: u128 = if resolution & 0x80 == 0 { 10 } else { 2 };
+                self.interfaces.push(Interface {
+                    link_type: block.linktype.0 as u16,
+                    snap_len: block.snaplen,
+                    ticks_per_second: base.saturating_pow(u32::from(resolution & 0x7F)),
+                    offset_seconds: self.option(&block.options, 14).unwrap_or(0) as i64,
+                    dropped: 0,
+                    counted_at: Time::MIN,
+                });
+                Some(Found::Other { len, numbered: false })
+            }
+            Some(Block::EnhancedPacket(block)) => {
+                let count = self.option(&block.options, 4).unwrap_or(0);
+                if count > 0 && !std::mem::replace(&mut self.drops_reported, true) {
+                    return Found::Dropped { len: 0, count, since: self.latest };
+                }
+                self.drops_reported = false;
+                let direction = match self.option(&block.options, 2).map(|flags| flags & 3) {
+                    Some(1) => Some(Direction::Inbound),
+                    Some(2) => Some(Direction::Outbound),
+                    _ => None,
+                };
+                self.packet(block.if_id, bytes, direction)
+            }
+            _ if kind == OBSOLETE_PACKET && len >= 32 => self.packet(self.number(&bytes[8..10]) as u32, bytes, None),
+            Some(Block::SimplePacket(block)) => self.simple_packet(block.origlen, len),
+            Some(Block::InterfaceStatistics(block)) => {
+                let total =
+                    [5, 7].iter().filter_map(|&code| self.option(&block.options, code)).fold(0, u64::saturating_add);
+                let latest = self.latest;
+                Some(match self.interfaces.get_mut(block.if_id as usize) {
+                    Some(interface) => {
+                        let count = total.saturating_sub(std::mem::replace(&mut interface.dropped, total));
+                        let since = std::mem::replace(&mut interface.counted_at, latest);
+                        if count > 0 {
+                            Found::Dropped { len, count, since }
+                        } else {
+                            Found::Other { len, numbered: false }
+                        }
+                    }
+                    None => Found::Other { len, numbered: false },
+                })
+            }
+            _ if matches!(kind, INTERFACE | SIMPLE_PACKET | ENHANCED_PACKET) => None,
+            _ => Some(Found::Other { len, numbered: matches!(kind, 9 | 0xBAD | 0x4000_0BAD) }),
+        };
+        found.unwrap_or(Found::Damage("a block is malformed, or names an interface that was not described"))
+    }
+
+    fn option(&self, options: &[PcapNGOption<'_>], code: u16) -> Option<u64> {
+        let option = options.iter().find(|option| option.code.0 == code)?;
+        option.value.get(..usize::from(option.len)).map(|value| self.number(value))
+    }
+
+    fn packet(&mut self, id: u32, block: &[u8], direction: Option<Direction>) -> Option<Found> {
+        let interface = self.interfaces.get(id as usize)?;
+        let word = |at: usize| block.get(at..at + 4).map(|bytes| self.number(bytes));
+        let (ticks, len, original_len) = (word(12)? << 32 | word(16)?, word(20)? as usize, word(24)? as u32);
+        let nanos = (u128::from(ticks) * 1_000_000_000 / interface.ticks_per_second) as i128;
+        let nanos = nanos + i128::from(interface.offset_seconds) * 1_000_000_000;
+        self.latest = Time::from_unix_nanos(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64);
+        (len <= limits::PACKET && len + 32 <= block.len()).then_some(Found::Frame(Record {
+            time: self.latest,
+            link_type: interface.link_type,
+            interface: self.earlier_interfaces.wrapping_add(id),
+            direction,
+            offset: 28,
+            len,
+            original_len,
+            record_len: block.len(),
+        }))
+    }
+
+    fn simple_packet(&self, original_len: u32, record_len: usize) -> Option<Found> {
+        let interface = self.interfaces.first()?;
+        let snap_len = if interface.snap_len == 0 { u32::MAX } else { interface.snap_len };
+        let len = (original_len.min(snap_len) as usize).min(record_len.checked_sub(16)?).min(limits::PACKET);
+        let (link_type, interface) = (interface.link_type, self.earlier_interfaces);
+        Some(Found::Frame(Record {
+            time: self.latest,
+            link_type,
+            interface,
+            direction: None,
+            offset: 12,
+            len,
+            original_len,
+            record_len,
+        }))
+    }
+
+    pub(super) fn resumes(&mut self, input: &mut Input<'_>) -> bool {
+        let kind = input.peek(4).get(..4).map(|kind| self.number(kind) as u32);
+        matches!(kind, Some(SECTION | INTERFACE | SIMPLE_PACKET | ENHANCED_PACKET)) && self.frame_block(input).is_ok()
+    }
+}
+
+/// Whether a section header says big-endian; `None` for any other block.
+fn section_order(block: &[u8]) -> Option<bool> {
+    let magic = block.get(8..12).filter(|_| block.starts_with(&SECTION.to_be_bytes()))?;
+    if magic == BYTE_ORDER { Some(true) } else { magic.iter().rev().eq(&BYTE_ORDER).then_some(false) }
+}

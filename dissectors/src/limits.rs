@@ -1,0 +1,24 @@
+//! Bounds on what a capture can make the dissectors hold. Reaching one gives a notice or a malformed field.
+
+/// The largest packet, as in libpcap.
+pub const PACKET: usize = 262_144;
+/// The largest pcapng block.
+pub const BLOCK: usize = 16 << 20;
+pub const INTERFACES: usize = 4_096;
+/// Compressed bytes may grow this many times, once past [`GZIP_FREE`]. Deflate itself stops near 1,030.
+pub const GZIP_EXPANSION: u64 = 500;
+pub const GZIP_FREE: u64 = 256 << 20;
+/// Messages on further links are skipped.
+pub const LINKS: usize = 20_000;
+/// Further point code pairs get the variant that their numbers suggest.
+pub const PAIRS: usize = 100_000;
+/// Unfinished reassemblies of each kind; the oldest makes room.
+pub const REASSEMBLIES: usize = 512;
+pub const REASSEMBLED: usize = 65_535;
+/// Nesting in BER.
+pub const BER_DEPTH: usize = 32;
+/// Payload hashes kept for finding retransmissions, over all links and on one.
+pub const REMEMBERED: usize = 4 << 20;
+pub const REMEMBERED_ON_LINK: usize = 1 << 16;
+/// Messages of the last second or two that are compared for second sightings.
+pub const SIGHTINGS: usize = 250_000;

@@ -1,0 +1,285 @@
+//! SCCP (ITU-T Q.713, ANSI T1.112), and SUA, which carries the same over SCTP.
+
+mod address;
+mod describe;
+mod segments;
+pub(crate) mod sua;
+
+pub use address::{Address, GlobalTitle};
+pub(crate) use segments::Segments;
+
+use crate::table::little_endian;
+use crate::{Span, Variant};
+
+pub const UDT: u8 = 0x09;
+pub const UDTS: u8 = 0x0A;
+pub const XUDT: u8 = 0x11;
+pub const XUDTS: u8 = 0x12;
+pub const LUDT: u8 = 0x13;
+pub const LUDTS: u8 = 0x14;
+
+const SEGMENTATION: u8 = 0x10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Fixed {
+    DestinationReference,
+    SourceReference,
+    Class,
+    ReturnCause,
+    HopCounter,
+    Other(&'static str, usize),
+}
+
+impl Fixed {
+    const fn len(self) -> usize {
+        match self {
+            Fixed::DestinationReference | Fixed::SourceReference => 3,
+            Fixed::Other(_, len) => len,
+            _ => 1,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Variable {
+    Called,
+    Calling,
+    Data,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Layout {
+    name: &'static str,
+    fixed: &'static [Fixed],
+    variable: &'static [Variable],
+    optional: bool,
+}
+
+#[rustfmt::skip]
+#[inline]
+fn layout(kind: u8) -> Option<Layout> {
+    use Fixed::{Class, DestinationReference as Dlr, HopCounter, Other, ReturnCause, SourceReference as Slr};
+    use Variable::*;
+    const UNITDATA: &[Variable] = &[Called, Calling, Data];
+    let (name, fixed, variable, optional): (_, &[Fixed], &[Variable], _) = match kind {
+        0x01 => ("CR", &[Slr, Class], &[Called], true),
+        0x02 => ("CC", &[Dlr, Slr, Class], &[], true),
+        0x03 => ("CREF", &[Dlr, Other("Refusal cause", 1)], &[], true),
+        0x04 => ("RLSD", &[Dlr, Slr, Other("Release cause", 1)], &[], true),
+        0x05 => ("RLC", &[Dlr, Slr], &[], false),
+        0x06 => ("DT1", &[Dlr, Other("More data", 1)], &[Data], false),
+        0x07 => ("DT2", &[Dlr, Other("Sequencing", 2)], &[Data], false),
+        0x08 => ("AK", &[Dlr, Other("Receive sequence number", 1), Other("Credit", 1)], &[], false),
+        UDT => ("UDT", &[Class], UNITDATA, false),
+        UDTS => ("UDTS", &[ReturnCause], UNITDATA, false),
+        0x0B => ("ED", &[Dlr], &[Data], false),
+        0x0C => ("EA", &[Dlr], &[], false),
+        0x0D => ("RSR", &[Dlr, Slr, Other("Reset cause", 1)], &[], false),
+        0x0E => ("RSC", &[Dlr, Slr], &[], false),
+        0x0F => ("ERR", &[Dlr, Other("Error cause", 1)], &[], false),
+        0x10 => ("IT", &[Dlr, Slr, Class, Other("Sequencing", 2), Other("Credit", 1)], &[], false),
+        XUDT => ("XUDT", &[Class, HopCounter], UNITDATA, true),
+        XUDTS => ("XUDTS", &[ReturnCause, HopCounter], UNITDATA, true),
+        LUDT => ("LUDT", &[Class, HopCounter], UNITDATA, true),
+        LUDTS => ("LUDTS", &[ReturnCause, HopCounter], UNITDATA, true),
+        _ => return None,
+    };
+    Some(Layout { name, fixed, variable, optional })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error("the message type is unknown")]
+    UnknownType,
+    #[error("the message ends before its pointers")]
+    TooShort,
+    #[error("the pointer at offset {0} leads to no parameter")]
+    Pointer(u32),
+    #[error("the length at offset {0} runs past the end of the message")]
+    Length(u32),
+}
+
+/// An SCCP or SUA message. Parts that it lacks have empty spans.
+#[derive(Clone, Copy, Debug)]
+pub struct Sccp<'a> {
+    pub bytes: &'a [u8],
+    pub variant: Variant,
+    /// The message type. SUA's connectionless messages count as UDT and UDTS, and its others as 0.
+    pub kind: u8,
+    pub is_sua: bool,
+    called: Span,
+    calling: Span,
+    /// After reassembly, the data of all segments.
+    pub data: Span,
+    /// Where the optional part starts, or 0.
+    optional_at: u32,
+    /// Where the message proper ends, and reassembled data begins.
+    len: u32,
+    pub fault: Option<Fault>,
+}
+
+/// The segmentation parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Segment {
+    pub first: bool,
+    pub remaining: u8,
+    pub reference: u32,
+}
+
+impl<'a> Sccp<'a> {
+    fn empty(bytes: &'a [u8], variant: Variant) -> Sccp<'a> {
+        let (kind, none) = (bytes.first().copied().unwrap_or(0), Span::default());
+        Sccp {
+            bytes,
+            variant,
+            kind,
+            is_sua: false,
+            called: none,
+            calling: none,
+            data: none,
+            optional_at: 0,
+            len: bytes.len() as u32,
+            fault: None,
+        }
+    }
+
+    #[inline]
+    pub fn parse(bytes: &'a [u8], variant: Variant) -> Sccp<'a> {
+        let mut sccp = Sccp::empty(bytes, variant);
+        sccp.fault = sccp.find_parts().err();
+        sccp
+    }
+
+    /// A last segment of `len` octets, followed by the data of all the segments.
+    pub(crate) fn parse_segmented(bytes: &'a [u8], len: usize, variant: Variant) -> Sccp<'a> {
+        let len = len.min(bytes.len());
+        Sccp { bytes, data: (len..bytes.len()).into(), ..Sccp::parse(&bytes[..len], variant) }
+    }
+
+    #[inline]
+    fn find_parts(&mut self) -> Result<(), Fault> {
+        let (bytes, layout) = (self.bytes, layout(self.kind).ok_or(Fault::UnknownType)?);
+        let width = if matches!(self.kind, LUDT | LUDTS) { 2 } else { 1 };
+        let number = |at: usize, width: usize| bytes.get(at..at + width).map(|octets| little_endian(octets) as usize);
+        let mut at = 1 + layout.fixed.iter().map(|fixed| fixed.len()).sum::<usize>();
+        if at > bytes.len() {
+            return Err(Fault::TooShort);
+        }
+        for &part in layout.variable {
+            let pointer = number(at, width).ok_or(Fault::TooShort)?;
+            // A long pointer counts from its second octet.
+            let (start, size) = (at + width - 1 + pointer, if part == Variable::Data { width } else { 1 });
+            let len = number(start, size).filter(|_| pointer != 0).ok_or(Fault::Pointer(at as u32))?;
+            let span = Span::new(start + size, len.min(bytes.len() - start - size));
+            match part {
+                Variable::Called => self.called = span,
+                Variable::Calling => self.calling = span,
+                Variable::Data => self.data = span,
+            }
+            if len > span.len as usize {
+                return Err(Fault::Length(start as u32));
+            }
+            at += width;
+        }
+        if let Some(pointer) = number(at, width).filter(|&pointer| layout.optional && pointer != 0) {
+            self.optional_at = Some(at + width - 1 + pointer)
+                .filter(|&start| start < bytes.len())
+                .ok_or(Fault::Pointer(at as u32))? as u32;
+        }
+        Ok(())
+    }
+
+    pub fn name(&self) -> &'static str {
+        if self.is_sua {
+            return crate::sigtran::Sigtran::new(self.bytes).name();
+        }
+        self.management_name().or(layout(self.kind).map(|layout| layout.name)).unwrap_or("SCCP")
+    }
+
+    pub fn is_connectionless(&self) -> bool {
+        matches!(self.kind, UDT | XUDT | LUDT) || self.is_return()
+    }
+
+    /// Whether the network could not deliver the data and is sending it back.
+    pub fn is_return(&self) -> bool {
+        matches!(self.kind, UDTS | XUDTS | LUDTS)
+    }
+
+    #[inline]
+    fn address(&self, span: Span) -> Option<Address<'a>> {
+        (span.len > 0).then(|| {
+            if self.is_sua {
+                sua::address(self.bytes, span, self.variant)
+            } else {
+                Address::parse(self.bytes, span, self.variant)
+            }
+        })
+    }
+
+    #[inline]
+    pub fn called(&self) -> Option<Address<'a>> {
+        self.address(self.called)
+    }
+
+    #[inline]
+    pub fn calling(&self) -> Option<Address<'a>> {
+        self.address(self.calling)
+    }
+
+    /// Each optional parameter's code and content.
+    fn optional(&self) -> impl Iterator<Item = (u8, Span)> + use<'a> {
+        let (bytes, mut at) = (&self.bytes[..self.len as usize], self.optional_at as usize);
+        std::iter::from_fn(move || {
+            let &[code, len] = bytes.get(at..).filter(|_| at != 0)?.first_chunk()?;
+            let content = Span::new(at + 2, len.into());
+            at = content.range().end;
+            (code != 0 && at <= bytes.len()).then_some((code, content))
+        })
+    }
+
+    pub(crate) fn segment(&self) -> Option<Segment> {
+        let (_, span) = self.optional().find(|parameter| parameter.0 == SEGMENTATION)?;
+        let (&flags, reference) = span.of(self.bytes).split_first()?;
+        Some(Segment { first: flags & 0x80 != 0, remaining: flags & 0x0F, reference: little_endian(reference) as u32 })
+    }
+
+    /// Whether `data` is all of a connectionless message's data, and not one segment of it.
+    #[inline]
+    pub(crate) fn has_whole_data(&self) -> bool {
+        let is_whole = |segment: Segment| segment.first && segment.remaining == 0 || self.data.start >= self.len;
+        self.is_connectionless() && (self.optional_at == 0 || self.segment().is_none_or(is_whole))
+    }
+}
+
+/// How well the bytes suit the variant: see `transport::variant`.
+pub(crate) fn fit(bytes: &[u8], variant: Variant) -> i32 {
+    let sccp = Sccp::parse(bytes, variant);
+    let Some(layout) = layout(sccp.kind).filter(|_| sccp.fault.is_none()) else { return -2 };
+    let header = 1 + layout.fixed.iter().map(|fixed| fixed.len()).sum::<usize>() + usize::from(layout.optional);
+    let parts = [sccp.called, sccp.calling, sccp.data].into_iter().chain(sccp.optional().map(|parameter| parameter.1));
+    let end = parts.map(|span| span.range().end).fold(header, usize::max) + usize::from(sccp.optional_at != 0);
+    let addresses: i32 = [sccp.called(), sccp.calling()].iter().flatten().map(|address| address.fit(variant)).sum();
+    addresses + if end == bytes.len() { 3 } else { 0 }
+}
+
+/// What stays the same when a global title is translated.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fingerprint<'a> {
+    pub data: &'a [u8],
+    pub sender: &'a [u8],
+    pub opens_transaction: bool,
+}
+
+#[inline]
+pub(crate) fn fingerprint(bytes: &[u8]) -> Option<Fingerprint<'_>> {
+    let sccp = Sccp::parse(bytes, Variant::Itu);
+    let data = sccp.data.of(bytes);
+    // An STP may add the sender's point code to a calling address, so that tells apart only what has no transaction ID.
+    let sender = if matches!(data.first()?, 0xE2..=0xE6 | 0x62..=0x67) { &[] } else { sccp.calling.of(bytes) };
+    let opens_transaction = matches!(data[0], 0xE2 | 0xE3 | 0x62);
+    (matches!(sccp.kind, UDT | XUDT | LUDT) && data.len() > 6).then_some(Fingerprint {
+        data,
+        sender,
+        opens_transaction,
+    })
+}

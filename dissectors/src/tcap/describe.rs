@@ -1,0 +1,132 @@
+//! The field tree of a package.
+
+use super::{Code, Component, ComponentKind, Tcap};
+use crate::ber::{Element, Oid, describe_each};
+use crate::table::Words;
+use crate::{Field, KeyValue};
+
+const ANSI_ABORTS: Words = Words(
+    "1 unrecognised package type; 2 incorrect transaction portion; 3 badly structured transaction portion; \
+     4 unassigned responding transaction ID; 5 permission to release problem; 6 resource unavailable; \
+     7 unrecognised dialogue portion ID; 8 badly structured dialogue portion; 9 missing dialogue portion; 10 inconsistent dialogue portion",
+);
+const ITU_ABORTS: Words = Words(
+    "0 unrecognised message type; 1 unrecognised transaction ID; 2 badly formatted transaction portion; \
+     3 incorrect transaction portion; 4 resource limitation",
+);
+const PROBLEMS: Words = Words(
+    "0x0101 unrecognised component type; 0x0102 incorrect component portion; 0x0103 badly structured component portion; \
+     0x0104 incorrect component coding; 0x0201 duplicate invoke ID; 0x0202 unrecognised operation; 0x0203 incorrect parameter; \
+     0x0204 unrecognised correlation ID; 0x0301 result with an unrecognised correlation ID; 0x0302 unexpected result; \
+     0x0303 result with an incorrect parameter; 0x0401 error with an unrecognised correlation ID; 0x0402 unexpected Return Error; \
+     0x0403 unrecognised error; 0x0404 unexpected error; 0x0405 error with an incorrect parameter; 0x0501 unrecognised package type; \
+     0x0502 incorrect transaction portion; 0x0503 badly structured transaction portion; 0x0504 unassigned responding transaction ID; \
+     0x0505 permission to release problem; 0x0506 resource unavailable; 0x8000 unrecognised component; 0x8001 mistyped component; \
+     0x8002 badly structured component; 0x8100 duplicate invoke ID; 0x8101 unrecognised operation; 0x8102 mistyped parameter; \
+     0x8103 resource limitation; 0x8104 initiating release; 0x8105 unrecognised linked ID; 0x8106 linked response unexpected; \
+     0x8107 unexpected linked operation; 0x8200 result with an unrecognised invoke ID; 0x8201 unexpected result; \
+     0x8202 result with a mistyped parameter; 0x8300 error with an unrecognised invoke ID; 0x8301 unexpected Return Error; \
+     0x8302 unrecognised error; 0x8303 unexpected error; 0x8304 error with a mistyped parameter",
+);
+
+/// What an application knows of a component: its name, whether that is assumed, and its parameters.
+pub(crate) type Application<'f> = &'f dyn Fn(&Component<'_>) -> Option<(&'static str, bool, Vec<Field>)>;
+
+impl Tcap<'_> {
+    pub(crate) fn summary(&self) -> Vec<KeyValue> {
+        let mut summary = Vec::new();
+        for part in self.parts().filter(|part| matches!(part.first, 0xD7 | 0x4A)) {
+            summary.push(KeyValue::new("cause", self.abort_cause(&part)));
+        }
+        for component in self.components() {
+            if let Some(Code::Problem(problem)) = component.code {
+                summary.push(KeyValue::new("problem", PROBLEMS.show(problem)));
+            }
+        }
+        summary
+    }
+
+    fn abort_cause(&self, part: &Element<'_>) -> String {
+        if self.is_ansi() { ANSI_ABORTS } else { ITU_ABORTS }.show(part.unsigned().unwrap_or(0))
+    }
+
+    pub(crate) fn describe(&self, application: Application<'_>) -> Field {
+        let permission = if self.is_without_permission() { " without permission" } else { "" };
+        let mut fields =
+            vec![Field::new("Package type", format!("{}{permission}", self.package_name()), self.type_span())];
+        fields.extend(describe_each(self.parts(), 1, |part| match part.first {
+            0xC7 => {
+                let ids = [("Originating", self.otid), ("Responding", self.dtid)]
+                    .into_iter()
+                    .filter_map(|(name, id)| Some((name, id?)));
+                let at = part.at as usize;
+                let ids = ids.zip([at, at + 4]).map(|((name, id), at)| {
+                    Field::new(format!("{name} transaction ID"), id, at..at + usize::from(id.len))
+                });
+                part.as_bytes("Transaction ID").with_children(ids.collect())
+            }
+            0x48 => part.as_bytes("Originating transaction ID"),
+            0x49 => part.as_bytes("Destination transaction ID"),
+            0xD7 | 0x4A => Field::new("Abort cause", self.abort_cause(&part), part.span),
+            0xD8 | 0xF8 => Field { name: "User abort information".to_owned(), ..part.describe(2) },
+            0xF9 | 0x6B => describe_dialogue(&part, 2),
+            0xE8 | 0x6C => {
+                let components =
+                    describe_each(part.children(), 2, |element| Component::parse(element).describe(application));
+                Field::new("Components", "", part.span).with_children(components)
+            }
+            _ => part.describe(2),
+        }));
+        if self.is_cut() {
+            fields.push(Field::malformed("the package is shorter than its length says", self.span()));
+        }
+        let standard = if self.is_ansi() { "ANSI" } else { "ITU" };
+        Field::new("TCAP", format!("{standard} {}", self.package_name()), self.span()).with_children(fields)
+    }
+}
+
+fn describe_dialogue(element: &Element<'_>, depth: usize) -> Field {
+    const NAMES: Words = Words(
+        "0xF9 Dialogue; 0x6B Dialogue; 0x28 External; 0xA0 Content; 0x60 Dialogue request; 0x61 Dialogue response; 0x64 Dialogue abort; \
+         0xA1 Application context; 0xA2 Result; 0xA3 Result source; 0xDA Protocol version; 0xDB Application context; 0xDC Application context",
+    );
+    let Some(name) = NAMES.get(element.first) else { return element.describe(depth) };
+    match element.first {
+        0xDC => Field::new(name, Oid(element.content), element.span),
+        0xDA | 0xDB => element.as_bytes(name),
+        0xA1..=0xA3 => Field { name: name.to_owned(), ..element.describe(depth) },
+        _ => Field::new(name, "", element.span)
+            .with_children(describe_each(element.children(), depth, |child| describe_dialogue(&child, depth + 1))),
+    }
+}
+
+impl Component<'_> {
+    pub(crate) fn describe(&self, application: Application<'_>) -> Field {
+        if self.kind == ComponentKind::Unknown {
+            return self.element.describe(3);
+        }
+        let known = application(self);
+        let (name, assumed) = known.as_ref().map_or(("", false), |known| (known.0, known.1));
+        let mut fields = Vec::from_iter(self.invoke_id.map(|id| Field::new("Invoke ID", id, self.id_span)));
+        fields.extend(self.correlation_id.map(|id| Field::new("Correlation ID", id, self.id_span)));
+        fields.extend(self.code.map(|code| {
+            let (label, value) = match (code, self.kind) {
+                (Code::Problem(problem), _) => ("Problem", PROBLEMS.show(problem)),
+                (_, kind) => {
+                    let label = if kind == ComponentKind::ReturnError { "Error" } else { "Operation" };
+                    (label, if name.is_empty() { code.to_string() } else { format!("{name} ({code})") })
+                }
+            };
+            Field { assumed, ..Field::new(label, value, self.code_span) }
+        }));
+        match known {
+            Some((.., parameters)) => fields.extend(parameters),
+            None => fields.extend(self.parameter.map(|parameter| parameter.describe(4))),
+        }
+        let mut parts = self.element.children();
+        parts.by_ref().for_each(drop);
+        fields.extend(parts.fault.map(|fault| Field::malformed(fault, fault.span())));
+        let title = format!("{}{}", self.kind.name(), if self.is_last { "" } else { " (not last)" });
+        Field::new(title, name, self.element.span).with_children(fields)
+    }
+}

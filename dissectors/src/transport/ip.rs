@@ -1,0 +1,127 @@
+//! IPv4 and IPv6, with fragments.
+
+use std::net::IpAddr;
+
+use etherparse::defrag::IpDefragBuf;
+use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
+
+use super::link_layer::CUT_SHORT;
+use super::{Decoder, Reassemblies, Skipped, Walk};
+use crate::table::be16;
+use crate::{Carrier, Loss, Sink, Span};
+
+pub(super) const SCTP: u8 = 132;
+pub(super) const UDP: u8 = 17;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Packet {
+    pub source: IpAddr,
+    pub destination: IpAddr,
+    pub protocol: u8,
+    /// As long as the header says, which may be more than was captured.
+    pub payload: Span,
+    pub fragment: Option<Fragment>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fragment {
+    pub id: u32,
+    pub offset: IpFragOffset,
+    pub more: bool,
+}
+
+impl Packet {
+    #[inline]
+    pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Packet> {
+        let (ip, _) = LaxIpSlice::from_slice(bytes.get(at..)?).ok()?;
+        let payload = ip.payload();
+        let (declared, fragment) = match &ip {
+            LaxIpSlice::Ipv4(v4) => {
+                let header = v4.header();
+                let fragment = Fragment {
+                    id: header.identification().into(),
+                    offset: header.fragments_offset(),
+                    more: header.more_fragments(),
+                };
+                (usize::from(header.total_len()), Some(fragment))
+            }
+            LaxIpSlice::Ipv6(v6) => {
+                let fragment = v6.extensions().clone().into_iter().find_map(|extension| match extension {
+                    Ipv6ExtensionSlice::Fragment(header) => Some(Fragment {
+                        id: header.identification(),
+                        offset: header.fragment_offset(),
+                        more: header.more_fragments(),
+                    }),
+                    _ => None,
+                });
+                (usize::from(be16(bytes, at + 4)?) + 40, fragment)
+            }
+        };
+        let start = payload.payload.as_ptr().addr().checked_sub(bytes.as_ptr().addr())?;
+        let len = if payload.incomplete { (at + declared).saturating_sub(start) } else { payload.payload.len() };
+        Some(Packet {
+            source: ip.source_addr(),
+            destination: ip.destination_addr(),
+            protocol: payload.ip_number.0,
+            payload: Span::new(start, len),
+            fragment: fragment.filter(|_| payload.fragmented),
+        })
+    }
+}
+
+pub(super) type Fragments = Reassemblies<(IpAddr, IpAddr, u32, u8), IpDefragBuf>;
+
+impl Decoder {
+    #[inline]
+    pub(super) fn ip(&mut self, walk: Walk<'_>, at: usize, sink: &mut dyn Sink) -> Result<(), Skipped> {
+        let cut = walk.bytes.len() < walk.frame.original_len as usize;
+        let packet = Packet::parse(walk.bytes, at).ok_or(if cut { CUT_SHORT } else { "malformed IP" })?;
+        while let Some((key, began, buffer)) = self.fragments.abandon(walk.frame.time) {
+            if key.3 == SCTP || self.is_signalling_udp(key.0, key.1, buffer.data()) {
+                self.say("fragments", 10, walk.frame, sink, || {
+                    format!("A packet from {} to {} lacks a fragment.", key.0, key.1)
+                });
+                self.gate.loss(Loss { link: None, from: began, to: began }, sink);
+            }
+        }
+        match (packet.protocol, packet.fragment) {
+            (SCTP | UDP, Some(fragment)) => self.fragment(walk, &packet, fragment, sink),
+            _ => self.ip_payload(walk, &packet, sink),
+        }
+    }
+
+    #[inline]
+    fn ip_payload(&mut self, walk: Walk<'_>, packet: &Packet, sink: &mut dyn Sink) -> Result<(), Skipped> {
+        match packet.protocol {
+            SCTP => self.sctp(walk, packet, sink),
+            UDP => self.udp(walk, packet, sink),
+            6 => Err("TCP"),
+            1 | 58 => Err("ICMP"),
+            _ => Err("other IP protocols"),
+        }
+    }
+
+    #[cold]
+    fn fragment(
+        &mut self,
+        walk: Walk<'_>,
+        packet: &Packet,
+        fragment: Fragment,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Skipped> {
+        let key = (packet.source, packet.destination, fragment.id, packet.protocol);
+        let fresh = || (walk.frame.time, IpDefragBuf::new(IpNumber(packet.protocol), Vec::new(), Vec::new()));
+        let (began, mut buffer) = self.fragments.take(&key).unwrap_or_else(fresh);
+        let data = packet.payload.of(walk.bytes);
+        // A fragment that is cut short or does not fit leaves a hole, and the packet is given up in time.
+        if data.len() == packet.payload.len as usize && buffer.sections().len() < 64 {
+            let _ = buffer.add(fragment.offset, fragment.more, data);
+        }
+        if !buffer.is_complete() {
+            self.fragments.put(key, began, buffer);
+            return Err("IP fragments");
+        }
+        let walk = Walk { bytes: buffer.data(), carrier: Carrier::IpPayload(packet.protocol), ..walk };
+        self.ip_payload(walk, &Packet { payload: Span::new(0, walk.bytes.len()), ..*packet }, sink)
+    }
+}

@@ -1,0 +1,234 @@
+//! Frames to messages: link layers, IP, SCTP, the adaptation layers and MTP2, with variants detected and duplicates marked.
+
+mod describe;
+mod gate;
+mod ip;
+mod link_layer;
+mod links;
+mod mtp2;
+mod reassembly;
+mod sctp;
+mod sequence;
+mod sightings;
+mod udp;
+mod variant;
+
+use std::collections::BTreeMap;
+use std::io::Read;
+
+pub use describe::{Dissection, Source, describe};
+use gate::{Gate, Raw, Unit};
+use link_layer::Next;
+pub use links::Link;
+use links::{LinkKey, Links};
+pub(crate) use reassembly::Reassemblies;
+pub use variant::Certainty;
+
+use crate::container::{Frame, OpenError, Reader};
+use crate::{Carrier, Content, Duplicate, Envelope, LinkId, Loss, Notice, Route, Sink, Span, Variant};
+
+#[derive(Clone, Debug, Default)]
+pub struct DecoderOptions {
+    /// The variant of every link that `link_variants` does not name. With `None` it is detected.
+    pub variant: Option<Variant>,
+    /// By [`Link::name`].
+    pub link_variants: BTreeMap<String, Variant>,
+}
+
+/// What a capture held.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    pub frames: u64,
+    pub messages: u64,
+    /// Indexed by [`LinkId`].
+    pub links: Vec<Link>,
+    /// Frames with no message in them, by what they held instead, commonest first.
+    pub skipped: Vec<(&'static str, u64)>,
+}
+
+/// Why a frame holds no message.
+type Skipped = &'static str;
+
+/// Turns frames into messages for a [`Sink`].
+pub struct Decoder {
+    links: Links,
+    gate: Gate,
+    fragments: ip::Fragments,
+    chunks: sctp::Chunks,
+    frames: u64,
+    messages: u64,
+    skipped: Vec<(Skipped, u64)>,
+    /// Notices that would otherwise come at every frame, and how often each has come.
+    said: Vec<(&'static str, u32)>,
+}
+
+/// The bytes being walked, and the frame that they came in or that completed them.
+#[derive(Clone, Copy)]
+struct Walk<'a> {
+    frame: &'a Frame<'a>,
+    bytes: &'a [u8],
+    carrier: Carrier,
+}
+
+impl Decoder {
+    pub fn new(options: DecoderOptions) -> Decoder {
+        Decoder {
+            links: Links::new(options),
+            gate: Gate::default(),
+            fragments: ip::Fragments::default(),
+            chunks: sctp::Chunks::default(),
+            frames: 0,
+            messages: 0,
+            skipped: Vec::new(),
+            said: Vec::new(),
+        }
+    }
+
+    pub fn frame(&mut self, frame: &Frame<'_>, sink: &mut dyn Sink) {
+        self.frames = frame.number;
+        let before = self.messages;
+        let walk = Walk { frame, bytes: frame.bytes, carrier: Carrier::Frame };
+        let outcome = match link_layer::next(frame.link_type, frame.bytes) {
+            Next::Ip(at) => self.ip(walk, at, sink),
+            Next::Mtp2(header) => self.mtp2(walk, header, sink),
+            Next::Mtp3 => self.bare(walk, Raw::Msu, "MTP3", sink),
+            Next::Sccp => self.bare(walk, Raw::Sccp, "SCCP", sink),
+            Next::Other(what) => Err(what),
+        };
+        if self.messages == before {
+            let what = outcome.err().unwrap_or("signalling transport with no message");
+            match self.skipped.iter_mut().find(|entry| entry.0 == what) {
+                Some(entry) => entry.1 += 1,
+                None => self.skipped.push((what, 1)),
+            }
+            if what == link_layer::CUT_SHORT {
+                self.cut_short(frame, None, sink);
+            }
+        }
+        self.gate.frame_seen(frame.number, frame.time, &mut self.links, sink);
+    }
+
+    /// Passes on a remark of the container in its place among the messages.
+    pub fn remark(&mut self, notice: Option<Notice>, loss: Option<Loss>, sink: &mut dyn Sink) {
+        notice.into_iter().for_each(|notice| self.gate.notice(notice, sink));
+        loss.into_iter().for_each(|loss| self.gate.loss(loss, sink));
+    }
+
+    /// Gives up waiting to learn a link's variant. Call it when the capture ends or falls silent.
+    pub fn flush(&mut self, sink: &mut dyn Sink) {
+        self.gate.release(&mut self.links, sink);
+    }
+
+    pub fn links(&self) -> &[Link] {
+        self.links.all()
+    }
+
+    pub fn summary(&self) -> Summary {
+        let mut skipped = self.skipped.clone();
+        skipped.sort_by_key(|&(what, count)| (std::cmp::Reverse(count), what));
+        Summary { frames: self.frames, messages: self.messages, links: self.links().to_vec(), skipped }
+    }
+
+    fn bare(&mut self, walk: Walk<'_>, raw: Raw, stack: &'static str, sink: &mut dyn Sink) -> Result<(), Skipped> {
+        let link = self.link(LinkKey::Channel(walk.frame.interface, None, walk.frame.direction), walk.frame, sink)?;
+        self.links.get_mut(link).stack = stack;
+        let len = walk.bytes.len().max(walk.frame.original_len as usize);
+        self.deliver(walk, link, raw, Span::new(0, len), None, sink);
+        Ok(())
+    }
+
+    #[inline]
+    fn link(&mut self, key: LinkKey, frame: &Frame<'_>, sink: &mut dyn Sink) -> Result<LinkId, Skipped> {
+        self.links.find_or_add(key, frame.link_type).ok_or_else(|| {
+            self.say("links", 1, frame, sink, || {
+                format!("The limit of {} links was reached; further ones are skipped.", crate::limits::LINKS)
+            });
+            self.gate.loss(Loss { link: None, from: frame.time, to: frame.time }, sink);
+            "links beyond the limit"
+        })
+    }
+
+    /// `payload` is as long as its headers say, which may be more than was captured.
+    #[inline]
+    fn deliver(
+        &mut self,
+        walk: Walk<'_>,
+        link: LinkId,
+        raw: Raw,
+        payload: Span,
+        duplicate: Option<Duplicate>,
+        sink: &mut dyn Sink,
+    ) {
+        let present = payload.of(walk.bytes).len();
+        let cut_short = present < payload.len as usize;
+        if cut_short {
+            self.cut_short(walk.frame, Some(link), sink);
+        }
+        let envelope = Envelope {
+            frame: walk.frame.number,
+            time: walk.frame.time,
+            frame_position: walk.frame.position,
+            frame_len: walk.frame.bytes.len() as u32,
+            link,
+            route: Route::Unlabelled(Variant::Itu),
+            content: Content::OtherUserPart,
+            carrier: walk.carrier,
+            payload: Span::new(payload.start as usize, present),
+            duplicate,
+            cut_short,
+        };
+        self.messages += 1;
+        self.gate.unit(Unit { envelope, raw }, walk.bytes, &mut self.links, sink);
+    }
+
+    #[cold]
+    fn cut_short(&mut self, frame: &Frame<'_>, link: Option<LinkId>, sink: &mut dyn Sink) {
+        self.say("snap length", 1, frame, sink, || {
+            format!(
+                "Packets are cut short ({} of {} bytes here), so what they hide is inconclusive.",
+                frame.bytes.len(),
+                frame.original_len
+            )
+        });
+        self.gate.loss(Loss { link, from: frame.time, to: frame.time }, sink);
+    }
+
+    /// Gives a notice, but no more than `times` on one subject.
+    #[cold]
+    fn say(
+        &mut self,
+        subject: &'static str,
+        times: u32,
+        frame: &Frame<'_>,
+        sink: &mut dyn Sink,
+        text: impl FnOnce() -> String,
+    ) {
+        let index = self.said.iter().position(|entry| entry.0 == subject).unwrap_or_else(|| {
+            self.said.push((subject, 0));
+            self.said.len() - 1
+        });
+        let count = &mut self.said[index].1;
+        *count = count.saturating_add(1);
+        if *count <= times {
+            let last = if *count == times && times > 1 { " Further ones count, but are not listed." } else { "" };
+            self.gate.notice(Notice { frame: frame.number, text: text() + last }, sink);
+        }
+    }
+}
+
+/// Reads one capture to its end.
+pub fn decode_all(
+    source: impl Read + Send,
+    options: DecoderOptions,
+    sink: &mut dyn Sink,
+) -> Result<Summary, OpenError> {
+    let (mut reader, mut decoder) = (Reader::new(source)?, Decoder::new(options));
+    loop {
+        reader.peek_time();
+        reader.take_remarks(|notice, loss| decoder.remark(notice, loss, sink));
+        let Some(frame) = reader.next_frame() else { break };
+        decoder.frame(&frame, sink);
+    }
+    decoder.flush(sink);
+    Ok(decoder.summary())
+}

@@ -1,0 +1,61 @@
+//! The same message on two hops, as a tap on both sides of an STP sees it.
+
+use std::time::Duration;
+
+use foldhash::HashMap;
+
+use super::sequence::hash;
+use crate::{Content, Duplicate, Envelope, LinkId, Time, limits, sccp};
+
+const WINDOW: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug)]
+struct Sighting {
+    time: Time,
+    link: LinkId,
+    opc: u32,
+    dpc: u32,
+}
+
+/// Two generations, so that old messages are forgotten without a search.
+#[derive(Debug, Default)]
+pub(super) struct Sightings {
+    young: HashMap<u64, Sighting>,
+    old: HashMap<u64, Sighting>,
+    born: Time,
+}
+
+impl Sightings {
+    #[inline]
+    pub(super) fn check(&mut self, envelope: &Envelope, payload: &[u8]) -> Option<Duplicate> {
+        let (label, time) = (envelope.label()?, envelope.time);
+        if time > self.born + WINDOW || time + WINDOW < self.born || self.young.len() >= limits::SIGHTINGS {
+            std::mem::swap(&mut self.young, &mut self.old);
+            self.young.clear();
+            self.born = time;
+        }
+        // Title translation rewrites the label and the called address, and leaves the rest.
+        let translatable = (envelope.content == Content::Sccp).then(|| sccp::fingerprint(payload)).flatten();
+        let key = match translatable {
+            Some(print) => hash(print.data) ^ hash(print.sender).rotate_left(17),
+            None => {
+                hash(payload) ^ (u64::from(label.opc) << 32 | u64::from(label.dpc)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            }
+        };
+        let this = Sighting { time, link: envelope.link, opc: label.opc, dpc: label.dpc };
+        let slot = self.young.entry(key).or_insert_with(|| self.old.get(&key).copied().unwrap_or(this));
+        let (first, same_label) = (*slot, (slot.opc, slot.dpc) == (this.opc, this.dpc));
+        let relayed = translatable.is_some_and(|print| {
+            this.dpc != first.opc
+                && this.dpc != first.dpc
+                && (this.opc == first.dpc || this.opc == first.opc && print.opens_transaction)
+        });
+        if time.since(first.time).max(first.time.since(time)) <= WINDOW
+            && (same_label && first.link != this.link || relayed)
+        {
+            return Some(Duplicate::SecondSighting);
+        }
+        *slot = this;
+        None
+    }
+}
