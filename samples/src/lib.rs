@@ -2,6 +2,7 @@
 //!
 //! Encoders accept anything, since tests need wrong messages as much as right ones.
 
+pub mod captures;
 pub mod isup;
 mod scenario;
 pub mod wire;

@@ -19,3 +19,12 @@ pub enum Arming {
     Request,
     Notification,
 }
+
+impl Arming {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Arming::Request => "request",
+            Arming::Notification => "notification",
+        }
+    }
+}

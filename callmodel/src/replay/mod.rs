@@ -20,7 +20,15 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
         replay.take(event);
     }
     replay.end_legs_before(u64::MAX);
-    Trace { nodes: nodes(call), steps: replay.steps }
+    let nodes = nodes(call);
+    let involvement = |node: &Node| {
+        call.events()
+            .iter()
+            .filter_map(|event| event.envelope.ends())
+            .filter(|ends| ends.0 == *node || ends.1 == *node)
+            .count()
+    };
+    Trace { focus: nodes.iter().rev().map(|node| node.0).max_by_key(involvement), nodes, steps: replay.steps }
 }
 
 struct Replay<'a> {

@@ -11,6 +11,8 @@ use crate::bcsm::{Arming, Half, Point};
 pub struct Trace {
     /// The call's nodes in ladder order, caller first, each with the role that it seems to have.
     pub nodes: Vec<(Node, &'static str)>,
+    /// The switch of which the capture shows most.
+    pub focus: Option<Node>,
     pub steps: Vec<Step>,
 }
 

@@ -1,0 +1,408 @@
+//! The JSON formats. Keys may be added, but never renamed or dropped.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use trunkscope_callmodel::{self as model, RuleId, Verdict};
+use trunkscope_dissectors::{self as wire, Body, Digits, Span};
+
+use crate::options::Options;
+use crate::store::{CallEntry, Capture, Loaded};
+use crate::{ladder, text};
+
+const SCHEMA: u32 = 1;
+
+#[derive(Serialize)]
+pub(crate) struct Audit<'a> {
+    schema: u32,
+    frames: u64,
+    messages: u64,
+    calls: u64,
+    families: Vec<&'static str>,
+    links: Vec<Link<'a>>,
+    skipped: Vec<Skipped>,
+    findings: Vec<Finding<'a>>,
+    waived: Vec<Finding<'a>>,
+    notices: Vec<Notice<'a>>,
+    requirements: Vec<Standing>,
+}
+
+#[derive(Serialize)]
+struct Link<'a> {
+    name: &'a str,
+    stack: &'static str,
+    variants: Vec<Variant>,
+    messages: u64,
+    duplicates: u64,
+    gaps: u64,
+}
+
+#[derive(Serialize)]
+struct Variant {
+    variant: String,
+    chosen: &'static str,
+}
+
+#[derive(Serialize)]
+struct Skipped {
+    what: &'static str,
+    frames: u64,
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    requirement: &'static str,
+    frame: u64,
+    call: Option<u64>,
+    severity: &'static str,
+    basis: &'static str,
+    text: String,
+    defect: usize,
+    also: Vec<&'static str>,
+    message: u64,
+    time: String,
+    culprit: String,
+    culprit_name: String,
+    expected: &'a str,
+    seen: &'a str,
+    field: Option<Bytes>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waiver: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Bytes {
+    offset: u32,
+    length: u32,
+}
+
+impl From<Span> for Bytes {
+    fn from(span: Span) -> Bytes {
+        Bytes { offset: span.start, length: span.len }
+    }
+}
+
+#[derive(Serialize)]
+struct Notice<'a> {
+    frame: u64,
+    text: &'a str,
+}
+
+#[derive(Serialize)]
+struct Standing {
+    id: &'static str,
+    verdict: &'static str,
+    passed: u64,
+    failed: u64,
+    inconclusive: u64,
+    waived: u64,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    needs: &'static [&'static str],
+}
+
+impl<'a> Audit<'a> {
+    pub(crate) fn new(report: &'a model::Report, summary: &'a wire::Summary, options: &Options) -> Audit<'a> {
+        let finding = |finding: &'a model::Finding| Finding {
+            requirement: finding.rule.requirement().id,
+            frame: finding.frame,
+            call: finding.call,
+            severity: finding.severity.name(),
+            basis: finding.basis.name(),
+            text: finding.text(),
+            defect: finding.defect,
+            also: finding.also.iter().map(|rule| rule.requirement().id).collect(),
+            message: finding.message + 1,
+            time: text::instant(finding.time),
+            culprit: finding.culprit.to_string(),
+            culprit_name: options.name(finding.culprit),
+            expected: &finding.expected,
+            seen: &finding.seen,
+            field: finding.field.map(Bytes::from),
+            waiver: finding.waiver.as_deref(),
+        };
+        let link = |link: &'a wire::Link| Link {
+            name: &link.name,
+            stack: link.stack,
+            variants: link
+                .variants
+                .iter()
+                .map(|(variant, chosen)| Variant { variant: variant.name().to_lowercase(), chosen: chosen.name() })
+                .collect(),
+            messages: link.messages,
+            duplicates: link.duplicates,
+            gaps: link.gaps,
+        };
+        let standing = |standing: &model::Standing| Standing {
+            id: standing.rule.requirement().id,
+            verdict: standing.verdict.name(),
+            passed: standing.passed,
+            failed: standing.failed,
+            inconclusive: standing.inconclusive,
+            waived: standing.waived,
+            needs: if standing.verdict == Verdict::NeedsProfile { standing.rule.profile_keys() } else { &[] },
+        };
+        Audit {
+            schema: SCHEMA,
+            frames: report.frames,
+            messages: report.messages,
+            calls: report.calls,
+            families: report.families.iter().map(model::Family::name).collect(),
+            links: summary.links.iter().map(link).collect(),
+            skipped: summary.skipped.iter().map(|&(what, frames)| Skipped { what, frames }).collect(),
+            findings: report.findings.iter().map(finding).collect(),
+            waived: report.waived.iter().map(finding).collect(),
+            notices: report.notices.iter().map(|notice| Notice { frame: notice.frame, text: &notice.text }).collect(),
+            requirements: report.standings.iter().map(standing).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Requirement {
+    id: &'static str,
+    label: &'static str,
+    family: &'static str,
+    visibility: &'static str,
+    checked: bool,
+    summary: &'static str,
+    document: &'static str,
+    section: &'static str,
+    actor: &'static str,
+    check: &'static str,
+    needs: &'static [&'static str],
+}
+
+impl From<RuleId> for Requirement {
+    fn from(rule: RuleId) -> Requirement {
+        let &model::Requirement { id, label, family, section, actor, visibility, summary, check } = rule.requirement();
+        let (document, family, visibility) = (family.document(), family.name(), visibility.name());
+        Requirement {
+            id,
+            label,
+            family,
+            visibility,
+            checked: rule.is_checked(),
+            summary,
+            document,
+            section,
+            actor,
+            check,
+            needs: rule.profile_keys(),
+        }
+    }
+}
+
+fn digits(digits: Digits) -> Option<String> {
+    digits.non_empty().map(|digits| digits.to_string())
+}
+
+#[derive(Serialize)]
+pub(crate) struct Call {
+    call: u64,
+    frame: u64,
+    start: String,
+    calling: Option<String>,
+    called: Option<String>,
+    routed_to: Option<String>,
+    from: Option<String>,
+    to: Option<String>,
+    protocols: Vec<&'static str>,
+    partial: bool,
+    answered: bool,
+    setup: Option<f64>,
+    ringing: Option<f64>,
+    talk: Option<f64>,
+    result: &'static str,
+    outcome: String,
+    cause: Option<u8>,
+    messages: usize,
+    findings: Vec<&'static str>,
+}
+
+impl Call {
+    pub(crate) fn new(entry: &CallEntry, capture: &Capture) -> Call {
+        let (outline, summary) = (&entry.outline, entry.outline.summary());
+        let seconds = |duration: Option<Duration>| duration.map(|duration| duration.as_secs_f64());
+        let findings = capture.audit.of_call(outline.number).iter().flat_map(|&defect| capture.audit.defect(defect));
+        Call {
+            call: outline.number,
+            frame: outline.first_frame,
+            start: text::instant(outline.start),
+            calling: digits(summary.calling),
+            called: digits(summary.called),
+            routed_to: digits(summary.routed_to),
+            from: summary.route.map(|route| route.0.to_string()),
+            to: summary.route.map(|route| route.1.to_string()),
+            protocols: super::protocols(outline),
+            partial: summary.partial,
+            answered: summary.answered,
+            setup: seconds(summary.setup),
+            ringing: seconds(summary.ringing),
+            talk: seconds(summary.talk),
+            result: summary.result(),
+            outcome: summary.outcome_text(|node| capture.options.name(node)),
+            cause: summary.cause().map(|cause| cause.value),
+            messages: entry.messages.len(),
+            findings: findings.map(|finding| finding.rule.requirement().id).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Message {
+    frame: u64,
+    protocol: &'static str,
+    name: String,
+    call: Option<u64>,
+    duplicate: bool,
+    opc: Option<u32>,
+    dpc: Option<u32>,
+    #[serde(flatten)]
+    particulars: Option<Particulars>,
+    message: usize,
+    time: String,
+    from: String,
+    to: String,
+    summary: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fields: Option<Vec<Field>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Particulars {
+    Isup {
+        cic: Option<u16>,
+        code: Option<u8>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        called: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        calling: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cause: Option<u8>,
+    },
+    Tcap {
+        otid: Option<String>,
+        dtid: Option<String>,
+        package: &'static str,
+    },
+}
+
+#[derive(Serialize)]
+struct Field {
+    name: String,
+    value: String,
+    #[serde(flatten)]
+    bytes: Bytes,
+    assumed: bool,
+    malformed: bool,
+    fields: Vec<Field>,
+}
+
+impl From<wire::Field> for Field {
+    fn from(wire::Field { name, value, span, assumed, malformed, children, .. }: wire::Field) -> Field {
+        Field {
+            name,
+            value,
+            bytes: span.into(),
+            assumed,
+            malformed,
+            fields: children.into_iter().map(Field::from).collect(),
+        }
+    }
+}
+
+impl Message {
+    pub(crate) fn new(index: usize, loaded: &Loaded, detail: Option<wire::Dissection>, capture: &Capture) -> Message {
+        let message = loaded.message();
+        let (envelope, [from, to]) = (&message.envelope, capture.ends(&message));
+        let particulars = match &message.body {
+            Body::Isup(isup) => Some(Particulars::Isup {
+                cic: isup.cic,
+                code: isup.message_type.map(|code| code.0),
+                called: isup.called().and_then(|number| digits(number.digits)),
+                calling: isup.calling().and_then(|number| digits(number.digits)),
+                cause: isup.cause().map(|cause| cause.value),
+            }),
+            Body::Tcap(_, tcap) => Some(Particulars::Tcap {
+                otid: tcap.otid.map(|id| id.to_string()),
+                dtid: tcap.dtid.map(|id| id.to_string()),
+                package: tcap.package_name(),
+            }),
+            _ => None,
+        };
+        Message {
+            frame: envelope.frame,
+            protocol: message.protocol().name(),
+            name: message.name().into_owned(),
+            call: loaded.row.call(),
+            duplicate: envelope.duplicate.is_some(),
+            opc: envelope.label().map(|label| label.opc),
+            dpc: envelope.label().map(|label| label.dpc),
+            particulars,
+            message: index + 1,
+            time: text::instant(envelope.time),
+            from,
+            to,
+            summary: text::key_values(&message.summary()),
+            fields: detail
+                .map(|detail| detail.sources.into_iter().flat_map(|source| source.fields).map(Field::from).collect()),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Ladder<'a> {
+    schema: u32,
+    nodes: Vec<Node<'a>>,
+    arrows: Vec<Arrow<'a>>,
+}
+
+#[derive(Serialize)]
+struct Node<'a> {
+    name: &'a str,
+    role: &'static str,
+}
+
+#[derive(Serialize)]
+struct Arrow<'a> {
+    frame: Option<u64>,
+    call: Option<u64>,
+    time: String,
+    from: &'a str,
+    to: &'a str,
+    name: &'a str,
+    summary: &'a str,
+    duplicate: bool,
+    missing: bool,
+    findings: Vec<&'static str>,
+    states: std::collections::BTreeMap<&'a str, &'static str>,
+    join: Option<&'static str>,
+}
+
+impl<'a> Ladder<'a> {
+    pub(crate) fn new(ladder: &'a ladder::Ladder, capture: &Capture) -> Ladder<'a> {
+        let name = |column: usize| ladder.columns[column].name.as_str();
+        let arrow = |row: &'a ladder::Row| Arrow {
+            frame: row.frame,
+            call: row.call,
+            time: text::instant(row.time),
+            from: name(row.from),
+            to: name(row.to),
+            name: &row.name,
+            summary: &row.details,
+            duplicate: row.duplicate,
+            missing: row.message.is_none(),
+            findings: row
+                .defects
+                .iter()
+                .flat_map(|&defect| capture.audit.defect(defect))
+                .map(|finding| finding.rule.requirement().id)
+                .collect(),
+            states: row.states.iter().map(|&(column, state)| (name(column), state)).collect(),
+            join: row.join,
+        };
+        let nodes = ladder.columns.iter().map(|column| Node { name: &column.name, role: column.role }).collect();
+        Ladder { schema: SCHEMA, nodes, arrows: ladder.rows.iter().map(arrow).collect() }
+    }
+}

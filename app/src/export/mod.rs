@@ -1,0 +1,17 @@
+//! What leaves the program. The JSON types are a contract, so they are kept apart from the model's own.
+
+pub(crate) mod json;
+pub(crate) mod plain;
+
+use trunkscope_callmodel::{Outline, Requirement};
+
+/// The protocols that a call's parts use.
+pub(crate) fn protocols(outline: &Outline) -> Vec<&'static str> {
+    [(!outline.legs.is_empty(), "isup")].into_iter().filter_map(|(used, name)| used.then_some(name)).collect()
+}
+
+/// The document and the place in it.
+pub(crate) fn citation(requirement: &Requirement) -> String {
+    let label = if requirement.label.is_empty() { String::new() } else { format!(", {}", requirement.label) };
+    format!("{}: {}{label}", requirement.family.document(), requirement.section)
+}

@@ -1,0 +1,181 @@
+//! The text formats, for people.
+
+use std::io::{self, Write};
+
+use trunkscope_callmodel::{Finding, Report, RuleId, Verdict, Visibility};
+use trunkscope_dissectors::{Field, Summary};
+
+use crate::options::Options;
+use crate::store::{CallEntry, Capture, Loaded};
+use crate::text::{self, count, printable};
+
+/// Longer lists of links are cut, since JSON has them all.
+const LINKS_SHOWN: usize = 12;
+
+pub(crate) fn audit(report: &Report, summary: &Summary, options: &Options, out: &mut dyn Write) -> io::Result<()> {
+    let defects = report.defects().count() as u64;
+    let totals = [(report.frames, "frame"), (report.messages, "message"), (report.calls, "call"), (defects, "finding")];
+    writeln!(out, "{}", totals.map(|(number, noun)| count(number, noun)).join(", "))?;
+    for link in summary.links.iter().take(LINKS_SHOWN) {
+        let facts = [link.stack.to_owned(), text::variants([link]), count(link.messages, "message")];
+        let extras = [(link.duplicates, "duplicate"), (link.gaps, "gap")].into_iter().filter(|extra| extra.0 > 0);
+        let facts: Vec<String> = facts
+            .into_iter()
+            .filter(|fact| !fact.is_empty())
+            .chain(extras.map(|(number, noun)| count(number, noun)))
+            .collect();
+        writeln!(out, "  {}: {}", link.name, facts.join(", "))?;
+    }
+    if summary.links.len() > LINKS_SHOWN {
+        writeln!(out, "  and {}", count((summary.links.len() - LINKS_SHOWN) as u64, "more link"))?;
+    }
+    match text::no_signalling(summary) {
+        Some(explanation) => writeln!(out, "{explanation}")?,
+        None if summary.skipped.is_empty() => {}
+        None => writeln!(out, "  Frames with no message: {}", text::skipped(summary))?,
+    }
+    for findings in report.defects().chain(report.waived.chunk_by(|one, next| one.defect == next.defect)) {
+        write!(out, "\n{}", defect(findings, options))?;
+    }
+    if !report.notices.is_empty() {
+        writeln!(out, "\nNotices")?;
+        report
+            .notices
+            .iter()
+            .try_for_each(|notice| writeln!(out, "  frame {}: {}", notice.frame, printable(&notice.text)))?;
+    }
+    verdicts(report, out)
+}
+
+/// One defect, complete enough to paste into a message to a vendor.
+pub(crate) fn defect(findings: &[Finding], options: &Options) -> String {
+    let Some(lead) = findings.first() else { return String::new() };
+    let (requirement, call) =
+        (lead.rule.requirement(), lead.call.map(|call| format!(", call {call}")).unwrap_or_default());
+    let mut lines = vec![
+        format!(
+            "{} at frame {}{call}: {} by {}",
+            lead.rule,
+            lead.frame,
+            lead.severity.name(),
+            options.full_name(lead.culprit)
+        ),
+        format!("  Rule:     {}", requirement.summary),
+        format!("  Expected: {}", lead.expected),
+        format!("  Seen:     {}", lead.seen),
+        format!("  Basis:    {}; {}", lead.basis.name(), super::citation(requirement)),
+    ];
+    lines.extend(also_broken(findings).map(|rules| format!("  Also:     {rules}")));
+    lines.extend(lead.waiver.as_ref().map(|reason| format!("  Waived:   {reason}")));
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+/// The other requirements that a defect breaks.
+pub(crate) fn also_broken(findings: &[Finding]) -> Option<String> {
+    let mut rules: Vec<RuleId> =
+        findings.iter().flat_map(|finding| finding.also.iter().copied().chain([finding.rule])).collect();
+    rules.retain(|&rule| rule != findings[0].rule);
+    rules.sort();
+    rules.dedup();
+    (!rules.is_empty()).then(|| rules.iter().map(RuleId::to_string).collect::<Vec<_>>().join(", "))
+}
+
+fn verdicts(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    for family in report.families.iter() {
+        let standings = || report.standings.iter().filter(|standing| standing.rule.requirement().family == family);
+        let counts = Verdict::ALL
+            .map(|verdict| (standings().filter(|standing| standing.verdict == verdict).count(), verdict.name()));
+        let counts: Vec<String> =
+            counts.iter().filter(|entry| entry.0 > 0).map(|(number, name)| format!("{number} {name}")).collect();
+        writeln!(out, "\n{family} requirements: {}", counts.join(", "))?;
+        let needy = standings().filter(|standing| standing.verdict == Verdict::NeedsProfile);
+        let mut keys: Vec<&str> = needy.filter_map(|standing| standing.rule.profile_keys().first().copied()).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        if !keys.is_empty() {
+            writeln!(out, "  The profile could give: {}", keys.join(", "))?;
+        }
+    }
+    Ok(())
+}
+
+pub(crate) const CALLS_HEADING: &str =
+    "   call  start (UTC)   calling          called            set-up     talk  outcome";
+
+pub(crate) fn call(entry: &CallEntry, capture: &Capture, out: &mut dyn Write) -> io::Result<()> {
+    let (outline, summary) = (&entry.outline, entry.outline.summary());
+    let [setup, talk] = [summary.setup, summary.talk].map(|time| time.map(text::duration).unwrap_or_default());
+    let [calling, called] = [summary.calling, summary.called].map(|digits| digits.to_string());
+    let outcome = summary.outcome_text(|node| capture.options.name(node));
+    let partial = if summary.partial { "; begun before the capture" } else { "" };
+    write!(
+        out,
+        "{:>7}  {}  {calling:<16} {called:<16} {setup:>7} {talk:>8}  {outcome}{partial}",
+        outline.number,
+        text::clock(outline.start)
+    )?;
+    let findings =
+        capture.audit.of_call(outline.number).iter().filter_map(|&defect| capture.audit.defect(defect).first());
+    findings.into_iter().try_for_each(|finding| write!(out, "  ! {}", finding.rule))?;
+    writeln!(out)
+}
+
+pub(crate) const MESSAGES_HEADING: &str = "  frame  time (UTC)       call  from          to            message";
+
+pub(crate) fn message(loaded: &Loaded, capture: &Capture, out: &mut dyn Write) -> io::Result<()> {
+    let message = loaded.message();
+    let (envelope, [from, to]) = (&message.envelope, capture.ends(&message));
+    let call = loaded.row.call().map(|call| call.to_string()).unwrap_or_default();
+    let duplicate = if envelope.duplicate.is_some() { " (duplicate)" } else { "" };
+    let line = format!(
+        "{:>7}  {}  {call:>7}  {from:<13} {to:<13} {}{duplicate}  {}",
+        envelope.frame,
+        text::clock(envelope.time),
+        message.name(),
+        text::key_values(&message.summary())
+    );
+    writeln!(out, "{}", line.trim_end())
+}
+
+/// A field's own line.
+pub(crate) fn field_line(field: &Field) -> String {
+    let (separator, assumed) =
+        (if field.value.is_empty() { "" } else { ": " }, if field.assumed { " (assumed)" } else { "" });
+    printable(&format!("{}{separator}{}{assumed}", field.name, field.value))
+}
+
+pub(crate) fn field_tree(fields: &[Field], depth: usize) -> String {
+    let subtree = |field: &Field| {
+        format!("{:1$}{2}\n{3}", "", depth * 2, field_line(field), field_tree(&field.children, depth + 1))
+    };
+    fields.iter().map(subtree).collect()
+}
+
+fn coverage(rule: RuleId) -> &'static str {
+    match (rule.requirement().visibility, rule.is_checked()) {
+        (Visibility::Internal, _) => "not observable",
+        (_, false) => "no check yet",
+        (Visibility::Profile, true) => "with profile",
+        (Visibility::Wire, true) => "checked",
+    }
+}
+
+pub(crate) fn requirement_line(rule: RuleId, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{rule:<20} {:<15} {}", coverage(rule), rule.requirement().summary)
+}
+
+pub(crate) fn requirement(rule: RuleId, out: &mut dyn Write) -> io::Result<()> {
+    let (requirement, needs) = (rule.requirement(), rule.profile_keys().join(" or "));
+    writeln!(out, "{rule}: {}", requirement.summary)?;
+    let facts = [
+        ("Source", &*super::citation(requirement)),
+        ("Binds", requirement.actor),
+        ("Status", coverage(rule)),
+        ("Check", requirement.check),
+        ("Needs", &needs),
+    ];
+    facts
+        .iter()
+        .filter(|fact| !fact.1.is_empty())
+        .try_for_each(|(label, value)| writeln!(out, "  {:<8}{value}", format!("{label}:")))
+}

@@ -1,0 +1,16 @@
+//! The sample captures, built into the program so that they open wherever it is installed.
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Sample {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub bytes: &'static [u8],
+}
+
+macro_rules! sample {
+    ($name:literal, $about:literal) => {
+        Sample { name: $name, about: $about, bytes: include_bytes!(concat!("../../samples/captures/", $name)) }
+    };
+}
+
+pub(crate) const SAMPLES: &[Sample] = &[sample!("isup-faults.pcap", "ISUP calls through a tandem, some of them wrong")];

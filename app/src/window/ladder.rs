@@ -1,0 +1,217 @@
+//! Paints the ladder.
+
+use egui::{Align2, Color32, Rect, ScrollArea, Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::actions::Command;
+use super::session::{Selection, Session, Tab};
+use super::theme::{self, Palette};
+use crate::ladder::{Ladder, Row};
+use crate::store::Capture;
+
+const GUTTER: f32 = 78.0;
+const HEADING: f32 = 38.0;
+const ARROW: f32 = 22.0;
+const LINE: f32 = 16.0;
+const BAND: f32 = 19.0;
+const COLUMN_WIDTHS: (f32, f32) = (150.0, 300.0);
+
+fn height(row: &Row) -> f32 {
+    let lines = usize::from(!row.details.is_empty()) + usize::from(row.join.is_some()) + row.defects.len();
+    (ARROW + lines as f32 * LINE + if row.states.is_empty() { 0.0 } else { BAND }).max(ARROW + 10.0) + 4.0
+}
+
+/// Where the columns are.
+#[derive(Clone, Copy)]
+struct Grid {
+    left: f32,
+    width: f32,
+}
+
+impl Grid {
+    fn x(self, column: usize) -> f32 {
+        (self.left + GUTTER + (column as f32 + 0.5) * self.width).round()
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, commands: &mut Vec<Command>) {
+    let ladder = &session.ladder;
+    if ladder.rows.is_empty() {
+        ui.centered_and_justified(|ui| ui.weak("Select a call or a message."));
+        return;
+    }
+    let (palette, columns) = (Palette::of(ui), ladder.columns.len() as f32);
+    let width = ((ui.available_width() - GUTTER - 16.0) / columns).clamp(COLUMN_WIDTHS.0, COLUMN_WIDTHS.1);
+    let (heading, _) = ui.allocate_exact_size(vec2(ui.available_width(), HEADING), Sense::hover());
+    let reveal = std::mem::take(&mut session.reveal);
+    let scrolled = ScrollArea::both().id_salt("ladder").auto_shrink(false).show(ui, |ui| {
+        let size = vec2(
+            (GUTTER + width * columns).max(ui.available_width()),
+            ladder.rows.iter().map(height).sum::<f32>().max(ui.available_height()),
+        );
+        let (whole, _) = ui.allocate_exact_size(size, Sense::hover());
+        let (grid, mut top) = (Grid { left: whole.left(), width }, whole.top());
+        let defect_row =
+            session.defect.and_then(|defect| ladder.rows.iter().position(|row| row.defects.contains(&defect)));
+        for (index, row) in ladder.rows.iter().enumerate() {
+            let rect = Rect::from_min_size(pos2(whole.left(), top), vec2(whole.width(), height(row)));
+            top = rect.bottom();
+            let selected = defect_row.map_or(row.message.is_some() && row.message == session.message, |at| at == index);
+            if selected && reveal {
+                ui.scroll_to_rect(Rect::from_x_y_ranges(ui.clip_rect().x_range(), rect.expand(ARROW).y_range()), None);
+            }
+            if !ui.is_rect_visible(rect) {
+                continue;
+            }
+            let (from, to) = (&ladder.columns[row.from].name, &ladder.columns[row.to].name);
+            let label = format!("{} from {from} to {to}. {}", row.name, row.details);
+            let response = theme::labelled(ui, rect, ui.scope_id().with(index), selected, &label);
+            if selected || response.hovered() {
+                ui.painter().rect_filled(rect, 0.0, if selected { palette.selected } else { palette.stripe });
+            }
+            paint_lifelines(ui, ladder, grid, rect);
+            paint_row(ui, ladder, index, capture, grid, rect, session.calls.len() > 1);
+            theme::copy_menu(&response, &[("Copy", &|| label.clone())]);
+            if response.on_hover_ui_at_pointer(|ui| explain(ui, row, capture)).clicked() {
+                commands.extend(
+                    row.defects
+                        .first()
+                        .map(|&defect| Selection::Defect(defect))
+                        .or(row.message.map(Selection::Message))
+                        .map(Command::Select),
+                );
+                session.tab = if row.message.is_none() { Tab::Findings } else { session.tab };
+            }
+        }
+        paint_lifelines(ui, ladder, grid, whole.with_min_y(top));
+        grid
+    });
+    paint_heading(ui, ladder, scrolled.inner, heading);
+}
+
+fn explain(ui: &mut Ui, row: &Row, capture: &Capture) {
+    let frame = row.frame.map(|frame| format!("Frame {frame}, ")).unwrap_or_else(|| "Due by ".to_owned());
+    ui.weak(format!("{frame}{}", crate::text::instant(row.time)));
+    let findings = row
+        .defects
+        .iter()
+        .filter_map(|&defect| capture.audit.defect(defect).first())
+        .map(|finding| format!("{}: {}", finding.rule, finding.text()));
+    for line in [row.details.clone()]
+        .into_iter()
+        .chain(row.join.map(|why| format!("Joined: {why}.")))
+        .chain(findings)
+        .filter(|line| !line.is_empty())
+    {
+        ui.label(line);
+    }
+}
+
+fn paint_heading(ui: &mut Ui, ladder: &Ladder, grid: Grid, rect: Rect) {
+    let palette = Palette::of(ui);
+    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(rect));
+    ui.shrink_clip_rect(rect);
+    ui.painter().rect_filled(rect, 0.0, palette.panel);
+    ui.painter().hline(rect.x_range(), rect.bottom() - 0.5, Stroke::new(1.0, palette.line));
+    for (index, column) in ladder.columns.iter().enumerate() {
+        let (x, room) = (grid.x(index), grid.width - 8.0);
+        let name = theme::paint(
+            &ui,
+            pos2(x, rect.top() + 4.0),
+            Align2::CENTER_TOP,
+            theme::fitted(&ui, &column.name, theme::bold(13.0), palette.text, room),
+        );
+        theme::paint(
+            &ui,
+            pos2(x, rect.top() + 20.0),
+            Align2::CENTER_TOP,
+            theme::fitted(&ui, column.role, theme::small(), palette.weak, room),
+        );
+        let response = theme::labelled(
+            &ui,
+            name,
+            ui.scope_id().with(("node", index)),
+            false,
+            &format!("Node {}, {}", column.name, column.role),
+        );
+        theme::copy_menu(&response, &[("Copy name", &|| column.name.clone())]);
+    }
+}
+
+fn paint_lifelines(ui: &Ui, ladder: &Ladder, grid: Grid, rect: Rect) {
+    for column in 0..ladder.columns.len() {
+        ui.painter().vline(grid.x(column), rect.y_range(), Stroke::new(1.0, Palette::of(ui).line));
+    }
+}
+
+fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, capture: &Capture, grid: Grid, rect: Rect, name_call: bool) {
+    let (row, palette) = (&ladder.rows[index], Palette::of(ui));
+    let (offset, delta) = ladder.offsets(index);
+    let time = |y: f32, text: String, font, colour| {
+        theme::paint(
+            ui,
+            pos2(rect.left() + GUTTER - 6.0, rect.top() + y),
+            Align2::RIGHT_TOP,
+            theme::fitted(ui, &text, font, colour, GUTTER),
+        )
+    };
+    time(4.0, format!("{offset:.3}"), theme::body(), palette.text);
+    if index > 0 {
+        time(19.0, format!("{delta:+.3}"), theme::small(), palette.weak);
+    }
+
+    let colour = match row {
+        _ if !row.defects.is_empty() => palette.fault,
+        Row { duplicate: true, .. } => palette.weak,
+        _ => palette.text,
+    };
+    let (from, y) = (grid.x(row.from), rect.top() + ARROW - 1.0);
+    let to = if row.from == row.to { from + grid.width * 0.45 } else { grid.x(row.to) };
+    paint_arrow(ui, from, to, y, colour, row.message.is_none());
+    // Text sits over the stretch next to the sender, clear of the lifelines that the arrow crosses.
+    let middle = from + (to - from).clamp(-grid.width, grid.width) / 2.0;
+    let call = row.call.filter(|_| name_call).map(|call| format!("#{call} ")).unwrap_or_default();
+    let name = format!("{call}{}{}", row.name, if row.duplicate { " (duplicate)" } else { "" });
+    theme::paint(
+        ui,
+        pos2(middle, y - 2.0),
+        Align2::CENTER_BOTTOM,
+        theme::fitted(ui, &name, theme::bold(12.5), colour, grid.width * 1.4),
+    );
+
+    let mut y = y + 3.0;
+    let findings = row.defects.iter().filter_map(|&defect| capture.audit.defect(defect).first());
+    let lines = (Some((row.details.clone(), palette.weak)).filter(|line| !line.0.is_empty()).into_iter())
+        .chain(row.join.map(|why| (format!("Joined: {why}"), palette.accent)))
+        .chain(findings.map(|finding| (format!("⚠ {}: {}", finding.rule, finding.text()), palette.fault)));
+    let (left, right) = (rect.left() + GUTTER + 4.0, rect.right() - 4.0);
+    for (text, colour) in lines {
+        let galley = theme::fitted(ui, &text, theme::small(), colour, right - left);
+        let x = (middle - galley.size().x / 2.0).min(right - galley.size().x).max(left);
+        theme::paint(ui, pos2(x, y), Align2::LEFT_TOP, galley);
+        y += LINE;
+    }
+    for &(column, state) in &row.states {
+        let galley = theme::fitted(ui, state, theme::small(), palette.text, grid.width - 16.0);
+        let band = Rect::from_center_size(
+            pos2(grid.x(column), y + BAND / 2.0 - 1.0),
+            vec2(galley.size().x + 14.0, BAND - 3.0),
+        );
+        ui.painter().rect_filled(band, 8.0, palette.band);
+        theme::paint(ui, band.center(), Align2::CENTER_CENTER, galley);
+    }
+}
+
+fn paint_arrow(ui: &Ui, from: f32, to: f32, y: f32, colour: Color32, dashed: bool) {
+    let back = to - 8.0 * (to - from).signum();
+    let (shaft, stroke) = ([pos2(from, y), pos2(back, y)], Stroke::new(1.4, colour));
+    if dashed {
+        ui.painter().extend(Shape::dashed_line(&shaft, stroke, 6.0, 4.0));
+    } else {
+        ui.painter().line_segment(shaft, stroke);
+    }
+    ui.painter().add(Shape::convex_polygon(
+        vec![pos2(to, y), pos2(back, y - 4.0), pos2(back, y + 4.0)],
+        colour,
+        Stroke::NONE,
+    ));
+}
