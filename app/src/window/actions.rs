@@ -73,8 +73,8 @@ actions! {
     About "About";
 }
 
-/// The action whose shortcut has just been pressed.
-pub(super) fn pressed(ctx: &Context) -> Option<Action> {
+/// The actions whose shortcuts have just been pressed.
+pub(super) fn pressed(ctx: &Context) -> Vec<Action> {
     let typing = ctx.text_edit_focused() || ctx.any_popup_open();
     let applies = |shortcut: &KeyboardShortcut| !typing || shortcut.modifiers.command;
     let is_pressed = |action: &Action| {
@@ -83,7 +83,7 @@ pub(super) fn pressed(ctx: &Context) -> Option<Action> {
             .filter(applies)
             .is_some_and(|shortcut| ctx.input_mut(|input| input.consume_shortcut(&shortcut)))
     };
-    Action::ALL.iter().copied().find(is_pressed)
+    Action::ALL.iter().copied().filter(is_pressed).collect()
 }
 
 pub(super) fn shortcut_text(ctx: &Context, action: Action) -> String {

@@ -192,8 +192,7 @@ fn choose_variant(ui: &mut Ui, link: &str, variant: &mut Option<Variant>) {
             ui.selectable_value(variant, choice, name(choice));
         }
     });
-    menu.response
-        .widget_info(|| egui::WidgetInfo::labeled(egui::Role::ComboBox, true, format!("Variant of {link}")));
+    menu.response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::ComboBox, true, format!("Variant of {link}")));
     ui.end_row();
 }
 

@@ -129,7 +129,7 @@ impl Window {
             self.commands.push(Command::Open(dropped.into_iter().map(Input::File).collect()));
         }
         if !self.dialogs.is_open() {
-            self.commands.extend(actions::pressed(ui.ctx()).map(Command::Act));
+            self.commands.extend(actions::pressed(ui.ctx()).into_iter().map(Command::Act));
         }
     }
 

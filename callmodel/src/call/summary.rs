@@ -76,7 +76,7 @@ impl Summary {
         };
         let at = outcome.at.map(|point| format!(" in {}", point.name())).unwrap_or_default();
         match outcome.how {
-            Ending::Released(Some(cause)) => format!("{} ({}), released by {who}{at}", cause.text(), cause.value),
+            Ending::Released(Some(cause)) => format!("{} ({}) from {who}{at}", cause.text(), cause.value),
             Ending::Released(None) => format!("Released by {who}{at}; the REL was not captured"),
             Ending::Reset => format!("Circuit reset by {who}{at}"),
             Ending::ContinuityFailed => format!("Continuity check failed at {who}"),

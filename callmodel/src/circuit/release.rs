@@ -28,6 +28,12 @@ impl Turn<'_> {
 
     pub(super) fn take_rel(&mut self, isup: &Isup<'_>) {
         let (side, state) = (self.side, self.circuit.state);
+        // The transport may still be retransmitting the REL that an earlier RLC answered before the capture began.
+        let answered = self.circuit.episode.answered_unseen == Some(side);
+        if state == S::Idle && answered && self.time() <= self.circuit.since + LONGEST_REPEAT {
+            (self.leg, self.accepted) = (self.circuit.previous, false);
+            return self.grant_rlc();
+        }
         if self.circuit.leg.is_none() {
             if state == S::Unknown && !self.may_have_crossed(self.circuit.since) && self.circuit.previous.is_none() {
                 self.begin_partial_leg(side);
@@ -143,6 +149,7 @@ impl Turn<'_> {
             self.clear_call(requester, Ending::Released(None));
             self.begin_episode(S::Idle);
             self.circuit.episode.release_unwitnessed = unwitnessed;
+            self.circuit.episode.answered_unseen = (!pending).then_some(requester);
         }
     }
 

@@ -157,6 +157,8 @@ pub(super) struct Episode {
     pub reset: BySide<Option<Time>>,
     /// A REL or RSC may have been sent before the capture began.
     pub release_unwitnessed: bool,
+    /// The side whose REL was not captured, though its RLC was.
+    pub answered_unseen: Option<Side>,
     /// Each rule is reported once.
     pub reported: SmallVec<[RuleId; 4]>,
 }

@@ -83,3 +83,8 @@ fn a_wild_timestamp_expires_no_timer() {
     case.frames[6].micros += 3_600_000_000;
     assert_eq!(run(case).findings(), [""; 0]);
 }
+
+#[test]
+fn a_retransmitted_rel_whose_original_was_missed_is_owed_nothing() {
+    assert_eq!(run(ansi().back(rlc()).wait(3.0).forward(rel(16)).wait(90.0)).findings(), [""; 0]);
+}

@@ -1,0 +1,64 @@
+//! No bytes may panic a dissector, or make a field point outside them.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::*;
+
+fn seeds() -> Vec<Vec<u8>> {
+    let forms = [Standard::Ansi, Standard::Itu].into_iter().flat_map(transports::forms).map(|form| form.1);
+    let samples =
+        trunkscope_samples::captures::all().into_iter().map(|(_, scenario)| wire::pcap(1, &scenario.frames()[..24]));
+    let pcapng = containers::pcapng(&call(Standard::Ansi).frames(), true);
+    forms.chain(samples).chain(transports::tcap_forms()).chain(transports::fragmented()).chain([pcapng]).collect()
+}
+
+fn assert_inside(field: &Field, len: usize) {
+    assert!(
+        field.span.len == 0 || field.span.range().end <= len,
+        "{} lies outside {len} bytes: {:?}",
+        field.name,
+        field.span
+    );
+    field.children.iter().for_each(|child| assert_inside(child, len));
+}
+
+fn examine(file: &[u8]) {
+    if Reader::new(file).is_ok() {
+        let decoded = decode(file);
+        for (index, (dissection, _)) in decoded.trees(file).iter().enumerate() {
+            assert!(!decoded.message(index).name().is_empty() && decoded.message(index).summary().len() < 300);
+            dissection
+                .sources
+                .iter()
+                .for_each(|source| source.fields.iter().for_each(|field| assert_inside(field, source.bytes.len())));
+        }
+    }
+}
+
+static SEEDS: std::sync::LazyLock<Vec<Vec<u8>>> = std::sync::LazyLock::new(seeds);
+
+proptest! {
+    #![proptest_config(Config { cases: 2_500, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn changed_bytes_are_still_described(seed: prop::sample::Index, changes in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..12)) {
+        let mut file = seed.get(&SEEDS).clone();
+        for (at, byte) in changes {
+            *at.get_mut(&mut file[24..]) = byte;
+        }
+        examine(&file);
+    }
+}
+
+#[test]
+fn a_frame_cut_at_any_length_is_marked_and_described() {
+    let frame = &call(Standard::Ansi).frames()[0];
+    for len in 1..frame.bytes.len() - 3 {
+        let mut file = capture(1, [frame.bytes[..len].to_vec()]);
+        file[36..40].copy_from_slice(&(frame.bytes.len() as u32).to_le_bytes());
+        examine(&file);
+        let decoded = decode(&file);
+        assert!(!decoded.losses.is_empty() && decoded.messages.iter().all(|message| message.0.cut_short), "{len}");
+    }
+}
