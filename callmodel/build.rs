@@ -1,13 +1,37 @@
 //! Turns the requirement catalogues into a table and one constant for each id, so that a rule with a mistyped
-//! id does not compile.
+//! id does not compile. A requirement claims a check if the code uses its constant, and the tests hold it to that.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs};
 
 const FAMILIES: [&str; 6] = ["Isup", "Cain", "Nbip", "Osnc", "In", "Psn"];
 
+/// Every word of the model's code, tests and comments aside.
+fn collect_words(folder: &Path, words: &mut HashSet<String>) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            collect_words(&path, words);
+        } else {
+            let source = fs::read_to_string(&path).unwrap();
+            let code = source
+                .split("#[cfg(test)]")
+                .next()
+                .unwrap_or_default()
+                .lines()
+                .filter(|line| !line.trim_start().starts_with("//"));
+            words.extend(
+                code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_')).map(str::to_owned),
+            );
+        }
+    }
+}
+
 fn main() {
+    let mut used = HashSet::new();
+    collect_words(Path::new("src"), &mut used);
+    println!("cargo::rerun-if-changed=src");
     let (mut table, mut ids, mut count) = (String::new(), String::new(), 0);
     for family in FAMILIES {
         let path = format!("../assets/requirements/{}.tsv", family.to_lowercase());
@@ -15,16 +39,18 @@ fn main() {
         let text = fs::read_to_string(&path).unwrap_or_else(|error| panic!("{path}: {error}"));
         for row in text.lines().skip(1) {
             let columns: Vec<&str> = row.split('\t').collect();
-            let [id, label, section, actor, visibility, summary, check] = columns[..] else {
-                panic!("{path}: this row needs seven columns: {row}");
+            let [id, label, section, actor, visibility, summary, check, needs] = columns[..] else {
+                panic!("{path}: this row needs eight columns: {row}");
             };
             let visibility = visibility[..1].to_uppercase() + &visibility[1..];
             let constant = id.replace(['-', '.'], "_").to_uppercase();
+            let (needs, checked) = (needs.split_whitespace().collect::<Vec<_>>(), used.contains(&constant));
             writeln!(ids, "pub(crate) const {constant}: RuleId = RuleId({count});").unwrap();
             writeln!(
                 table,
                 "Requirement {{ id: {id:?}, label: {label:?}, family: Family::{family}, section: {section:?}, \
-                 actor: {actor:?}, visibility: Visibility::{visibility}, summary: {summary:?}, check: {check:?} }},"
+                 actor: {actor:?}, visibility: Visibility::{visibility}, summary: {summary:?}, check: {check:?}, \
+                 needs: &{needs:?}, checked: {checked} }},"
             )
             .unwrap();
             count += 1;

@@ -13,4 +13,8 @@ macro_rules! sample {
     };
 }
 
-pub(crate) const SAMPLES: &[Sample] = &[sample!("isup-faults.pcap", "ISUP calls through a tandem, some of them wrong")];
+pub(crate) const SAMPLES: &[Sample] = &[
+    sample!("cain-faults.pcap", "Carrier AIN calls with prompts and a three-way call, four of them wrong"),
+    sample!("cain-clean.pcap", "The same calls, all conformant"),
+    sample!("isup-faults.pcap", "ISUP calls through a tandem, some of them wrong"),
+];

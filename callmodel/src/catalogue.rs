@@ -3,8 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::rules;
-
 static REQUIREMENTS: &[Requirement] = include!(concat!(env!("OUT_DIR"), "/requirements.rs"));
 
 /// `ISUP_6`, `NBIP_1_12`, `IN_7_4_3_5_1`: a constant for each id in the catalogues.
@@ -126,6 +124,8 @@ pub struct Requirement {
     pub summary: &'static str,
     /// What counts as breaking it, or why that cannot be seen.
     pub check: &'static str,
+    needs: &'static [&'static str],
+    checked: bool,
 }
 
 impl Requirement {
@@ -185,12 +185,12 @@ impl RuleId {
 
     /// Whether a check exists.
     pub fn is_checked(self) -> bool {
-        rules::claim(self).is_some()
+        self.requirement().checked
     }
 
     /// The profile keys that its check reads, with `*` for a name that the user chooses. Any one of them will do.
     pub fn profile_keys(self) -> &'static [&'static str] {
-        rules::claim(self).unwrap_or_default()
+        self.requirement().needs
     }
 }
 

@@ -7,7 +7,9 @@ use trunkscope_dissectors::{Body, Envelope, Loss, Message, Notice, Sink, Time};
 use crate::audit::{Coverage, Ledger, Mark, Notices};
 use crate::call::{CallRef, Calls};
 use crate::circuit::Circuits;
+use crate::hardware::Pools;
 use crate::join::Joins;
+use crate::service::{self, Switches, Transactions};
 use crate::{Call, Families, Family, Profile, Report, limits};
 
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
@@ -35,6 +37,8 @@ pub(crate) struct World {
     pub ledger: Ledger,
     pub coverage: Coverage,
     pub notices: Notices,
+    pub switches: Switches,
+    pub pools: Pools,
     pub families_seen: Families,
     /// The time of the capture's first frame.
     pub started: Time,
@@ -47,6 +51,7 @@ pub(crate) struct World {
 pub struct Engine {
     world: World,
     circuits: Circuits,
+    transactions: Transactions,
     frames: u64,
     messages: u64,
     clock_runs: bool,
@@ -58,7 +63,15 @@ impl Engine {
     /// An engine that forgets each call once it is judged, so that its memory stays flat.
     pub fn new(settings: Settings) -> Engine {
         let world = World { settings, ..World::default() };
-        Engine { world, circuits: Circuits::default(), frames: 0, messages: 0, clock_runs: false, ended: None }
+        Engine {
+            world,
+            circuits: Circuits::default(),
+            transactions: Transactions::default(),
+            frames: 0,
+            messages: 0,
+            clock_runs: false,
+            ended: None,
+        }
     }
 
     /// An engine that keeps each ended call until [`Engine::take_ended`] fetches it.
@@ -74,11 +87,12 @@ impl Engine {
     /// Shows each call that is not final yet and has changed since the last time.
     pub fn visit_changed(&mut self, mut visit: impl FnMut(&Call)) {
         let calls = &mut self.world.calls;
-        for call in calls.all() {
+        let unsettled = self.world.joins.first_unsettled();
+        for call in calls.all().into_iter().take_while(|call| call.serial < unsettled) {
             if calls.take_changed(call)
-                && let Some(call) = calls.get(call)
+                && let Some(call) = calls.export(call)
             {
-                visit(call);
+                visit(&call);
             }
         }
     }
@@ -91,6 +105,7 @@ impl Engine {
         }
         if time > self.world.now {
             self.world.now = time;
+            self.world.joins.settle(&mut self.world.calls, time);
             self.circuits.expire_timers(&mut self.world);
             while let Some(call) = self.world.calls.next_over(time) {
                 self.close(call);
@@ -111,7 +126,7 @@ impl Engine {
 
     fn close(&mut self, call: CallRef) {
         let world = &mut self.world;
-        if world.calls.overflowed(call) {
+        if world.calls.get(call).is_some_and(|call| call.events().len() >= limits::MESSAGES_PER_CALL) {
             world.notices.once("messages per call", self.frames, || {
                 format!(
                     "A call has more than the limit of {} messages; the rest are left out of it.",
@@ -119,8 +134,9 @@ impl Engine {
                 )
             });
         }
+        service::judge(world, call);
         if let Some(ended) = &mut self.ended {
-            ended.extend(world.calls.get(call).cloned());
+            ended.extend(world.calls.export(call));
         }
         world.calls.remove(call);
     }
@@ -130,13 +146,17 @@ impl Engine {
         self.world.notices.once("open calls", frame, || {
             format!("The limit of {} open calls was reached; the oldest are set aside.", limits::OPEN_CALLS)
         });
+        self.world.joins.settle(&mut self.world.calls, Time::MAX);
         for call in self.world.calls.all().into_iter().take(limits::OPEN_CALLS / 10) {
+            // Their last messages are yet to come, so none can be missed.
+            self.world.calls.set_incomplete(call);
             self.close(call);
         }
     }
 
     /// The capture has ended: every call becomes final, and timers that still run are left unsettled.
     pub fn finish(&mut self) -> Report {
+        self.world.joins.settle(&mut self.world.calls, Time::MAX);
         self.circuits.abandon_timers(&mut self.world);
         for call in self.world.calls.all() {
             self.close(call);
@@ -150,7 +170,7 @@ impl Engine {
         self.report_from(self.world.ledger.clone())
     }
 
-    fn report_from(&mut self, ledger: Ledger) -> Report {
+    fn report_from(&mut self, mut ledger: Ledger) -> Report {
         let world = &mut self.world;
         world.coverage.set_half_seen(self.circuits.half_seen());
         let mut report = Report {
@@ -161,6 +181,9 @@ impl Engine {
             notices: world.notices.as_slice().to_vec(),
             ..Report::default()
         };
+        world.switches.conclude(&world.settings, &mut ledger, &mut report);
+        report.pools = world.pools.report(&world.settings.profile);
+        ledger.renumber(|serial| world.calls.number(serial));
         report.conclude(ledger, &world.coverage, &world.settings.profile);
         report
     }
@@ -175,8 +198,10 @@ impl Sink for Engine {
             self.make_room(envelope.frame);
         }
         let message = Message::parse(envelope, envelope.payload.of(carrier));
-        if let Body::Isup(isup) = &message.body {
-            self.circuits.take(&mut self.world, mark, &message, isup);
+        match &message.body {
+            Body::Isup(isup) => self.circuits.take(&mut self.world, mark, &message, isup),
+            Body::Tcap(sccp, tcap) => self.transactions.take(&mut self.world, mark, &message, sccp, tcap),
+            _ => {}
         }
     }
 

@@ -3,24 +3,31 @@
 //! [`Engine`] follows circuits and gathers each call's messages as they pass. A call is judged once it is over, with
 //! all of its messages in view, and [`replay`] runs the same model again for the one call that somebody looks at.
 
+#[macro_use]
 mod audit;
 pub mod bcsm;
 mod call;
 mod catalogue;
 mod circuit;
 mod engine;
+mod hardware;
 mod join;
 pub mod limits;
 pub mod profile;
 mod replay;
 mod rules;
+mod service;
+mod story;
 
 pub use audit::{Basis, Finding, Missing, Report, Severity, Standing, Verdict};
 pub use call::{
     Call, Ending, Event, Join, JoinReason, Leg, LegEnd, Numbers, Outcome, Outline, PartId, Placement, Summary,
+    Transaction,
 };
 pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
 pub use circuit::CircuitState;
 pub use engine::{Engine, Settings};
+pub use hardware::{Pool, Resource};
 pub use profile::Profile;
 pub use replay::{replay, trace};
+pub use service::{Dialect, SwitchReport};

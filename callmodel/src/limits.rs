@@ -16,3 +16,12 @@ pub const FINDINGS_PER_RULE: u64 = 100;
 pub const NOTICES: usize = 1_000;
 /// Further losses are merged into the last, which silences more findings and never fewer.
 pub const LOSSES: usize = 100_000;
+/// Findings kept for a switch while it is open which family applies to it, and the number of such switches.
+pub const PROVISIONAL_FINDINGS: usize = 10_000;
+pub const SWITCHES: usize = 256;
+/// Gap controls remembered for each switch; the oldest makes room.
+pub const GAP_CONTROLS: usize = 512;
+/// Calls compared for one join. More than this tie.
+pub const JOIN_CANDIDATES: usize = 64;
+/// Seizures and releases of hardware kept in time order. Beyond this the older half is summed up.
+pub const HARDWARE_EVENTS: usize = 1 << 19;

@@ -3,6 +3,7 @@
 //! Every protocol has the same shape: a borrowing parser that allocates nothing and serves the audit, and a
 //! `describe` step that builds the field tree for the one message that somebody looks at.
 
+pub mod ain;
 pub mod ber;
 pub mod container;
 mod digits;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::ain::{self, Codes, Invocation};
 use crate::isup::Isup;
 use crate::mtp3::{self, Mtp3};
 use crate::sccp::{Sccp, sua};
@@ -41,6 +42,8 @@ pub struct Message<'a> {
     pub envelope: Envelope,
     pub payload: &'a [u8],
     pub body: Body<'a>,
+    /// The code points by which AIN is named and described.
+    pub codes: Codes,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +78,7 @@ impl<'a> Message<'a> {
             Content::SigtranManagement => Body::Sigtran(Sigtran::new(payload)),
             Content::OtherUserPart => Body::Other,
         };
-        Message { envelope: *envelope, payload, body }
+        Message { envelope: *envelope, payload, body, codes: Codes::ASSUMED }
     }
 
     pub fn isup(&self) -> Option<&Isup<'a>> {
@@ -115,7 +118,10 @@ impl<'a> Message<'a> {
         match &self.body {
             Body::Isup(isup) => isup.message_type.and_then(|known| known.names()).map_or("ISUP", |names| names.0),
             Body::Tcap(sccp, _) if sccp.is_return() => sccp.name(),
-            Body::Tcap(_, tcap) => tcap.package_name(),
+            Body::Tcap(_, tcap) => {
+                let first = tcap.components().next().filter(|component| self.codes.recognises(component));
+                first.map_or(tcap.package_name(), |component| Invocation::parse(component, &self.codes).name())
+            }
             Body::Sccp(sccp) => sccp.name(),
             Body::Mtp3(mtp3) => mtp3.name(),
             Body::Sigtran(sigtran) => sigtran.name(),
@@ -143,7 +149,7 @@ impl<'a> Message<'a> {
     pub fn summary(&self) -> Vec<KeyValue> {
         match &self.body {
             Body::Isup(isup) => isup.summary(),
-            Body::Tcap(sccp, tcap) => [sccp.summary(), tcap.summary()].concat(),
+            Body::Tcap(sccp, tcap) => [sccp.summary(), tcap.summary(), ain::summary(tcap, &self.codes)].concat(),
             Body::Sccp(sccp) => sccp.summary(),
             Body::Mtp3(mtp3) => mtp3.summary(),
             Body::Sigtran(_) | Body::Other => Vec::new(),
@@ -154,7 +160,11 @@ impl<'a> Message<'a> {
     pub fn describe(&self) -> Vec<Field> {
         match &self.body {
             Body::Isup(isup) => vec![isup.describe()],
-            Body::Tcap(sccp, tcap) => sccp.describe(false).into_iter().chain([tcap.describe(&|_| None)]).collect(),
+            Body::Tcap(sccp, tcap) => sccp
+                .describe(false)
+                .into_iter()
+                .chain([tcap.describe(&|component| ain::describe(component, &self.codes))])
+                .collect(),
             Body::Sccp(sccp) => sccp.describe(true),
             Body::Mtp3(mtp3) => vec![mtp3.describe()],
             Body::Sigtran(sigtran) => vec![sigtran.describe(self.envelope.variant())],

@@ -2,9 +2,11 @@
 //!
 //! Encoders accept anything, since tests need wrong messages as much as right ones.
 
+pub mod ber;
 pub mod captures;
 pub mod isup;
 mod scenario;
+mod script;
 pub mod wire;
 
 pub use scenario::{Exchange, Peer, Scenario, Standard, UserPart};

@@ -24,6 +24,8 @@ pub(crate) struct Audit<'a> {
     findings: Vec<Finding<'a>>,
     waived: Vec<Finding<'a>>,
     notices: Vec<Notice<'a>>,
+    switches: Vec<super::switches::Switch>,
+    hardware: Vec<super::switches::Hardware>,
     requirements: Vec<Standing>,
 }
 
@@ -152,6 +154,8 @@ impl<'a> Audit<'a> {
             findings: report.findings.iter().map(finding).collect(),
             waived: report.waived.iter().map(finding).collect(),
             notices: report.notices.iter().map(|notice| Notice { frame: notice.frame, text: &notice.text }).collect(),
+            switches: report.switches.iter().map(Into::into).collect(),
+            hardware: report.pools.iter().map(Into::into).collect(),
             requirements: report.standings.iter().map(standing).collect(),
         }
     }
@@ -174,7 +178,8 @@ pub(crate) struct Requirement {
 
 impl From<RuleId> for Requirement {
     fn from(rule: RuleId) -> Requirement {
-        let &model::Requirement { id, label, family, section, actor, visibility, summary, check } = rule.requirement();
+        let &model::Requirement { id, label, family, section, actor, visibility, summary, check, .. } =
+            rule.requirement();
         let (document, family, visibility) = (family.document(), family.name(), visibility.name());
         Requirement {
             id,

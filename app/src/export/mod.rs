@@ -2,12 +2,16 @@
 
 pub(crate) mod json;
 pub(crate) mod plain;
+pub(crate) mod switches;
 
 use trunkscope_callmodel::{Outline, Requirement};
 
 /// The protocols that a call's parts use.
 pub(crate) fn protocols(outline: &Outline) -> Vec<&'static str> {
-    [(!outline.legs.is_empty(), "isup")].into_iter().filter_map(|(used, name)| used.then_some(name)).collect()
+    [(!outline.legs.is_empty(), "isup"), (!outline.transactions.is_empty(), "tcap")]
+        .into_iter()
+        .filter_map(|(used, name)| used.then_some(name))
+        .collect()
 }
 
 /// The document and the place in it.

@@ -37,6 +37,10 @@ pub(crate) fn audit(report: &Report, summary: &Summary, options: &Options, out: 
     for findings in report.defects().chain(report.waived.chunk_by(|one, next| one.defect == next.defect)) {
         write!(out, "\n{}", defect(findings, options))?;
     }
+    let switches = super::switches::lines(report, options);
+    if !switches.is_empty() {
+        writeln!(out, "\nSwitches\n  {}", switches.join("\n  "))?;
+    }
     if !report.notices.is_empty() {
         writeln!(out, "\nNotices")?;
         report

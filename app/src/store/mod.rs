@@ -94,11 +94,12 @@ pub(crate) struct Capture {
 pub(crate) struct Loaded {
     pub row: Row,
     carrier: Vec<u8>,
+    codes: trunkscope_dissectors::ain::Codes,
 }
 
 impl Loaded {
     pub(crate) fn message(&self) -> Message<'_> {
-        Message::parse(&self.row.envelope, self.row.envelope.payload.of(&self.carrier))
+        Message { codes: self.codes, ..Message::parse(&self.row.envelope, self.row.envelope.payload.of(&self.carrier)) }
     }
 }
 
@@ -127,7 +128,7 @@ impl Capture {
             || format!("frame {} cannot be read again: the file has changed since it was opened", envelope.frame);
         let carrier = self.bytes.read(place, len).with_context(changed)?;
         ensure!(checksum(envelope.payload.of(&carrier)) == row.checksum, changed());
-        Ok(Loaded { row, carrier })
+        Ok(Loaded { row, carrier, codes: self.options.settings.profile.codes() })
     }
 
     pub(crate) fn dissect(&self, loaded: &Loaded) -> Result<Dissection> {

@@ -35,6 +35,9 @@ impl Purpose {
     }
 }
 
+/// What the desktop's dialog returns: `None` if it was dismissed.
+type Answer = Receiver<Option<Vec<PathBuf>>>;
+
 enum Open {
     Path(Purpose, String),
     Page(Action),
@@ -43,7 +46,7 @@ enum Open {
 #[derive(Default)]
 pub(super) struct Dialogs {
     open: Option<Open>,
-    choosing: Option<(Purpose, Instant, Receiver<Option<Vec<PathBuf>>>)>,
+    choosing: Option<(Purpose, Instant, Answer)>,
 }
 
 impl Dialogs {
@@ -177,6 +180,9 @@ fn summary(ui: &mut Ui, capture: &Capture, options: &Options, commands: &mut Vec
         commands.push(Command::Override(overrides));
     }
     ui.add_space(6.0);
+    for line in crate::export::switches::lines(&capture.audit.report, options).into_iter().take(LINKS_SHOWN) {
+        ui.label(line);
+    }
     for notice in &capture.audit.report.notices {
         ui.colored_label(
             ui.visuals().warn_fg_color,

@@ -13,6 +13,8 @@ use crate::limits;
 pub(crate) enum Witness {
     /// Both directions of a circuit; the lower node comes first.
     Circuit(Node, Node, u16),
+    /// Everything to and from a switch, which must be seen both to send and to receive its service's protocol.
+    Switch(Node),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,10 +55,19 @@ struct Path {
     first_frame: u64,
 }
 
+/// A node's links, and whether TCAP or PSN has been seen from it and to it.
+#[derive(Clone, Debug, Default)]
+struct Reach {
+    links: HashSet<LinkId>,
+    service: [bool; 2],
+    first_frame: u64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Coverage {
     paths: HashMap<(Node, Node), Path>,
     path_count: usize,
+    nodes: HashMap<Node, Reach>,
     losses: HashMap<Scope, Stretches>,
     loss_count: usize,
     /// Circuits heard from one end only, between nodes that seem to use links that are not tapped.
@@ -70,8 +81,26 @@ impl Coverage {
             if let Err(at) = path.links.binary_search(&link) {
                 path.links.insert(at, link);
                 self.path_count += 1;
+                for node in [from, to] {
+                    self.nodes
+                        .entry(node)
+                        .or_insert_with(|| Reach { first_frame: frame, ..Reach::default() })
+                        .links
+                        .insert(link);
+                }
             }
         }
+    }
+
+    /// A message of a switch's service protocol, which the switch has `sent` or received.
+    pub(crate) fn saw_service(&mut self, switch: Node, sent: bool) {
+        if let Some(reach) = self.nodes.get_mut(&switch) {
+            reach.service[usize::from(sent)] = true;
+        }
+    }
+
+    pub(crate) fn sees(&self, from: Node, to: Node) -> bool {
+        self.paths.contains_key(&(from, to))
     }
 
     /// Messages may be missing on one link, or on all.
@@ -108,7 +137,13 @@ impl Coverage {
         }
         let (from, to) = (reliance.from.min(reliance.to), reliance.from.max(reliance.to));
         let lost = |scope| self.losses.get(&scope).is_some_and(|stretches| stretches.overlap(from, to));
-        let Witness::Circuit(one, other, _) = reliance.witness;
+        let (one, other) = match reliance.witness {
+            Witness::Circuit(one, other, _) => (one, other),
+            Witness::Switch(node) => {
+                let mut links = self.nodes.get(&node).into_iter().flat_map(|reach| &reach.links);
+                return lost(Scope::Everything) || links.any(|&link| lost(Scope::Link(link)));
+            }
+        };
         let paths = [(one, other), (other, one)].into_iter().filter_map(|ends| self.paths.get(&ends));
         lost(Scope::Everything)
             || lost(Scope::Only(reliance.witness))
@@ -116,7 +151,10 @@ impl Coverage {
     }
 
     pub(crate) fn sees_both_ways(&self, witness: Witness) -> bool {
-        let Witness::Circuit(one, other, _) = witness;
+        let (one, other) = match witness {
+            Witness::Circuit(one, other, _) => (one, other),
+            Witness::Switch(node) => return self.nodes.get(&node).is_some_and(|reach| reach.service == [true; 2]),
+        };
         self.paths.contains_key(&(one, other))
             && self.paths.contains_key(&(other, one))
             && !self.half_seen.contains(&witness)
@@ -124,7 +162,19 @@ impl Coverage {
 
     /// Says why a finding that relies on `witness` was withheld, if the reason is a direction that is not seen.
     pub(super) fn one_way_notice(&self, witness: Witness) -> Option<Notice> {
-        let Witness::Circuit(one, other, _) = witness;
+        let (one, other) = match witness {
+            Witness::Circuit(one, other, _) => (one, other),
+            Witness::Switch(node) => {
+                let text = format!(
+                    "The service traffic of {node} is seen in one direction only, so rules that need both are inconclusive there."
+                );
+                return self
+                    .nodes
+                    .get(&node)
+                    .filter(|_| !self.sees_both_ways(witness))
+                    .map(|reach| Notice { frame: reach.first_frame, text });
+            }
+        };
         let (text, path) = match (self.paths.get(&(one, other)), self.paths.get(&(other, one))) {
             (Some(path), None) => (format!("Nothing from {other} to {one} was captured"), path),
             (None, Some(path)) => (format!("Nothing from {one} to {other} was captured"), path),

@@ -124,6 +124,10 @@ impl Breach {
         if assumed { Breach { basis: Basis::Assumed, ..self } } else { self }
     }
 
+    pub(crate) fn advisory_if(self, advisory: bool) -> Breach {
+        if advisory { Breach { severity: Severity::Advisory, ..self } } else { self }
+    }
+
     pub(crate) fn into_finding(self, rule: RuleId, mark: Mark, call: Option<u64>, culprit: Node) -> Finding {
         Finding {
             rule,

@@ -22,11 +22,12 @@ pub(crate) struct Ledger {
     pub(super) tallies: Vec<Tally>,
     /// A loss can come to light after the finding that it explains, so each keeps what it relies on.
     pub(super) findings: Vec<(Finding, Option<Reliance>)>,
+    room: usize,
 }
 
 impl Default for Ledger {
     fn default() -> Ledger {
-        Ledger { tallies: vec![Tally::default(); RuleId::all().len()], findings: Vec::new() }
+        Ledger { tallies: vec![Tally::default(); RuleId::all().len()], findings: Vec::new(), room: limits::FINDINGS }
     }
 }
 
@@ -38,6 +39,36 @@ impl Ledger {
         if tally.example == 0 {
             tally.example = call.unwrap_or(0);
         }
+    }
+
+    /// Adds what was found while it was still open whether its family applies.
+    pub(crate) fn absorb(&mut self, other: &Ledger) {
+        for (tally, more) in self.tallies.iter_mut().zip(&other.tallies) {
+            tally.passed += more.passed;
+            tally.unsettled += more.unsettled;
+            tally.silenced += more.silenced;
+            tally.failed_unkept += more.failed_unkept;
+            tally.failed_kept += more.failed_kept;
+            tally.lacked_data += more.lacked_data;
+            if tally.example == 0 {
+                tally.example = more.example;
+            }
+        }
+        self.findings.extend_from_slice(&other.findings);
+    }
+
+    /// Turns the serials by which calls were known at the time into their numbers.
+    pub(crate) fn renumber(&mut self, number: impl Fn(u64) -> u64) {
+        self.tallies
+            .iter_mut()
+            .filter(|tally| tally.example != 0)
+            .for_each(|tally| tally.example = number(tally.example));
+        self.findings.iter_mut().for_each(|(finding, _)| finding.call = finding.call.map(&number));
+    }
+
+    /// A ledger that keeps fewer findings, for a switch that may never be audited.
+    pub(crate) fn provisional() -> Ledger {
+        Ledger { room: limits::PROVISIONAL_FINDINGS, ..Ledger::default() }
     }
 
     pub(crate) fn unsettled(&mut self, rule: RuleId) {
@@ -53,7 +84,7 @@ impl Ledger {
     /// `reliance` is `None` for a fault that one message proves by itself.
     #[cold]
     pub(crate) fn fail(&mut self, finding: Finding, reliance: Option<Reliance>, coverage: &Coverage) {
-        let keep = self.findings.len() < limits::FINDINGS
+        let keep = self.findings.len() < self.room
             || self.tallies[finding.rule.index()].failed_kept < limits::FINDINGS_PER_RULE;
         let silenced = reliance.is_some_and(|reliance| {
             coverage.lost_during(&reliance) || !keep && !coverage.sees_both_ways(reliance.witness)

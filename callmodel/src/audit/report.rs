@@ -5,7 +5,7 @@ use trunkscope_dissectors::Notice;
 
 use super::ledger::Tally;
 use super::{Coverage, Finding, Ledger};
-use crate::{Families, Profile, RuleId, Visibility, limits};
+use crate::{Families, Pool, Profile, RuleId, SwitchReport, Visibility, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Verdict {
@@ -68,6 +68,10 @@ pub struct Report {
     /// Findings that the profile waives, which are not in `findings`.
     pub waived: Vec<Finding>,
     pub notices: Vec<Notice>,
+    /// The switches that query service logic.
+    pub switches: Vec<SwitchReport>,
+    /// The hardware that calls held, by switch.
+    pub pools: Vec<Pool>,
     /// One for every requirement, at `RuleId::index`.
     pub standings: Vec<Standing>,
 }
@@ -84,7 +88,7 @@ impl Report {
 
     /// Fills in findings and verdicts, withholding each finding that a hole in the capture could explain.
     pub(crate) fn conclude(&mut self, ledger: Ledger, coverage: &Coverage, profile: &Profile) {
-        let Ledger { mut tallies, findings } = ledger;
+        let Ledger { mut tallies, findings, .. } = ledger;
         let mut waived = vec![0; tallies.len()];
         let mut explained = HashSet::default();
         for (mut finding, reliance) in findings {

@@ -26,6 +26,10 @@ pub struct Leg {
     pub answered: Option<Time>,
     /// The first thing that ended it.
     pub end: Option<LegEnd>,
+    /// When its last digits came.
+    pub(crate) routable: Time,
+    /// When its calling switch may have begun to look for another circuit.
+    pub(crate) given_up: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +83,8 @@ impl Leg {
             address_complete: None,
             answered: None,
             end: None,
+            routable: start,
+            given_up: None,
         }
     }
 

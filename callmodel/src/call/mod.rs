@@ -3,10 +3,12 @@
 mod leg;
 mod summary;
 mod table;
+mod transaction;
 
 pub use leg::{Ending, Leg, LegEnd};
 pub use summary::{Outcome, Summary};
 pub(crate) use table::{CallRef, Calls};
+pub use transaction::Transaction;
 use trunkscope_dissectors::{Digits, Envelope, Message, Span, Time};
 
 use crate::CircuitState;
@@ -15,6 +17,7 @@ use crate::CircuitState;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum PartId {
     Leg(u8),
+    Transaction(u8),
 }
 
 /// The numbers that a message gives. One that it does not carry is empty.
@@ -37,6 +40,11 @@ pub struct Join {
 pub enum JoinReason {
     Transit,
     RepeatAttempt,
+    QueryForLeg,
+    LaterQuery,
+    Instructed,
+    /// One number matches and the other differs.
+    OnlyCandidate,
 }
 
 impl JoinReason {
@@ -44,6 +52,10 @@ impl JoinReason {
         match self {
             JoinReason::Transit => "it left the switch within 5 s of the incoming IAM, and the numbers agree",
             JoinReason::RepeatAttempt => "it left within 5 s of a failed attempt for the same incoming call",
+            JoinReason::QueryForLeg => "the switch has a live incoming leg whose numbers agree",
+            JoinReason::LaterQuery => "the same switch asks again about the same caller",
+            JoinReason::Instructed => "it left within 5 s of the service's last word, and the numbers agree",
+            JoinReason::OnlyCandidate => "one number matches, and no other call fits within 5 s",
         }
     }
 }
@@ -58,26 +70,37 @@ pub struct Outline {
     /// The time of its latest message.
     pub latest: Time,
     pub legs: Vec<Leg>,
+    pub transactions: Vec<Transaction>,
 }
 
 impl Outline {
     /// Whether any part has yet to end.
     pub fn is_open(&self) -> bool {
+        // Once the caller's circuit is idle, a transaction that nobody closes does not keep the call.
+        let has_caller_leg = |transaction: &Transaction| self.legs.iter().any(|leg| leg.to == transaction.switch);
         self.legs.iter().any(|leg| leg.open)
+            || self.transactions.iter().any(|transaction| transaction.holds_call && !has_caller_leg(transaction))
     }
 
     pub fn part_count(&self) -> usize {
-        self.legs.len()
+        self.legs.len() + self.transactions.len()
     }
 
     /// Every part that was joined to an earlier one, with the evidence.
     pub fn joins(&self) -> impl Iterator<Item = (PartId, Join)> + '_ {
-        self.legs.iter().zip(0..).filter_map(|(leg, index)| Some((PartId::Leg(index), leg.join?)))
+        let legs = self.legs.iter().zip(0..=u8::MAX).map(|(leg, index)| (PartId::Leg(index), leg.join));
+        let transactions = self
+            .transactions
+            .iter()
+            .zip(0..=u8::MAX)
+            .map(|(transaction, index)| (PartId::Transaction(index), transaction.join));
+        legs.chain(transactions).filter_map(|(part, join)| Some((part, join?)))
     }
 
     pub fn describe_part(&self, part: PartId) -> String {
         match part {
             PartId::Leg(index) => self.legs.get(usize::from(index)).map(Leg::to_string),
+            PartId::Transaction(index) => self.transactions.get(usize::from(index)).map(Transaction::to_string),
         }
         .unwrap_or_default()
     }
@@ -92,6 +115,14 @@ pub struct Placement {
     pub(crate) state: CircuitState,
     /// The ISUP timers that run afterwards, a bit for each.
     pub(crate) timers: u8,
+    /// In a transaction, whether the switch sent it.
+    pub(crate) from_switch: bool,
+}
+
+impl Placement {
+    pub(crate) fn in_service(part: PartId, accepted: bool, from_switch: bool) -> Placement {
+        Placement { part, accepted, state: CircuitState::Unknown, timers: 0, from_switch }
+    }
 }
 
 /// One message of a call.
@@ -109,6 +140,10 @@ pub struct Call {
     pub outline: Outline,
     events: Vec<Event>,
     bytes: Vec<u8>,
+    /// What each switch that has queried may do next, for joins.
+    pub(crate) routing: Vec<crate::join::Routing>,
+    /// How often a query, and how often a leg, has asked to join it.
+    pub(crate) claims: [u32; 2],
 }
 
 impl Call {
@@ -130,6 +165,34 @@ impl Call {
 
     pub fn payload(&self, event: &Event) -> &[u8] {
         event.bytes.of(&self.bytes)
+    }
+
+    /// Takes in a call that has turned out to be part of this one. `join` is the evidence for its first part.
+    fn absorb(&mut self, other: &Call, join: Join) {
+        let (legs, transactions) = (self.outline.legs.len() as u8, self.outline.transactions.len() as u8);
+        if self.outline.part_count() + other.outline.part_count() > usize::from(u8::MAX) {
+            return;
+        }
+        let moved = |part| match part {
+            PartId::Leg(index) => PartId::Leg(index + legs),
+            PartId::Transaction(index) => PartId::Transaction(index + transactions),
+        };
+        let rejoined = |own: Option<Join>| Some(own.map_or(join, |own| Join { to: moved(own.to), ..own }));
+        let outline = &mut self.outline;
+        outline.legs.extend(other.outline.legs.iter().map(|leg| Leg { join: rejoined(leg.join), ..leg.clone() }));
+        outline.transactions.extend(
+            other.outline.transactions.iter().map(|each| Transaction { join: rejoined(each.join), ..each.clone() }),
+        );
+        outline.latest = outline.latest.max(other.outline.latest);
+        for event in &other.events {
+            self.push(
+                event.message,
+                &event.envelope,
+                other.payload(event),
+                Placement { part: moved(event.placement.part), ..event.placement },
+            );
+        }
+        self.events.sort_by_key(|event| event.message);
     }
 
     pub(crate) fn message(&self, event: &Event) -> Message<'_> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{Digits, Node};
 
-use super::{Ending, Leg, Outline};
+use super::{Ending, Leg, Numbers, Outline};
 use crate::bcsm::Point;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +27,8 @@ pub struct Summary {
     pub talk: Option<Duration>,
     /// `None` while the call is in progress.
     pub outcome: Option<Outcome>,
+    /// The operation that ended the last transaction and its sender, where no leg says more.
+    pub last_word: Option<(&'static str, Node)>,
 }
 
 /// How a call ended.
@@ -50,7 +52,16 @@ impl Summary {
 
     /// A word or two for a table cell.
     pub fn result(&self) -> &'static str {
-        let Some(outcome) = self.outcome else { return "In progress" };
+        let Some(outcome) = self.outcome else {
+            return match self.last_word.map(|word| word.0) {
+                _ if self.answered && self.last_word.is_some() => "Answered",
+                None => "In progress",
+                Some("Disconnect") => "Refused",
+                Some("Analyze_Route" | "Continue" | "Authorize_Termination" | "Forward_Call") => "Routed",
+                Some("Report_Error" | "Application_Error" | "Failure_Report" | "Reject" | "Abort") => "Failed",
+                Some(_) => "Ended",
+            };
+        };
         match (outcome.how, self.cause().map(|cause| cause.value)) {
             _ if self.answered => "Answered",
             (Ending::Released(_), Some(17)) => "Busy",
@@ -66,6 +77,15 @@ impl Summary {
 
     /// Who ended the call, why, and at which point in call.
     pub fn outcome_text(&self, name: impl Fn(Node) -> String) -> String {
+        let word = self.last_word.map(|(word, sender)| format!("{word} from {}", name(sender)));
+        match (word, self.outcome) {
+            (Some(word), None) => word,
+            (Some(word), Some(_)) => format!("{word}. {}", self.release_text(name)),
+            (None, _) => self.release_text(name),
+        }
+    }
+
+    fn release_text(&self, name: impl Fn(Node) -> String) -> String {
         let Some(outcome) = self.outcome else {
             return if self.answered { "Answered; no release seen" } else { "No answer or release seen" }.to_owned();
         };
@@ -90,22 +110,43 @@ impl Summary {
 
 impl Outline {
     pub fn summary(&self) -> Summary {
-        let (Some(first), Some(last)) = (self.legs.first(), self.legs.last()) else { return Summary::default() };
-        let progress = first.address_complete.or(first.answered);
-        let end = first.end.map(|end| end.time);
-        let called = first.numbers.called;
-        Summary {
-            calling: first.numbers.calling.non_empty().unwrap_or(first.numbers.charge),
-            called,
-            routed_to: Some(last.numbers.called).filter(|&routed| routed != called).unwrap_or_default(),
-            route: Some((first.from.into(), last.to.into())),
-            partial: !first.from_start,
-            answered: first.answered.is_some(),
-            setup: progress.filter(|_| first.from_start).map(|time| time.since(self.start)),
-            ringing: first.address_complete.zip(first.answered.or(end)).map(|(from, to)| to.since(from)),
-            talk: first.answered.zip(end).map(|(from, to)| to.since(from)),
-            outcome: self.outcome(first),
-        }
+        let query = self
+            .transactions
+            .iter()
+            .find(|transaction| transaction.numbers != Numbers::default())
+            .or(self.transactions.first());
+        let incoming = self.legs.first().filter(|leg| query.is_none_or(|query| leg.from != query.switch));
+        let numbers = incoming.map(|leg| leg.numbers).or(query.map(|query| query.numbers)).unwrap_or_default();
+        let instructed = self.transactions.iter().rev().find_map(|transaction| transaction.routed_to.non_empty());
+        let outgoing = self.legs.last().filter(|leg| leg.join.is_some()).map(|leg| leg.numbers.called);
+        let last_word = self
+            .transactions
+            .iter()
+            .rev()
+            .find_map(|transaction| transaction.last_word.map(|word| (transaction, word)));
+        let mut summary = Summary {
+            calling: numbers.calling.non_empty().unwrap_or(numbers.charge),
+            called: numbers.called,
+            routed_to: outgoing.or(instructed).filter(|&routed| routed != numbers.called).unwrap_or_default(),
+            route: query.map(|query| (query.switch.into(), query.service.into())),
+            partial: incoming.map_or(query.is_some_and(|query| !query.from_start), |leg| !leg.from_start),
+            answered: self.transactions.iter().any(|transaction| transaction.answered),
+            last_word: last_word.map(|(transaction, (word, from_switch))| {
+                (word, if from_switch { transaction.switch } else { transaction.service }.into())
+            }),
+            ..Summary::default()
+        };
+        // With no incoming leg, the last attempt tells how the call went.
+        let Some((leg, last)) = incoming.or(self.legs.last()).zip(self.legs.last()) else { return summary };
+        let (progress, end) = (leg.address_complete.or(leg.answered), leg.end.map(|end| end.time));
+        summary.route = Some((self.legs[0].from.into(), last.to.into()));
+        summary.answered |= leg.answered.is_some();
+        summary.setup = progress.filter(|_| leg.from_start).map(|time| time.since(self.start));
+        summary.ringing = leg.address_complete.zip(leg.answered.or(end)).map(|(from, to)| to.since(from));
+        summary.talk = leg.answered.zip(end).map(|(from, to)| to.since(from));
+        summary.outcome = self.outcome(leg);
+        summary.last_word = summary.last_word.filter(|word| word.0 == "Disconnect");
+        summary
     }
 
     fn outcome(&self, first: &Leg) -> Option<Outcome> {
@@ -123,6 +164,9 @@ impl Outline {
         let at = match (first.answered, first.address_complete) {
             (Some(_), _) => Some(Point::OActive),
             (None, Some(_)) => Some(Point::OAlerting),
+            (None, None) if self.legs.len() == 1 && first.join.is_none() => {
+                self.transactions.last().and_then(|last| last.point).or(first.from_start.then_some(Point::SendCall))
+            }
             (None, None) => first.from_start.then_some(Point::SendCall),
         };
         Some(Outcome { by: leg.ended_by()?.into(), by_caller: at.map(|_| end.by_caller), how: end.how, at })

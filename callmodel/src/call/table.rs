@@ -1,11 +1,12 @@
 //! The calls that are still being put together.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use trunkscope_dissectors::{Message, Time};
 
-use super::{Call, Placement};
+use super::{Call, Join, Placement};
 use crate::audit::Mark;
 use crate::limits;
 
@@ -20,6 +21,20 @@ pub(crate) struct CallRef {
     pub serial: u64,
 }
 
+impl CallRef {
+    pub(crate) fn is_hidden(self) -> bool {
+        self.serial >= HIDDEN
+    }
+}
+
+/// Serials from here up belong to no call.
+const HIDDEN: u64 = 1 << 62;
+
+/// The second test frees calls that a wild timestamp would otherwise hold for good.
+fn has_lingered(leaves: Time, now: Time) -> bool {
+    leaves < now || leaves > now + LINGER * 4
+}
+
 #[derive(Debug, Default)]
 struct Slot {
     /// 0 for a free slot.
@@ -29,6 +44,9 @@ struct Slot {
     leaves: Option<Time>,
     changed: bool,
     overflowed: bool,
+    /// The call that this one has turned out to belong to.
+    parent: Option<CallRef>,
+    children: Vec<(CallRef, Join)>,
 }
 
 #[derive(Debug, Default)]
@@ -38,25 +56,94 @@ pub(crate) struct Calls {
     /// Calls in the order in which they may leave. An entry is stale if the call has been active since.
     lingering: VecDeque<(Time, CallRef)>,
     begun: u64,
+    begun_hidden: u64,
+    /// The serials of calls that were taken into others, in order, each with that other's.
+    merged: Vec<(u64, u64)>,
 }
 
 impl Calls {
     pub(crate) fn begin(&mut self, mark: Mark) -> CallRef {
+        self.begun += 1;
+        self.occupy(self.begun, mark)
+    }
+
+    /// Gathers messages that are judged together but are no call, such as a gap control and its answer.
+    pub(crate) fn begin_hidden(&mut self, mark: Mark) -> CallRef {
+        self.begun_hidden += 1;
+        self.occupy(HIDDEN + self.begun_hidden, mark)
+    }
+
+    fn occupy(&mut self, serial: u64, mark: Mark) -> CallRef {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Slot::default());
             self.slots.len() as u32 - 1
         });
-        self.begun += 1;
         let entry = &mut self.slots[slot as usize];
-        entry.serial = self.begun;
+        entry.serial = serial;
         let outline = &mut entry.call.outline;
-        (outline.number, outline.first_frame, outline.start, outline.latest) =
-            (self.begun, mark.frame, mark.time, mark.time);
-        CallRef { slot, serial: self.begun }
+        (outline.first_frame, outline.start, outline.latest) = (mark.frame, mark.time, mark.time);
+        CallRef { slot, serial }
     }
 
     pub(crate) fn count(&self) -> u64 {
-        self.begun
+        self.begun - self.merged.len() as u64
+    }
+
+    /// The number that users know a call by. It is final once no earlier call can still be merged.
+    pub(crate) fn number(&self, mut serial: u64) -> u64 {
+        loop {
+            match self.merged.binary_search_by_key(&serial, |merged| merged.0) {
+                Ok(index) => serial = self.merged[index].1,
+                Err(earlier) => return serial - earlier as u64,
+            }
+        }
+    }
+
+    /// Makes `child` part of `parent`, an older call. Each keeps its slot, so that references to its parts hold.
+    pub(crate) fn merge(&mut self, child: CallRef, parent: CallRef, join: Join) {
+        let in_order = self.merged.last().is_none_or(|last| last.0 < child.serial) && parent.serial < child.serial;
+        if in_order
+            && self.get(child).is_some()
+            && self.depth(parent) < 4
+            && let Some(slot) = self.slot_mut(parent)
+        {
+            slot.children.push((child, join));
+            slot.changed = true;
+            self.slots[child.slot as usize].parent = Some(parent);
+            self.merged.push((child.serial, parent.serial));
+        }
+    }
+
+    fn ancestors(&self, call: CallRef) -> impl Iterator<Item = CallRef> + '_ {
+        std::iter::successors(Some(call), |call| self.slots[call.slot as usize].parent)
+    }
+
+    fn depth(&self, call: CallRef) -> usize {
+        self.ancestors(call).count()
+    }
+
+    /// Whether the call and those merged into it are over and have lingered.
+    fn is_over(&self, call: CallRef, now: Time) -> bool {
+        let slot = &self.slots[call.slot as usize];
+        slot.leaves.is_some_and(|leaves| has_lingered(leaves, now))
+            && !slot.call.outline.is_open()
+            && slot.children.iter().all(|&(child, _)| self.is_over(child, now))
+    }
+
+    /// The call with all that was merged into it.
+    pub(crate) fn whole(&self, call: CallRef) -> Option<Cow<'_, Call>> {
+        let mut whole = Cow::Borrowed(self.get(call)?);
+        for &(child, join) in &self.slots[call.slot as usize].children {
+            whole.to_mut().absorb(&*self.whole(child)?, join);
+        }
+        Some(whole)
+    }
+
+    /// A copy of the whole call for others to keep, under its number.
+    pub(crate) fn export(&self, call: CallRef) -> Option<Call> {
+        let mut whole = self.whole(call).filter(|_| !call.is_hidden())?.into_owned();
+        whole.outline.number = self.number(call.serial);
+        Some(whole)
     }
 
     #[inline]
@@ -98,10 +185,10 @@ impl Calls {
     /// The next call that is over and has lingered. Pass it to `remove` once it has been dealt with.
     #[inline]
     pub(crate) fn next_over(&mut self, now: Time) -> Option<CallRef> {
-        // The second test frees calls that a wild timestamp would otherwise hold for good.
-        while let Some((leaves, call)) = self.lingering.pop_front_if(|(at, _)| *at < now || *at > now + LINGER * 4) {
-            if self.slot_mut(call).is_some_and(|slot| slot.leaves == Some(leaves) && !slot.call.outline.is_open()) {
-                return Some(call);
+        while let Some((_, call)) = self.lingering.pop_front_if(|(leaves, _)| has_lingered(*leaves, now)) {
+            let root = self.get(call).and_then(|_| self.ancestors(call).last());
+            if let Some(root) = root.filter(|&root| self.is_over(root, now)) {
+                return Some(root);
             }
         }
         None
@@ -111,14 +198,18 @@ impl Calls {
         self.slots.len() - self.free.len() >= limits::OPEN_CALLS
     }
 
-    /// Whether the call had more messages than are kept.
+    pub(crate) fn set_incomplete(&mut self, call: CallRef) {
+        self.slot_mut(call).into_iter().for_each(|slot| slot.overflowed = true);
+    }
+
+    /// Whether some of the call's messages are left out of it.
     pub(crate) fn overflowed(&self, call: CallRef) -> bool {
         self.slots.get(call.slot as usize).is_some_and(|slot| slot.overflowed)
     }
 
     /// Every call in the table, oldest first.
     pub(crate) fn all(&self) -> Vec<CallRef> {
-        let used = self.slots.iter().zip(0..).filter(|(entry, _)| entry.serial != 0);
+        let used = self.slots.iter().zip(0..).filter(|(entry, _)| entry.serial != 0 && entry.parent.is_none());
         let mut calls: Vec<CallRef> = used.map(|(entry, slot)| CallRef { slot, serial: entry.serial }).collect();
         calls.sort_unstable_by_key(|call| call.serial);
         calls
@@ -126,19 +217,23 @@ impl Calls {
 
     /// Whether the call has changed since this was last asked.
     pub(crate) fn take_changed(&mut self, call: CallRef) -> bool {
-        self.slot_mut(call).is_some_and(|slot| std::mem::take(&mut slot.changed))
+        self.slot_mut(call).is_some_and(|slot| std::mem::take(&mut slot.changed) || !slot.children.is_empty())
     }
 
     /// Frees the slot, keeping its buffers for the next call.
     pub(crate) fn remove(&mut self, call: CallRef) {
         let Some(slot) = self.slot_mut(call) else { return };
-        let mut spent = std::mem::take(slot).call;
+        let Slot { call: mut spent, children, .. } = std::mem::take(slot);
         if spent.bytes.capacity() <= 4_096 {
             spent.events.clear();
             spent.bytes.clear();
             spent.outline.legs.clear();
+            spent.outline.transactions.clear();
+            spent.routing.clear();
+            spent.claims = [0; 2];
             slot.call = spent;
         }
         self.free.push(call.slot);
+        children.into_iter().for_each(|(child, _)| self.remove(child));
     }
 }

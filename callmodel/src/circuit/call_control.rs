@@ -132,7 +132,10 @@ impl Turn<'_> {
         });
         if self.accepted {
             let more = isup.subsequent_digits().unwrap_or_default().without_stop();
-            self.update_leg(self.leg, |leg| leg.numbers.called = leg.numbers.called.followed_by(more));
+            let time = self.time();
+            self.update_leg(self.leg, |leg| {
+                (leg.numbers.called, leg.routable) = (leg.numbers.called.followed_by(more), time)
+            });
             if let Some(leg) = self.leg.filter(|_| complete.is_none()) {
                 self.world.joins.offer_leg(&self.world.calls, leg.call, leg.index, self.mark.time);
             }

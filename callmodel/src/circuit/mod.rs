@@ -73,7 +73,7 @@ impl Circuits {
                 leg.call,
                 mark.message,
                 message,
-                Placement { part: leg.part(), accepted, state, timers },
+                Placement { part: leg.part(), accepted, state, timers, from_switch: false },
             );
         }
         self.set_alarm(index);

@@ -239,7 +239,7 @@ impl<'a> Turn<'a> {
 
     pub(super) fn allow_repeat_attempt(&mut self, leg: Option<LegRef>) {
         if let Some(leg) = leg {
-            self.world.joins.attempt_failed(&self.world.calls, leg.call, leg.index, self.mark.time);
+            self.world.joins.attempt_failed(&mut self.world.calls, leg.call, leg.index, self.mark.time);
         }
     }
 

@@ -1,72 +1,325 @@
 //! Which call a new part belongs to. No identifier ties parts together, so joins rest on switch, numbers and time.
+//!
+//! A part joins the one call whose numbers agree. If two do, it joins neither. If only one number matches, the part
+//! starts a call of its own, which is merged into the other once the window has passed with no better claim.
 
+mod index;
 mod numbers;
-mod offers;
+mod routing;
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
+use index::{Candidates, Index};
 use numbers::Agreement;
-use offers::{Offer, Offers};
-use trunkscope_dissectors::Time;
+pub(crate) use numbers::matches;
+pub(crate) use routing::Routing;
+use trunkscope_dissectors::ain::{Invocation, Op, ext};
+use trunkscope_dissectors::{PointCode, Time};
 
 use crate::audit::Mark;
 use crate::call::{CallRef, Calls};
-use crate::{Join, JoinReason, Leg, PartId, limits};
+use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, limits};
 
 /// A switch routes a call, or acts on an instruction, within this time.
 pub(crate) const JOIN_WINDOW: Duration = Duration::from_secs(5);
+/// How often the index of callers is cleared of calls that have gone.
+const CALLER_SWEEP: Duration = Duration::from_secs(60);
+
+/// What is asking to join; an index into `Call::claims`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Seeker {
+    Query,
+    Leg,
+}
+
+/// How well a call fits, weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Partial,
+    /// By the caller alone, with no window.
+    Caller,
+    Full,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Tentative {
+    until: Time,
+    child: CallRef,
+    parent: CallRef,
+    join: Join,
+    seeker: Seeker,
+    /// The parent's count of claims with this one. Another claim voids it.
+    claims: u32,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Joins {
-    /// Incoming legs that their switch has yet to route.
-    unrouted: Offers,
+    /// Calls by every number, for the length of the window.
+    recent: Index,
+    /// Calls by their callers, for as long as they last.
+    callers: Index,
+    tentative: VecDeque<Tentative>,
+}
+
+fn keys(numbers: &Numbers) -> [trunkscope_dissectors::Digits; 3] {
+    [numbers.called, numbers.calling, numbers.charge]
+}
+
+/// The live leg that brought the call to `switch`.
+fn incoming(call: &Call, switch: PointCode) -> Option<(u8, &Leg)> {
+    (0..=u8::MAX).zip(&call.outline.legs).find(|(_, leg)| leg.to == switch && leg.is_live() && leg.from_start)
+}
+
+fn routing(call: &Call, switch: PointCode) -> Option<&Routing> {
+    call.routing.iter().find(|routing| routing.switch == switch)
+}
+
+/// Since when the incoming leg has waited for its switch to route it, if it still does.
+fn unrouted_since(call: &Call, leg: &Leg) -> Option<Time> {
+    let mut onward = call.outline.legs.iter().filter(|onward| onward.from == leg.to && onward.join.is_some());
+    let since = onward.try_fold(leg.routable, |since, onward| Some(since.max(onward.given_up?)))?;
+    leg.address_complete.or(leg.answered).is_none().then_some(since)
 }
 
 impl Joins {
     /// Puts a leg that begins with an IAM into the call that it continues, or into a new one.
     pub(crate) fn add_leg(&mut self, calls: &mut Calls, mut leg: Leg, mark: Mark) -> (CallRef, u8) {
-        let awaits_routing = |offer: &Offer| {
-            let PartId::Leg(index) = offer.part;
-            let outline = calls
-                .get(offer.call)
-                .map(|call| &call.outline)
-                .filter(|outline| outline.part_count() < limits::PARTS_PER_CALL);
-            let incoming = outline.and_then(|outline| outline.legs.get(usize::from(index)));
-            incoming
-                .is_some_and(|incoming| incoming.is_live() && incoming.address_complete.or(incoming.answered).is_none())
-        };
-        let found = self.unrouted.take_only(leg.from, &leg.numbers, mark.time, awaits_routing, |offer| {
-            offer.numbers.agreement(&leg.numbers) == Agreement::Full
+        let (switch, numbers, now) = (leg.from, leg.numbers, mark.time);
+        let (call, join) = self.place(calls, Seeker::Leg, switch, &numbers, mark, |call| {
+            if let Some(routing) = routing(call, switch) {
+                let join = Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::Instructed };
+                return match routing.agreement(&numbers) {
+                    _ if !routing.expects_leg || !routing.is_recent(now) => None,
+                    Agreement::Full => {
+                        Some((if now <= routing.latest + JOIN_WINDOW { Fit::Full } else { Fit::Caller }, join))
+                    }
+                    Agreement::Partial => Some((Fit::Partial, join)),
+                    Agreement::None => None,
+                };
+            }
+            let (index, incoming) = incoming(call, switch)?;
+            let since = unrouted_since(call, incoming).filter(|&since| now <= since + JOIN_WINDOW)?;
+            let reason = if since > incoming.routable { JoinReason::RepeatAttempt } else { JoinReason::Transit };
+            (incoming.numbers.agreement(&numbers) == Agreement::Full)
+                .then_some((Fit::Full, Join { to: PartId::Leg(index), reason }))
         });
-        leg.join = found.map(|offer| Join { to: offer.part, reason: offer.reason });
-        let call = found.map_or_else(|| calls.begin(mark), |offer| offer.call);
-        let mut index = 0;
-        if let Some(entry) = calls.get_mut(call) {
-            index = entry.outline.legs.len() as u8;
-            entry.outline.legs.push(leg);
-        }
-        self.offer_leg(calls, call, index, mark.time);
-        (call, index)
+        leg.join = join;
+        self.recent.add(leg.to, &keys(&numbers), call, now + JOIN_WINDOW);
+        self.callers.add(leg.to, &keys(&numbers)[1..], call, now + CALLER_SWEEP);
+        let Some(entry) = calls.get_mut(call) else { return (call, 0) };
+        entry
+            .routing
+            .iter_mut()
+            .filter(|routing| routing.switch == switch)
+            .for_each(|routing| (routing.expects_leg, routing.dialling) = (false, false));
+        entry.outline.legs.push(leg);
+        (call, entry.outline.legs.len() as u8 - 1)
     }
 
-    /// The leg has brought its switch a number to route, or more of one.
-    pub(crate) fn offer_leg(&mut self, calls: &Calls, call: CallRef, index: u8, time: Time) {
-        self.offer(calls, call, index, time, JoinReason::Transit);
+    /// Puts a transaction that a trigger opens into its call, or into a new one.
+    pub(crate) fn add_query(
+        &mut self,
+        calls: &mut Calls,
+        mut transaction: Transaction,
+        query: &Invocation<'_>,
+        mark: Mark,
+    ) -> (CallRef, u8) {
+        let (switch, numbers, now) = (transaction.switch, transaction.numbers, mark.time);
+        let mut key = numbers;
+        let (dialled, access) = (Numbers::dialled(query), query.extensions.digits(ext::UNIVERSAL_ACCESS));
+        key.called = dialled.into_iter().find(|digits| !digits.is_empty()).unwrap_or_default();
+        let late = !matches!(
+            query.op,
+            Op::OriginationAttempt
+                | Op::InfoCollected
+                | Op::InfoAnalyzed
+                | Op::OFeatureRequested
+                | Op::TerminationAttempt
+        );
+        let again = query.extensions.has_any(&[ext::REORIG_CALL, ext::T1_OVERFLOW, ext::ACG_REQUERY]);
+        let (user, member) =
+            (query.parameters.user().filter(|_| query.op != Op::TerminationAttempt), routing::trunk_member(query));
+
+        let (call, join) = self.place(calls, Seeker::Query, switch, &key, mark, |call| {
+            if let Some(routing) = routing(call, switch) {
+                let differs =
+                    |one: Option<u64>, other: Option<u64>| one.zip(other).is_some_and(|(one, other)| one != other);
+                let group = |user: Option<trunkscope_dissectors::ain::UserId>| user.and_then(|user| user.trunk_group());
+                let live = routing.is_recent(now)
+                    || call.outline.legs.iter().any(Leg::is_live)
+                    || call.outline.transactions.iter().any(|each| each.open);
+                // A switch that waits for an answer does not trigger again at set-up, so that is another call.
+                let waits =
+                    call.outline.transactions.iter().any(|each| {
+                        each.switch == switch && each.waiting.is_some_and(|since| now <= since + JOIN_WINDOW)
+                    });
+                let gone = call.outline.legs.iter().any(|leg| leg.to == switch) && incoming(call, switch).is_none();
+                let fresh = !late && !again && (waits || gone || query.op == Op::OriginationAttempt);
+                let fits = live
+                    && !fresh
+                    && routing.has_caller(&numbers) == Some(true)
+                    && !differs(group(routing.user), group(user))
+                    && !differs(routing.member, member);
+                return fits.then_some((
+                    Fit::Caller,
+                    Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::LaterQuery },
+                ));
+            }
+            let (index, leg) = incoming(call, switch)?;
+            let join = Join { to: PartId::Leg(index), reason: JoinReason::QueryForLeg };
+            let called = dialled.iter().map(|&digits| matches(digits, leg.numbers.called)).max().flatten();
+            let agreement = Agreement::of(called, numbers.same_caller(&leg.numbers));
+            match agreement {
+                _ if unrouted_since(call, leg).is_none_or(|since| now > since + JOIN_WINDOW) => {
+                    let dialling = matches(access, leg.numbers.called) == Some(true);
+                    (agreement == Agreement::Full && (late || again || dialling)).then_some((Fit::Caller, join))
+                }
+                Agreement::Full => Some((Fit::Full, join)),
+                Agreement::Partial => Some((Fit::Partial, join)),
+                Agreement::None => None,
+            }
+        });
+        transaction.join = join;
+        let Some(entry) = calls.get_mut(call) else { return (call, 0) };
+        if routing(entry, switch).is_none() {
+            let mut new = Routing::new(switch, query, now);
+            incoming(entry, switch).into_iter().for_each(|(_, leg)| new.learn_numbers(&leg.numbers));
+            entry.routing.push(new);
+        }
+        entry
+            .routing
+            .iter_mut()
+            .filter(|routing| routing.switch == switch)
+            .for_each(|routing| (routing.trigger, routing.dialling) = (query.op, false));
+        entry.outline.transactions.push(transaction);
+        (call, entry.outline.transactions.len() as u8 - 1)
+    }
+
+    /// A package of one of the call's transactions may name new numbers, and opens the window again.
+    pub(crate) fn note(
+        &mut self,
+        calls: &mut Calls,
+        call: CallRef,
+        index: u8,
+        invocation: &Invocation<'_>,
+        from_switch: bool,
+        now: Time,
+    ) {
+        let Some(Call { outline, routing, .. }) = calls.get_mut(call) else { return };
+        let switch = outline.transactions[usize::from(index)].switch;
+        if let Some(routing) = routing.iter_mut().find(|routing| routing.switch == switch) {
+            routing.learn(invocation, from_switch);
+            (routing.transaction, routing.latest) = (index, now);
+            self.index(routing, call, now);
+        }
+    }
+
+    fn index(&mut self, routing: &Routing, call: CallRef, now: Time) {
+        if routing.expects_leg {
+            self.recent.add(routing.switch, &routing.called, call, now + JOIN_WINDOW);
+        }
+        self.callers.add(routing.switch, &routing.callers, call, now + CALLER_SWEEP);
+    }
+
+    /// More digits have come for an incoming leg.
+    pub(crate) fn offer_leg(&mut self, calls: &Calls, call: CallRef, index: u8, now: Time) {
+        if let Some(leg) = calls.get(call).and_then(|entry| entry.outline.legs.get(usize::from(index))) {
+            self.recent.add(leg.to, &keys(&leg.numbers), call, now + JOIN_WINDOW);
+        }
     }
 
     /// An outgoing leg came to nothing, so its switch may try another circuit.
-    pub(crate) fn attempt_failed(&mut self, calls: &Calls, call: CallRef, index: u8, time: Time) {
-        let join = calls.get(call).and_then(|entry| entry.outline.legs.get(usize::from(index))?.join);
-        if let Some(Join { to: PartId::Leg(incoming), .. }) = join {
-            self.offer(calls, call, incoming, time, JoinReason::RepeatAttempt);
+    pub(crate) fn attempt_failed(&mut self, calls: &mut Calls, call: CallRef, index: u8, now: Time) {
+        let Some(entry) = calls.get_mut(call) else { return };
+        let Some(leg) = entry.outline.legs.get_mut(usize::from(index)).filter(|leg| leg.join.is_some()) else { return };
+        leg.given_up = Some(now);
+        let switch = leg.from;
+        if let Some(routing) = entry.routing.iter_mut().find(|routing| routing.switch == switch) {
+            (routing.expects_leg, routing.latest) = (true, now);
+            self.index(routing, call, now);
+        } else if let Some((_, incoming)) = incoming(entry, switch) {
+            self.recent.add(switch, &keys(&incoming.numbers), call, now + JOIN_WINDOW);
         }
     }
 
-    fn offer(&mut self, calls: &Calls, call: CallRef, index: u8, time: Time, reason: JoinReason) {
-        if let Some(leg) = calls.get(call).and_then(|entry| entry.outline.legs.get(usize::from(index))) {
-            let offer =
-                Offer { call, part: PartId::Leg(index), numbers: leg.numbers, until: time + JOIN_WINDOW, reason };
-            self.unrouted.add(leg.to, offer, time);
+    /// The call for a new part, and the join if it is sure already.
+    fn place(
+        &mut self,
+        calls: &mut Calls,
+        seeker: Seeker,
+        switch: PointCode,
+        numbers: &Numbers,
+        mark: Mark,
+        fit: impl Fn(&Call) -> Option<(Fit, Join)>,
+    ) -> (CallRef, Option<Join>) {
+        let (mut candidates, exists) = (Candidates::new(), |call| calls.get(call).is_some());
+        let waits = |call| {
+            calls.get(call).is_some_and(|call| match routing(call, switch) {
+                Some(routing) => routing.expects_leg,
+                None => incoming(call, switch).is_some_and(|(_, leg)| unrouted_since(call, leg).is_some()),
+            })
+        };
+        let all_recent = self.recent.find(switch, &keys(numbers), mark.time, &mut candidates, waits);
+        let all_callers = self.callers.find(switch, &keys(numbers)[1..], mark.time, &mut candidates, exists);
+        let mut fitting: smallvec::SmallVec<[(Fit, Join, CallRef); 2]> = (candidates.into_iter())
+            .filter_map(|call| {
+                calls
+                    .get(call)
+                    .filter(|entry| entry.outline.part_count() < limits::PARTS_PER_CALL)
+                    .and_then(&fit)
+                    .map(|(fit, join)| (fit, join, call))
+            })
+            .collect();
+        let best = fitting.iter().map(|fitting| fitting.0).max();
+        fitting.retain(|fitting| Some(fitting.0) == best);
+        for &(.., call) in &fitting {
+            calls.get_mut(call).into_iter().for_each(|entry| entry.claims[seeker as usize] += 1);
         }
+        match fitting[..] {
+            [(Fit::Full, join, call)] => (call, Some(join)),
+            [(Fit::Caller, join, call)] if all_callers => (call, Some(join)),
+            [(Fit::Partial, join, parent)] if all_recent && all_callers => {
+                let rival = self
+                    .tentative
+                    .iter()
+                    .rev()
+                    .take(limits::JOIN_CANDIDATES)
+                    .any(|other| (other.parent, other.seeker) == (parent, seeker));
+                let (child, claims) =
+                    (calls.begin(mark), calls.get(parent).map_or(0, |entry| entry.claims[seeker as usize]));
+                let join = Join { reason: JoinReason::OnlyCandidate, ..join };
+                self.tentative.extend((!rival).then_some(Tentative {
+                    until: mark.time + JOIN_WINDOW,
+                    child,
+                    parent,
+                    join,
+                    seeker,
+                    claims,
+                }));
+                (child, None)
+            }
+            _ => (calls.begin(mark), None),
+        }
+    }
+
+    /// Merges the calls whose partial match has gone unchallenged, and forgets what has lapsed.
+    #[inline]
+    pub(crate) fn settle(&mut self, calls: &mut Calls, now: Time) {
+        while let Some(tentative) = self.tentative.pop_front_if(|tentative| tentative.until < now) {
+            if calls
+                .get(tentative.parent)
+                .is_some_and(|parent| parent.claims[tentative.seeker as usize] == tentative.claims)
+            {
+                calls.merge(tentative.child, tentative.parent, tentative.join);
+            }
+        }
+        self.recent.expire(now, now + JOIN_WINDOW, |_| false);
+        self.callers.expire(now, now + CALLER_SWEEP, |call| calls.get(call).is_some());
+    }
+
+    /// The serial from which call numbers may still change.
+    pub(crate) fn first_unsettled(&self) -> u64 {
+        self.tentative.front().map_or(u64::MAX, |tentative| tentative.child.serial)
     }
 }

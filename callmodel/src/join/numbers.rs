@@ -1,6 +1,7 @@
 //! When two messages are about the same call.
 
 use trunkscope_dissectors::Digits;
+use trunkscope_dissectors::ain::{Invocation, ext, tag};
 use trunkscope_dissectors::isup::{Isup, Number};
 
 use crate::Numbers;
@@ -33,11 +34,41 @@ impl Numbers {
     /// Whether the calling or the charge number matches. `None` if there is nothing to compare.
     pub(crate) fn same_caller(&self, other: &Numbers) -> Option<bool> {
         // An option is greater than none, and true than false.
-        matches(self.calling, other.calling).max(matches(self.charge, other.charge))
+        let crossed =
+            matches(self.calling, other.charge).max(matches(self.charge, other.calling)).filter(|&matched| matched);
+        matches(self.calling, other.calling).max(matches(self.charge, other.charge)).max(crossed)
     }
 
     pub(crate) fn agreement(&self, other: &Numbers) -> Agreement {
-        match (matches(self.called, other.called), self.same_caller(other)) {
+        Agreement::of(matches(self.called, other.called), self.same_caller(other))
+    }
+
+    /// Every number by which a query may name what the caller dialled.
+    pub(super) fn dialled(query: &Invocation<'_>) -> [Digits; 4] {
+        let (parameters, extensions) = (&query.parameters, &query.extensions);
+        [
+            extensions.digits(ext::UNIVERSAL_ACCESS),
+            parameters.digits(tag::COLLECTED_ADDRESS_INFO),
+            extensions.digits(ext::COLLECTED_ADDRESS),
+            parameters.digits(tag::CALLED_PARTY_ID),
+        ]
+    }
+
+    pub(crate) fn of_query(query: &Invocation<'_>) -> Numbers {
+        let [access, dialled @ ..] = Numbers::dialled(query);
+        let called = dialled.into_iter().find(|digits| !digits.is_empty()).unwrap_or(access);
+        Numbers {
+            called,
+            calling: query.parameters.digits(tag::CALLING_PARTY_ID),
+            charge: query.parameters.digits(tag::CHARGE_NUMBER),
+        }
+    }
+}
+
+impl Agreement {
+    /// From whether the called numbers match and whether the callers do; `None` where there is nothing to compare.
+    pub(super) fn of(called: Option<bool>, caller: Option<bool>) -> Agreement {
+        match (called, caller) {
             (Some(true), Some(true) | None) | (None, Some(true)) => Agreement::Full,
             (Some(true), Some(false)) | (Some(false), Some(true)) => Agreement::Partial,
             _ => Agreement::None,

@@ -1,11 +1,14 @@
 //! Office data: what the network's owner knows and no capture shows.
 
+#[macro_use]
 mod sections;
+mod cain;
 mod text;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use cain::{Cain, ConnectionType, ErrorAction, Signalling, TrunkType};
 use foldhash::HashMap;
 pub(crate) use sections::{Datum, NodeData, Timers, TrunkGroup};
 use serde::Deserialize;
@@ -13,7 +16,7 @@ pub use text::decode_text;
 use trunkscope_dissectors::{Node, PointCode, Variant};
 pub use values::NodeName;
 use values::Parsed;
-pub(crate) use values::{Glare, Ranges, Seconds};
+pub(crate) use values::{Glare, Number, Ranges, Seconds};
 
 use crate::RuleId;
 
@@ -45,6 +48,7 @@ struct File {
     links: BTreeMap<String, Parsed<Variant>>,
     nodes: BTreeMap<NodeName, NodeData>,
     trunk_groups: BTreeMap<String, toml::Spanned<TrunkGroup>>,
+    codes: cain::CodePoints,
     waivers: Vec<Waiver>,
 }
 
@@ -91,11 +95,12 @@ impl Profile {
         Ok(Profile { file, ..profile })
     }
 
-    /// Every key of `nodes` and `trunk_groups`.
+    /// Every key of `nodes`, `trunk_groups` and `codes`.
     pub fn keys() -> Vec<Key> {
         let mut keys = Vec::new();
         <NodeData as Datum>::list_keys("nodes.*", "", "", &mut keys);
         <TrunkGroup as Datum>::list_keys("trunk_groups.*", "", "", &mut keys);
+        <cain::CodePoints as Datum>::list_keys("codes", "", "", &mut keys);
         keys
     }
 
@@ -111,6 +116,21 @@ impl Profile {
 
     pub fn link_variants(&self) -> impl Iterator<Item = (&str, Variant)> {
         self.file.links.iter().map(|(name, variant)| (name.as_str(), variant.0))
+    }
+
+    /// The AIN code points, with this profile's corrections.
+    pub fn codes(&self) -> trunkscope_dissectors::ain::Codes {
+        self.file.codes.apply()
+    }
+
+    /// The trunk group that a switch knows by this number.
+    pub(crate) fn numbered_group(&self, switch: PointCode, number: u64) -> Option<&TrunkGroup> {
+        self.trunk_groups().find(|group| group.is_at(switch) && group.number.map(u64::from) == Some(number))
+    }
+
+    /// The trunk group of a circuit, as `switch` has it.
+    pub(crate) fn group_of(&self, switch: PointCode, far_end: PointCode, cic: u16) -> Option<&TrunkGroup> {
+        self.trunk_groups().find(|group| group.runs(switch, far_end) && (group.cics.is_none() || group.holds(cic)))
     }
 
     pub fn name_of(&self, node: Node) -> Option<&str> {

@@ -2,7 +2,8 @@
 
 use trunkscope_dissectors::PointCode;
 
-use super::{Glare, Key, NodeName, Ranges, Seconds};
+use super::{Cain, Glare, Key, NodeName, Number, Ranges, Seconds, Signalling, TrunkType};
+use crate::Dialect;
 
 /// Anything that a key can hold. A table lists the keys inside it in place of itself.
 pub(crate) trait Datum {
@@ -16,7 +17,9 @@ impl Datum for u8 {}
 impl Datum for u16 {}
 impl Datum for u32 {}
 impl Datum for String {}
+impl Datum for Dialect {}
 impl Datum for Glare {}
+impl Datum for Number {}
 impl Datum for NodeName {}
 impl Datum for Ranges {}
 impl Datum for Seconds {}
@@ -47,6 +50,28 @@ section! {
         name: String = r#""Dallas tandem""#,
         /// ISUP timers.
         timers: Timers = "",
+        /// What its AIN traffic is, where the capture does not show it: "cain", "in" or "ain" (neither).
+        dialect: Dialect = r#""cain""#,
+        /// Carrier AIN office parameters.
+        cain: Cain = "",
+        /// Hardware pools.
+        pools: PoolSizes = "",
+    }
+}
+
+section! {
+    /// How much hardware a switch has. A pool that is left out is unlimited.
+    PoolSizes {
+        /// Digit receivers (UTR channels).
+        digit_receivers: u32 = "64",
+        /// Tone receivers (STR channels).
+        tone_receivers: u32 = "64",
+        /// Announcement and tone channels.
+        announcements: u32 = "30",
+        /// Three-port conference circuits.
+        three_port_circuits: u32 = "20",
+        /// Six-port conference circuits.
+        six_port_circuits: u32 = "10",
     }
 }
 
@@ -105,6 +130,30 @@ section! {
         cics: Ranges = r#""1-24, 101-124""#,
         /// Who keeps the circuit in an ANSI dual seizure: "odd-even", "switch-wins" or "far-end-wins".
         glare: Glare = r#""odd-even""#,
+        /// Its number at the switch, as UserID gives it.
+        number: u32 = "670",
+        /// "dal", "eant", "pri", "imt" or "axxess".
+        kind: TrunkType = r#""eant""#,
+        /// "ss7", "pri" or "in-band".
+        signalling: Signalling = r#""ss7""#,
+        /// Its BearerCapability value: 0 is speech.
+        bearer: u8 = "0",
+        /// Its LATA.
+        lata: Number = r#""552""#,
+        /// Whether it has a serving NPA of its own.
+        has_snpa: bool = "true",
+        /// Its default jurisdiction information.
+        jip: Number = r#""214555""#,
+        /// Its universal translation scheme.
+        univ_idx: u8 = "0",
+        /// Whether it has the LDCUST option.
+        ldcust: bool = "false",
+        /// Whether it is a Global IMT.
+        global_imt: bool = "false",
+        /// Whether it has the IPTRUNK option: it leads straight to a peripheral.
+        ip_trunk: bool = "false",
+        /// Its long call duration timer, from table TRKGRP1.
+        long_call_duration: Seconds = "60",
     }
 }
 

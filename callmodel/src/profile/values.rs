@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
-use trunkscope_dissectors::{Node, PointCode, Variant};
+use trunkscope_dissectors::{Digits, Node, PointCode, Variant};
 
 use crate::RuleId;
 
@@ -35,7 +35,7 @@ macro_rules! read_from_text {
         }
     )*};
 }
-read_from_text!(NodeName, Ranges, Seconds);
+read_from_text!(NodeName, Number, Ranges, Seconds);
 
 /// A node as a user writes it: a point code in any notation, an IPv4 address, or `*` for every node.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,6 +70,19 @@ impl FromStr for NodeName {
             ));
         }
         Ok(NodeName { readings })
+    }
+}
+
+/// Digits, with or without the marks that people put between them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Number(pub Digits);
+
+impl FromStr for Number {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Number, String> {
+        let digits = Digits::parse(&text.replace([' ', '-', '(', ')', '.', '+'], "")).and_then(Digits::non_empty);
+        digits.map(Number).ok_or_else(|| format!("{text:?} is not a number: write digits, such as \"2145550101\""))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::circuit::Timer;
 use crate::{CircuitState as S, Ending, Event, Leg, PartId, Profile};
 
 pub(super) struct LegReplay<'a> {
-    leg: &'a Leg,
+    pub leg: &'a Leg,
     part: PartId,
     /// `None` before its first message.
     state: Option<S>,
@@ -26,7 +26,7 @@ impl<'a> LegReplay<'a> {
         LegReplay { leg, part: PartId::Leg(index), state: None, ended: false, timers: Vec::new(), cleared_by: None }
     }
 
-    fn is_live(&self) -> bool {
+    pub(super) fn is_live(&self) -> bool {
         self.state.is_some() && !self.ended
     }
 
@@ -120,10 +120,15 @@ impl Replay<'_> {
 
     fn drive(&mut self, index: usize, isup: &Isup<'_>) {
         let leg = self.legs[index].leg;
+        // A peripheral's leg is no called party, and moves nothing in the switch that lent the call to it.
+        let lent = self.stories.iter().any(|story| story.is_peripheral_leg(index));
         // The far switch learns from its own outgoing leg, where there is one; and a prompt is not the called party.
         let relayed =
             self.legs.iter().any(|other| other.state.is_some() && other.leg.from == leg.to && other.leg.join.is_some());
-        for point in [leg.to, leg.from].into_iter().filter(|&point| point == leg.from || !relayed) {
+        for point in [leg.to, leg.from].into_iter().filter(|&point| if point == leg.from { !lent } else { !relayed }) {
+            if self.is_held(point) {
+                continue;
+            }
             let mut switch = self.switch(point, leg.from_start);
             match isup.message_type {
                 Some(M::ACM) if !isup.indicates_user_network_interaction() || point == leg.from => switch.alert(),
@@ -134,7 +139,9 @@ impl Replay<'_> {
             }
         }
         if isup.is(M::IAM) {
-            self.switch(leg.from, true).send_call();
+            if !lent {
+                self.switch(leg.from, true).send_call();
+            }
             self.switch(leg.to, true).reach(Point::OriginationAttempt);
             // Columns and diagrams read from the caller on.
             let order = |point: PointCode| {
@@ -167,8 +174,9 @@ impl Replay<'_> {
         let has_other_leg =
             |wanted: &dyn Fn(&Leg) -> bool| self.legs.iter().any(|other| other.is_live() && wanted(other.leg));
         let caller_stays = has_other_leg(&|other| other.to == leg.from);
-        let tried_again = has_other_leg(&|other| other.from == leg.from);
-        let seized_again = has_other_leg(&|other| other.to == leg.to);
+        let lent = self.stories.iter().any(|story| story.is_peripheral_leg(index));
+        let tried_again = lent || self.is_held(leg.from) || has_other_leg(&|other| other.from == leg.from);
+        let seized_again = self.reports_disconnect(leg.to) || has_other_leg(&|other| other.to == leg.to);
 
         let mut calling = self.switch(leg.from, leg.from_start);
         match end.how {
@@ -190,7 +198,9 @@ impl Replay<'_> {
 
     fn idle_switches(&mut self, leg: &Leg) {
         for point in [leg.from, leg.to] {
-            if !self.legs.iter().any(|other| other.is_live() && [other.leg.from, other.leg.to].contains(&point)) {
+            if !self.is_in_dialogue(point)
+                && !self.legs.iter().any(|other| other.is_live() && [other.leg.from, other.leg.to].contains(&point))
+            {
                 self.switch(point, leg.from_start).go_idle();
             }
         }

@@ -1,6 +1,7 @@
 //! Runs one call through the switch model again, this time keeping every step.
 
 mod legs;
+mod service;
 mod switch;
 pub mod trace;
 
@@ -9,12 +10,23 @@ use switch::Switch;
 use trace::{Snapshot, Step, Trace};
 use trunkscope_dissectors::{Node, PointCode};
 
+use crate::story::Story;
 use crate::{Call, Event, PartId, Settings};
 
 /// The trace of one call. Traces are never kept for a whole capture: ask for the one that is looked at.
 pub fn replay(call: &Call, settings: &Settings) -> Trace {
     let legs = call.outline.legs.iter().zip(0..).map(|(leg, index)| LegReplay::new(leg, index)).collect();
-    let mut replay = Replay { call, settings, legs, switches: Vec::new(), step: Step::default(), steps: Vec::new() };
+    let stories = Story::of_each_switch(call, &settings.profile).collect::<Vec<_>>();
+    let mut replay = Replay {
+        call,
+        settings,
+        legs,
+        stories: &stories,
+        reached: 0,
+        switches: Vec::new(),
+        step: Step::default(),
+        steps: Vec::new(),
+    };
     for event in call.events() {
         replay.end_legs_before(event.envelope.frame);
         replay.take(event);
@@ -28,13 +40,21 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
             .filter(|ends| ends.0 == *node || ends.1 == *node)
             .count()
     };
-    Trace { focus: nodes.iter().rev().map(|node| node.0).max_by_key(involvement), nodes, steps: replay.steps }
+    let focus = stories.first().map(|story| story.switch.into()).or(nodes
+        .iter()
+        .rev()
+        .map(|node| node.0)
+        .max_by_key(involvement));
+    Trace { focus, nodes, steps: replay.steps }
 }
 
 struct Replay<'a> {
     call: &'a Call,
     settings: &'a Settings,
     legs: Vec<LegReplay<'a>>,
+    stories: &'a [Story<'a>],
+    /// The number of the latest message replayed, plus one.
+    reached: u64,
     switches: Vec<Switch>,
     /// The step being made.
     step: Step,
@@ -47,11 +67,13 @@ impl Replay<'_> {
         self.step =
             Step { message: Some(event.message), frame: envelope.frame, time: envelope.time, ..Step::default() };
         let message = self.call.message(event);
+        self.reached = event.message + 1;
         if envelope.duplicate.is_some() {
             self.step.notes.push("A duplicate: it is replayed once.".to_owned());
         } else {
             match event.placement.part {
                 PartId::Leg(index) => self.take_isup(usize::from(index), event, &message),
+                PartId::Transaction(_) => self.take_package(event),
             }
         }
         self.finish_step();
@@ -66,6 +88,7 @@ impl Replay<'_> {
         for leg in &self.legs {
             leg.show(&mut after, &self.settings.profile);
         }
+        self.show_service(&mut after);
         let before = self.steps.last().map_or(&[][..], |step| &step.after.timers);
         let stopped = before.iter().filter(|timer| !after.timers.contains(timer)).map(|timer| (timer, "stopped"));
         let started = after.timers.iter().filter(|timer| !before.contains(timer)).map(|timer| (timer, "started"));
@@ -97,6 +120,34 @@ fn nodes(call: &Call) -> Vec<(Node, &'static str)> {
         };
         if nodes.iter().all(|(node, _)| *node != Node::Point(point)) {
             nodes.push((point.into(), role));
+        }
+    }
+    for transaction in &call.outline.transactions {
+        let (switch, role) = (Node::Point(transaction.switch), if transaction.is_ain { "SSP" } else { "" });
+        let at = nodes.iter().position(|node| node.0 == switch).unwrap_or(nodes.len());
+        nodes.splice(at..(at + 1).min(nodes.len()), [(switch, role)]);
+    }
+    // The service's nodes stand next to their switch.
+    for event in call.events().iter().filter(|event| matches!(event.placement.part, PartId::Transaction(_))) {
+        let PartId::Transaction(index) = event.placement.part else { continue };
+        let Some((transaction, (from, to))) =
+            call.outline.transactions.get(usize::from(index)).zip(call.message(event).ends())
+        else {
+            continue;
+        };
+        for node in [from, to] {
+            if nodes.iter().all(|known| known.0 != node) {
+                let role = if !transaction.is_ain {
+                    ""
+                } else if node == transaction.service.into() {
+                    "SCP"
+                } else {
+                    "STP"
+                };
+                let beside = nodes.iter().position(|known| known.0 == transaction.switch.into()).map_or(0, |at| at + 1);
+                let at = beside + nodes[beside..].iter().take_while(|known| matches!(known.1, "SCP" | "STP")).count();
+                nodes.insert(at, (node, role));
+            }
         }
     }
     nodes

@@ -60,7 +60,7 @@ impl Driver<'_> {
         }
     }
 
-    fn at(&self) -> Option<Point> {
+    pub(super) fn at(&self) -> Option<Point> {
         self.switch.originating.at
     }
 
@@ -69,7 +69,7 @@ impl Driver<'_> {
     }
 
     pub(super) fn send_call(&mut self) {
-        if matches!(self.at(), Some(OCalledPartyBusy | ONoAnswer | RouteSelectFailure)) {
+        if matches!(self.at(), Some(OCalledPartyBusy | ONoAnswer | RouteSelectFailure | OMidCall | ODisconnect)) {
             self.infer(SelectRoute);
         }
         self.reach(SendCall);

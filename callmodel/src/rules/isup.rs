@@ -2,29 +2,9 @@
 
 use trunkscope_dissectors::isup::{Fault, Isup, MessageType as M, ParameterCode as P};
 
-use super::Needs;
 use crate::RuleId;
 use crate::audit::Breach;
 use crate::catalogue::ids::*;
-
-const WIRE: Needs = &[];
-
-#[rustfmt::skip]
-pub(super) const CLAIMS: &[(RuleId, Needs)] = &[
-    (ISUP_1, WIRE), (ISUP_2, WIRE), (ISUP_3, WIRE), (ISUP_4, WIRE), (ISUP_6, WIRE), (ISUP_7, WIRE), (ISUP_8, WIRE),
-    (ISUP_9, WIRE), (ISUP_10, WIRE), (ISUP_11, WIRE), (ISUP_13, WIRE), (ISUP_14, WIRE), (ISUP_15, WIRE),
-    (ISUP_16, WIRE), (ISUP_17, WIRE), (ISUP_19, WIRE), (ISUP_20, WIRE), (ISUP_21, WIRE), (ISUP_22, WIRE),
-    (ISUP_23, WIRE), (ISUP_24, WIRE), (ISUP_25, WIRE), (ISUP_27, WIRE), (ISUP_28, WIRE), (ISUP_29, WIRE),
-    (ISUP_30, WIRE), (ISUP_31, WIRE), (ISUP_32, WIRE), (ISUP_33, WIRE), (ISUP_34, WIRE),
-    (ISUP_5, &["trunk_groups.*.cics"]),
-    (ISUP_12, &["nodes.*.timers.t9"]),
-    (ISUP_18, &["trunk_groups.*.glare"]),
-    (ISUP_26, &["nodes.*.timers.t6", "nodes.*.timers.t2"]),
-    (ISUP_35, &[
-        "nodes.*.timers.t1", "nodes.*.timers.t5", "nodes.*.timers.t7", "nodes.*.timers.t8", "nodes.*.timers.t12",
-        "nodes.*.timers.t14", "nodes.*.timers.t16", "nodes.*.timers.t18", "nodes.*.timers.t20", "nodes.*.timers.t22",
-    ]),
-];
 
 /// The most circuits that one group message may affect.
 const GROUP_SIZE: usize = 32;

@@ -1,22 +1,29 @@
-//! The registry of checks, and the checks of each family.
+//! The checks of each family. A requirement is checked wherever its constant from `catalogue::ids` is used.
 
-pub(crate) mod isup;
-
-use std::sync::LazyLock;
-
-use crate::RuleId;
-
-/// The profile keys that a check needs; none for one that works from the capture alone.
-pub(crate) type Needs = &'static [&'static str];
-
-/// What the check of `rule` needs, or `None` if there is no check.
-pub(crate) fn claim(rule: RuleId) -> Option<Needs> {
-    static CLAIMS: LazyLock<Vec<Option<Needs>>> = LazyLock::new(|| {
-        let mut claims = vec![None; RuleId::all().len()];
-        for (rule, needs) in isup::CLAIMS.iter().copied() {
-            claims[rule.index()] = Some(needs);
+/// The requirement that a document repeats for each operation: `by_op!(op, Continue CAIN_57, Disconnect CAIN_62)`.
+macro_rules! by_op {
+    ($op:expr, $($name:ident $rule:ident),+ $(,)?) => {
+        match $op {
+            $(Op::$name => Some($rule),)+
+            _ => None,
         }
-        claims
-    });
-    CLAIMS[rule.index()]
+    };
+}
+
+pub(crate) mod cain;
+pub(crate) mod isup;
+pub(crate) mod nbip;
+mod operand;
+
+/// What every check of a story works with.
+mod prelude {
+    pub(super) use trunkscope_dissectors::ain::{Op, ext, tag};
+    pub(super) use trunkscope_dissectors::isup::{MessageType as M, ParameterCode as P};
+
+    pub(super) use super::operand::{Operand, is_decimal, name_of};
+    pub(super) use crate::RuleId;
+    pub(super) use crate::audit::{Judge, Rules, Spot};
+    pub(super) use crate::catalogue::ids::*;
+    pub(super) use crate::join::matches;
+    pub(super) use crate::story::{CROSSING, Package, Phase, REACTION, Signal, Story};
 }

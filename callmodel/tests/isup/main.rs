@@ -16,7 +16,7 @@ use trunkscope_samples::isup::*;
 
 #[test]
 fn every_checked_rule_has_a_breaking_and_a_passing_test() {
-    support::assert_checked_rules_are_tested(&[Family::Isup]);
+    support::assert_checked_rules_are_tested(&[Family::Isup], []);
 }
 
 #[test]

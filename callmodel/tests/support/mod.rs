@@ -47,7 +47,7 @@ impl Run {
         self.report.standings[rule(id).index()].verdict
     }
 
-    fn explain(&self) -> String {
+    pub(crate) fn explain(&self) -> String {
         let line = |finding: &trunkscope_callmodel::Finding| {
             format!("\n  {}@{}: {}", finding.rule, finding.frame, finding.text())
         };
@@ -135,8 +135,9 @@ pub(crate) fn registered(name: &str) -> impl Iterator<Item = &'static RuleTest> 
 }
 
 /// Every rule of the families that claims a check has its tests, and every profile key that it names exists.
-pub(crate) fn assert_checked_rules_are_tested(families: &[Family]) {
-    let tested: BTreeSet<RuleId> = inventory::iter::<RuleTest>.into_iter().map(RuleTest::rule).collect();
+pub(crate) fn assert_checked_rules_are_tested(families: &[Family], also_tested: impl IntoIterator<Item = RuleId>) {
+    let tested: BTreeSet<RuleId> =
+        inventory::iter::<RuleTest>.into_iter().map(RuleTest::rule).chain(also_tested).collect();
     let checked: Vec<RuleId> =
         RuleId::all().filter(|rule| rule.is_checked() && families.contains(&rule.requirement().family)).collect();
     let untested: Vec<_> = checked.iter().filter(|rule| !tested.contains(rule)).collect();

@@ -43,6 +43,7 @@ impl Isup<'_> {
                 P::NATURE_OF_CONNECTION if self.announces_continuity_check() => {
                     Some(KeyValue::new("continuity", "check"))
                 }
+                P::REMOTE_OPERATIONS => crate::ain::Remote::of(self).map(|remote| KeyValue::new("with", remote.name())),
                 P::CONTINUITY => Some(words("check", "0 failed; 1 successful", first & 1)),
                 P::EVENT => Some(words("event", EVENTS, first & 0x7F)),
                 P::SUSPEND_RESUME => Some(words("by", "0 user; 1 network", first & 1)),
@@ -133,7 +134,8 @@ fn describe_parameter(parameter: &Parameter<'_>, message: &[u8], variant: Varian
     };
     let field = match parameters::lookup(parameter.code.0, variant).map_or(Shape::Bytes, |known| known.1) {
         Shape::Integer if (1..=8).contains(&content.len()) => Field::new(&name, big_endian(content), parameter.span),
-        Shape::Bytes | Shape::Integer | Shape::RemoteOperations => Field::bytes(&name, content, at).private(),
+        Shape::RemoteOperations => crate::ain::describe_remote_operations(&name, content, at),
+        Shape::Bytes | Shape::Integer => Field::bytes(&name, content, at).private(),
         Shape::Bcd => Field::new(&name, bcd_text(content, false), parameter.span),
         Shape::Cause => describe_cause(&name, content, at),
         Shape::Bits(layout) => {

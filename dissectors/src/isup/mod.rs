@@ -9,6 +9,10 @@ mod parse;
 mod values;
 
 pub use codes::{MessageType, ParameterCode};
+pub(crate) use describe::describe_cause;
 pub use describe::feature_name;
+pub(crate) use parameters::{
+    CALLED_NATURES, CALLING_NATURES, CARRIER_SELECTIONS, CHARGE_NATURES, PLANS, PRESENTATIONS, SCREENINGS,
+};
 pub use parse::{Fault, Isup, Parameter};
 pub use values::{Cause, Number, Range};

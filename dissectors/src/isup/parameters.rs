@@ -24,12 +24,12 @@ pub(super) enum Shape {
     RemoteOperations,
 }
 
-pub(super) const CALLED_NATURES: &str = "1 subscriber; 2 unknown; 3 national; 4 international; 5 network specific; 0x70 inward operator code; \
+pub(crate) const CALLED_NATURES: &str = "1 subscriber; 2 unknown; 3 national; 4 international; 5 network specific; 0x70 inward operator code; \
     0x71 subscriber, operator requested; 0x72 national, operator requested; 0x73 international, operator requested; \
     0x74 no number, operator requested; 0x75 no number, cut-through to carrier; 0x76 950+ call; 0x77 test line";
-const CALLING_NATURES: &str = "1 subscriber; 2 unknown; 3 national; 4 international; 0x71 non-unique subscriber; \
+pub(crate) const CALLING_NATURES: &str = "1 subscriber; 2 unknown; 3 national; 4 international; 0x71 non-unique subscriber; \
     0x73 non-unique national; 0x74 non-unique international; 0x77 test line";
-const CHARGE_NATURES: &str = "1 caller's subscriber number; 2 caller's number not available; 3 caller's national number; \
+pub(crate) const CHARGE_NATURES: &str = "1 caller's subscriber number; 2 caller's number not available; 3 caller's national number; \
     5 called subscriber number; 6 called number not present; 7 called national number";
 pub(crate) const PLANS: &str = "0 unknown; 1 ISDN; 3 data; 4 telex; 5 private";
 pub(crate) const PRESENTATIONS: &str = "0 allowed; 1 restricted; 2 not available";

@@ -179,10 +179,16 @@ impl<'a> Isup<'a> {
         let Some(layout) = self.message_type.and_then(|known| layout(known, self.variant)) else { return -1 };
         let fixed: usize = layout.fixed.iter().map(|(_, size)| size).sum();
         let pointers_end = self.type_at + 1 + fixed + layout.variable.len() + usize::from(layout.optional);
-        let end = self.parameters().map(|parameter| parameter.span.range().end + usize::from(parameter.optional));
+        let variable: usize = self
+            .slots
+            .iter()
+            .filter(|slot| slot.header > 0)
+            .map(|slot| usize::from(slot.header) + usize::from(slot.len))
+            .sum();
+        let closing = usize::from(self.slots.last().is_some_and(|slot| slot.header == 2));
         match self.fault {
             Some(_) => -2,
-            None if end.fold(pointers_end, usize::max) != self.bytes.len() => 0,
+            None if pointers_end + variable + closing != self.bytes.len() => -1,
             None => 2 + i32::from(!layout.variable.is_empty()),
         }
     }

@@ -41,7 +41,7 @@ fn fields_have_words_and_point_at_their_bytes() {
         (raw(0, "14 0301f1"), "Affected point code", "241-1-3", "0301f1"),
         (raw(2, "11 20 abcd"), "Test pattern", "ab cd", "abcd"),
         (raw(3, returned), "Return cause", "no translation for this address (1)", "01"),
-        (raw(3, returned), "Global title", "214055", "0a120455"),
+        (raw(3, returned), "Global title", "4055", "120455"),
         (raw(3, "09 00 030507 02c101 02c101 06 02f80901f100"), "SCCP management", "SSP", "02f80901f100"),
     ];
     for (scenario, name, value, bytes) in cases {

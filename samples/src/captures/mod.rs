@@ -1,12 +1,13 @@
 //! The scenarios behind the files in `samples/captures`. `cargo run -p trunkscope-samples --example write` writes them.
 
+mod cain;
 mod isup;
 
 use crate::Scenario;
 
 /// Each file's name and scenario.
 pub fn all() -> Vec<(&'static str, Scenario)> {
-    vec![("isup-faults.pcap", isup::faults())]
+    vec![("cain-clean.pcap", cain::clean()), ("cain-faults.pcap", cain::faults()), ("isup-faults.pcap", isup::faults())]
 }
 
 /// Calls that start `gap` seconds after each other.

@@ -1,0 +1,105 @@
+//! What a report says of each switch: its dialect and releases, and its hardware.
+
+use std::ops::RangeInclusive;
+
+use serde::Serialize;
+use trunkscope_callmodel::{Dialect, Pool, Report, SwitchReport};
+
+use crate::options::Options;
+use crate::text::{self, count};
+
+fn releases(range: &RangeInclusive<u8>, name: impl Fn(u8) -> String) -> String {
+    match (*range.start(), *range.end()) {
+        (first, last) if first > last => "none".to_owned(),
+        (first, last) if first == last => name(first),
+        (first, last) => format!("{} to {}", name(first), name(last)),
+    }
+}
+
+fn stream(number: u8) -> String {
+    format!("UCS{number:02}")
+}
+
+fn version(number: u8) -> String {
+    format!("V{number}")
+}
+
+/// One line for each switch and each pool.
+pub(crate) fn lines(report: &Report, options: &Options) -> Vec<String> {
+    let switch = |switch: &SwitchReport| {
+        let dialect = switch.dialect.map_or("undecided, so not audited", Dialect::name);
+        let mut line = format!("{}: {dialect} ({})", options.full_name(switch.switch.into()), switch.because);
+        if switch.dialect == Some(Dialect::Cain) {
+            line += &format!(
+                "; fits stream {} and version {}",
+                releases(&switch.streams, stream),
+                releases(&switch.versions, version)
+            );
+        }
+        if switch.gap_controls > 0 {
+            line += &format!("; {}", count(switch.gap_controls, "gap control"));
+        }
+        line
+    };
+    let pool = |pool: &Pool| {
+        let size = pool.size.map(|size| format!(" of {size}")).unwrap_or_default();
+        let (switch, name, seizures) =
+            (options.full_name(pool.switch), pool.resource.name(), count(pool.seizures, "seizure"));
+        let shortage = pool.shortages.first().map(|&(time, in_use)| {
+            let reported = count(pool.shortages.len() as u64, "shortage");
+            format!("; {reported} reported, the first at {} with {in_use} in use by the model", text::clock(time))
+        });
+        format!("{switch}, {name}: {seizures}, at most {}{size} in use{}", pool.peak, shortage.unwrap_or_default())
+    };
+    report.switches.iter().map(switch).chain(report.pools.iter().map(pool)).map(|line| text::printable(&line)).collect()
+}
+
+#[derive(Serialize)]
+pub(super) struct Switch {
+    switch: String,
+    dialect: Option<&'static str>,
+    because: &'static str,
+    streams: Vec<String>,
+    versions: Vec<String>,
+    gap_controls: u64,
+}
+
+impl From<&SwitchReport> for Switch {
+    fn from(report: &SwitchReport) -> Switch {
+        let is_cain = |_: &u8| report.dialect == Some(Dialect::Cain);
+        Switch {
+            switch: report.switch.to_string(),
+            dialect: report.dialect.map(Dialect::name),
+            because: report.because,
+            streams: report.streams.clone().filter(is_cain).map(stream).collect(),
+            versions: report.versions.clone().filter(is_cain).map(version).collect(),
+            gap_controls: report.gap_controls,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct InUse {
+    time: String,
+    in_use: u32,
+}
+
+#[derive(Serialize)]
+pub(super) struct Hardware {
+    switch: String,
+    resource: &'static str,
+    size: Option<u32>,
+    seizures: u64,
+    peak: u32,
+    shortages: Vec<InUse>,
+    occupancy: Vec<InUse>,
+}
+
+impl From<&Pool> for Hardware {
+    fn from(pool: &Pool) -> Hardware {
+        let [shortages, occupancy] = [&pool.shortages, &pool.occupancy]
+            .map(|points| points.iter().map(|&(time, in_use)| InUse { time: text::instant(time), in_use }).collect());
+        let (switch, resource) = (pool.switch.to_string(), pool.resource.name());
+        Hardware { switch, resource, size: pool.size, seizures: pool.seizures, peak: pool.peak, shortages, occupancy }
+    }
+}

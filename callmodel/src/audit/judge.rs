@@ -1,0 +1,191 @@
+//! What the checks of a finished call write their verdicts with.
+
+use std::time::Duration;
+
+use smallvec::SmallVec;
+use trunkscope_dissectors::{Node, Span, Time};
+
+use super::{Breach, Coverage, Ledger, Mark, Reliance, Witness};
+use crate::{Families, Missing, RuleId};
+
+/// A loss this close to a call could have hidden a message of it.
+const MARGIN: Duration = Duration::from_secs(1);
+
+/// The requirements that one check decides.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rules<'a> {
+    /// Each gets a finding.
+    pub own: &'a [RuleId],
+    /// Each restates one of those more generally, and shares its verdict.
+    pub general: &'a [RuleId],
+}
+
+/// Where a fault would be, whose it would be, and what the conclusion rests on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub mark: Mark,
+    pub culprit: Node,
+    field: Option<Span>,
+    /// Until when the capture must be whole. `None` if the message alone proves the fault.
+    whole_until: Option<Time>,
+    assumed: bool,
+    advisory: bool,
+    missing: Option<Missing>,
+}
+
+impl Spot {
+    pub(crate) fn new(mark: Mark, culprit: impl Into<Node>) -> Spot {
+        Spot {
+            mark,
+            culprit: culprit.into(),
+            field: None,
+            whole_until: None,
+            assumed: false,
+            advisory: false,
+            missing: None,
+        }
+    }
+
+    pub(crate) fn at(self, field: Span) -> Spot {
+        Spot { field: Some(field), ..self }
+    }
+
+    /// The conclusion needs the call's other messages too.
+    pub(crate) fn in_context(self) -> Spot {
+        Spot { whole_until: Some(self.mark.time), ..self }
+    }
+
+    pub(crate) fn assumed_if(self, assumed: bool) -> Spot {
+        Spot { assumed: self.assumed || assumed, ..self }
+    }
+
+    pub(crate) fn assumed(self) -> Spot {
+        self.assumed_if(true)
+    }
+
+    pub(crate) fn advisory(self) -> Spot {
+        Spot { advisory: true, ..self }
+    }
+
+    /// This message calls for `name` from one node to another by `due`.
+    pub(crate) fn calls_for(self, name: &'static str, from: impl Into<Node>, to: impl Into<Node>, due: Time) -> Spot {
+        let missing = Missing { name, from: from.into(), to: to.into(), due };
+        Spot { culprit: missing.from, field: None, whole_until: Some(due), missing: Some(missing), ..self }
+    }
+}
+
+/// `expect!(judge, spot, [CAIN_24; CAIN_12], holds, "what was expected", "what was {seen}")`. The texts are formatted
+/// only for a fault. Returns whether the rule held.
+macro_rules! expect {
+    ($judge:expr, $spot:expr, [$($own:expr),+ $(; $($general:expr),+)?], $holds:expr, $expected:literal, $seen:literal $(, $argument:expr)* $(,)?) => {
+        expect!($judge, $spot, $crate::audit::Rules { own: &[$($own),+], general: &[$($($general),+)?] }, $holds, $expected, $seen $(, $argument)*)
+    };
+    ($judge:expr, $spot:expr, $rules:expr, $holds:expr, $expected:literal, $seen:literal $(, $argument:expr)* $(,)?) => {{
+        let holds: bool = $holds;
+        if holds {
+            $judge.pass($rules);
+        } else {
+            $judge.fail($spot, $rules, format!($expected), format!($seen $(, $argument)*));
+        }
+        holds
+    }};
+}
+
+pub(crate) struct Judge<'a> {
+    ledger: &'a mut Ledger,
+    pub coverage: &'a Coverage,
+    families: Families,
+    call: Option<u64>,
+    witness: Witness,
+    start: Time,
+    /// How far the capture had run when the call was judged.
+    horizon: Time,
+    /// False if messages of the call are left out or out of order.
+    pub trusts_history: bool,
+    /// Every fault found, by message, whether or not its family is reported.
+    faults: SmallVec<[(u64, RuleId); 4]>,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new(
+        ledger: &'a mut Ledger,
+        coverage: &'a Coverage,
+        families: Families,
+        call: Option<u64>,
+        witness: Witness,
+        start: Time,
+        horizon: Time,
+    ) -> Judge<'a> {
+        Judge {
+            ledger,
+            coverage,
+            families,
+            call,
+            witness,
+            start,
+            horizon,
+            trusts_history: true,
+            faults: SmallVec::new(),
+        }
+    }
+
+    fn applied<'r>(&self, rules: Rules<'r>) -> impl Iterator<Item = RuleId> + use<'r> {
+        let families = self.families;
+        rules.own.iter().chain(rules.general).copied().filter(move |rule| families.contains(rule.requirement().family))
+    }
+
+    #[inline]
+    pub(crate) fn pass(&mut self, rules: Rules<'_>) {
+        self.applied(rules).for_each(|rule| self.ledger.pass(rule, self.call));
+    }
+
+    pub(crate) fn unsettled(&mut self, own: &[RuleId]) {
+        self.applied(Rules { own, general: &[] }).for_each(|rule| self.ledger.unsettled(rule));
+    }
+
+    #[cold]
+    pub(crate) fn fail(&mut self, spot: Spot, rules: Rules<'_>, expected: String, seen: String) {
+        // The end of a capture proves nothing about a message that was not yet due.
+        if spot.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon) {
+            return self.applied(rules).for_each(|rule| self.ledger.unsettled(rule));
+        }
+        let is_new = |rule: &RuleId| !self.faults.contains(&(spot.mark.message, *rule));
+        let mut fresh: Vec<RuleId> = self.applied(rules).filter(is_new).collect();
+        fresh.dedup();
+        let leads = fresh.iter().filter(|rule| rules.own.contains(rule)).count();
+        // With none of its own rules applied, a general one leads. If they were reported already, so was the fault.
+        let leads =
+            if self.applied(Rules { general: &[], ..rules }).next().is_none() { fresh.len().min(1) } else { leads };
+        self.faults.extend(rules.own.iter().chain(rules.general).map(|&rule| (spot.mark.message, rule)));
+        let mut also = fresh.split_off(leads);
+        let reliance = spot.whole_until.map(|until| Reliance {
+            witness: self.witness,
+            from: self.start - MARGIN,
+            to: until + MARGIN,
+        });
+        for rule in fresh {
+            let mut breach =
+                Breach::new(expected.clone(), seen.clone()).assumed_if(spot.assumed).advisory_if(spot.advisory);
+            breach = spot.field.into_iter().fold(breach, Breach::at);
+            breach = spot.missing.into_iter().fold(breach, Breach::missing);
+            let finding = crate::Finding {
+                also: std::mem::take(&mut also),
+                ..breach.into_finding(rule, spot.mark, self.call, spot.culprit)
+            };
+            self.ledger.fail(finding, reliance, self.coverage);
+        }
+    }
+
+    /// The rules that a message has been found to break.
+    pub(crate) fn faults_of(&self, mark: Mark) -> impl Iterator<Item = RuleId> + '_ {
+        self.faults.iter().filter(move |fault| fault.0 == mark.message).map(|fault| fault.1)
+    }
+
+    pub(crate) fn is_faulty(&self, mark: Mark) -> bool {
+        self.faults_of(mark).next().is_some()
+    }
+
+    pub(crate) fn broke(&self, mark: Mark, rules: &[RuleId]) -> bool {
+        self.faults_of(mark).any(|rule| rules.contains(&rule))
+    }
+}

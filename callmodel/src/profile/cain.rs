@@ -1,0 +1,148 @@
+//! Carrier AIN office data (table CAINPARM and its neighbours), and the code points that a profile can correct.
+
+use std::str::FromStr;
+
+use serde::Deserialize;
+use trunkscope_dissectors::ain::Codes;
+
+use super::values::Parsed;
+use super::{Datum, Number, Ranges, Seconds};
+
+section! {
+    /// `[nodes."241-1-2".cain]`
+    Cain {
+        /// CAIN_PROTOCOL_STREAM, "UCS05" or later.
+        stream: Parsed<Release<5, 17>> = r#""UCS11""#,
+        /// CAIN_PROTOCOL_VERSION, "V0" to "V5".
+        version: Parsed<Release<0, 5>> = r#""V4""#,
+        /// PRIVATE_FACILITY_GROUP_USERID.
+        private_facility_group_userid: bool = "false",
+        /// Whether LNP_PARAMETER_SET is COMPLETE_SET.
+        lnp_complete_set: bool = "true",
+        /// RESTRICT_NETBUSY_BUSYCAUSE.
+        restrict_netbusy_busycause: bool = "false",
+        /// SEND_SPECIAL_AA.
+        send_special_aa: bool = "false",
+        /// CAIN_CONVERSATION_LIMIT; 15 is unlimited.
+        conversation_limit: u8 = "15",
+        /// The most Send_Notifications that one call may have.
+        notification_limit: u8 = "3",
+        /// The translation type of CAIN_CLID_GT.
+        clid_gt: u8 = "248",
+        /// The translation type of CAIN_ADDR_GT.
+        addr_gt: u8 = "249",
+        /// The translation type of CAIN_FEAT_GT.
+        feat_gt: u8 = "250",
+        /// The translation type of CAIN_OFCD_GT.
+        ofcd_gt: u8 = "11",
+        /// The digits provisioned for feature titles.
+        feature_titles: Vec<Number> = r#"["100", "200"]"#,
+        /// False if queries are captured before any translation of their titles, by the switch or an STP.
+        titles_translated: bool = "false",
+        /// The response timer T1, for display.
+        t1: Seconds = "3",
+        /// TSTRC_TIMER; 0 is off.
+        tstrc: Seconds = r#""6 min""#,
+        /// TDISC_TIMER.
+        tdisc: Seconds = "4",
+        /// STR_CONNECTION_TYPE: "none", "connect-only" or "1129". Leave it out if table CAINXDFT overrides it.
+        str_connection_type: ConnectionType = r#""1129""#,
+        /// What every trigger does after a fatal error: "route" or "treat".
+        error_action: ErrorAction = r#""treat""#,
+        /// The default serving NPA.
+        default_snpa: Number = r#""214""#,
+        /// The office's pseudo-ANIs.
+        pseudo_anis: Vec<Number> = r#"["0001234567"]"#,
+        /// Its universal access numbers.
+        access_numbers: Vec<Number> = r#"["8005550100"]"#,
+        /// The announcements in table CAINRSRC.
+        announcements: Ranges = r#""1-40""#,
+        /// The addresses of the peripherals reached over ISUP.
+        isup_peripherals: Vec<Number> = r#"["2145550190"]"#,
+        /// The addresses of the peripherals reached over PRI.
+        pri_peripherals: Vec<Number> = r#"["2145550191"]"#,
+        /// Whether software option CAIN0607 (Virtual IP) is on.
+        virtual_ip: bool = "true",
+    }
+}
+
+section! {
+    /// `[codes]`: the code points that no document at hand confirms.
+    CodePoints {
+        /// The operation code of O_Called_Party_Busy.
+        o_called_party_busy: u16 = "25607",
+        /// The operation code of Send_Notification.
+        send_notification: u16 = "26373",
+        /// The operation code of Acknowledge.
+        acknowledge: u16 = "25862",
+        /// The ResourceType that plays an announcement.
+        play_announcement: u16 = "0",
+        /// The ResourceType that plays an announcement and collects digits.
+        play_and_collect: u16 = "1",
+        /// The ResourceType of a flex block.
+        flex_block: u16 = "4",
+    }
+}
+
+impl CodePoints {
+    pub(super) fn apply(&self) -> Codes {
+        let mut codes = Codes::ASSUMED;
+        let corrections = [
+            (&mut codes.o_called_party_busy, self.o_called_party_busy),
+            (&mut codes.send_notification, self.send_notification),
+            (&mut codes.acknowledge, self.acknowledge),
+            (&mut codes.play_announcement, self.play_announcement),
+            (&mut codes.play_and_collect, self.play_and_collect),
+            (&mut codes.flex_block, self.flex_block),
+        ];
+        for (code, correction) in corrections {
+            *code = correction.unwrap_or(*code);
+        }
+        codes
+    }
+}
+
+impl Cain {
+    pub(crate) fn stream(&self) -> Option<u8> {
+        self.stream.as_ref().map(|stream| stream.0.0)
+    }
+
+    pub(crate) fn version(&self) -> Option<u8> {
+        self.version.as_ref().map(|version| version.0.0)
+    }
+}
+
+/// A number from `FIRST` to `LAST`, with or without the letters before it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Release<const FIRST: u8, const LAST: u8>(u8);
+
+impl<const FIRST: u8, const LAST: u8> FromStr for Release<FIRST, LAST> {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number =
+            text.trim_start_matches(char::is_alphabetic).parse().ok().filter(|number| (FIRST..=LAST).contains(number));
+        number.map(Release).ok_or_else(|| format!("{text:?} is not a release from {FIRST} to {LAST}"))
+    }
+}
+
+macro_rules! choices {
+    ($($name:ident { $($(#[$meta:meta])* $choice:ident),* })*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub(crate) enum $name {
+            $($(#[$meta])* $choice,)*
+        }
+
+        impl Datum for $name {}
+    )*};
+}
+
+choices! {
+    ConnectionType { None, ConnectOnly, #[serde(rename = "1129")] Relay }
+    ErrorAction { Route, Treat }
+    TrunkType { Dal, Eant, Pri, Imt, Axxess }
+    Signalling { Ss7, Pri, InBand }
+}
+
+impl<T> Datum for Parsed<T> {}

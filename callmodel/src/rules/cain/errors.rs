@@ -1,0 +1,201 @@
+//! How errors are reported, and what may follow one (chapter 6).
+
+use trunkscope_dissectors::tcap::Package as Kind;
+
+use super::super::prelude::*;
+use super::{contents, extensions, office};
+
+/// The faults that end a transaction.
+const FATAL: &[RuleId] = &[CAIN_72, CAIN_49, CAIN_263, CAIN_550, CAIN_803, CAIN_805, CAIN_849];
+const TIMER_EXPIRED: u64 = 2;
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    report(j, story, package);
+    aftermath(j, story, package);
+    if !package.from_switch {
+        tolerance(j, story, package);
+    }
+}
+
+fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let (before, kind, spot) = (&package.before, package.tcap.package_name(), package.at_type());
+    let cause = package.parameters().error_cause();
+    if package.op == Op::ApplicationError {
+        let ending = story.package(before.ending).filter(|ending| ending.is_response());
+        // It may have crossed the Response, unless that is what it answers.
+        let closed = ending.is_some_and(|ending| {
+            ending.from_switch == package.from_switch
+                || package.mark.time > ending.mark.time + CROSSING
+                || ending.invoke_id().is_some() && ending.invoke_id() == package.correlation_id()
+        });
+        expect!(
+            j,
+            spot,
+            [CAIN_79],
+            !package.is_unidirectional() && !closed,
+            "Report_Error for a transaction that is closed",
+            "Application_Error in a {kind}"
+        );
+        if package.from_switch {
+            expect!(
+                j,
+                spot,
+                [CAIN_78],
+                !package.is_conversation(),
+                "Application_Error to end the transaction",
+                "it in a Conversation"
+            );
+        }
+    }
+    if package.op == Op::ReportError && package.from_switch {
+        let is_open = before.conversation.is_some() && before.phase != Phase::Ended;
+        let (holds, spot) = match package.kind {
+            Kind::Response => (cause == Some(TIMER_EXPIRED) && (is_open || !before.is_known()), spot.in_context()),
+            Kind::Unidirectional => {
+                (!(cause == Some(TIMER_EXPIRED) && is_open && story.is_only_request(package)), spot.in_context())
+            }
+            _ => (false, spot),
+        };
+        expect!(
+            j,
+            spot,
+            [CAIN_91],
+            holds,
+            "Report_Error in a Response for T1 in an open transaction, and else in a Unidirectional",
+            "it in a {kind}"
+        );
+    }
+    let Some(failed) = package
+        .parameters()
+        .get(tag::APPLICATION_ERROR_STRING)
+        .and_then(|string| string.child(tag::FAILED_MESSAGE.into()))
+    else {
+        return;
+    };
+    let names = |tag: u8| {
+        failed
+            .children()
+            .flat_map(|part| [part].into_iter().chain(part.children().filter(move |_| part.is_constructed())))
+            .find(|part| part.is_context(tag.into()))
+    };
+    let spot = package.at(failed.span);
+    match cause {
+        Some(1) => expect!(
+            j,
+            spot,
+            [CAIN_126],
+            names(tag::EXTENSION_PARAMETER).is_none(),
+            "no error for a missing extension",
+            "one"
+        ),
+        Some(0) if package.from_switch => expect!(
+            j,
+            spot,
+            [CAIN_723],
+            names(tag::AMA_SLP_ID).is_none_or(|id| id.content.len() != 5),
+            "no check of AMAslpID's value",
+            "an error for it"
+        ),
+        _ => true,
+    };
+}
+
+/// Nothing of the call's follows in a transaction that an error, or a final instruction, has ended.
+fn aftermath(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let op = package.op;
+    let rule = match (op, package.from_switch) {
+        (Op::ApplicationError, true) => CAIN_78,
+        (_, true) => return,
+        (Op::ApplicationError, _) => CAIN_81,
+        (Op::FailureReport, _) => CAIN_88,
+        (Op::ReportError, _) => CAIN_92,
+        (Op::Disconnect, _) if package.is_response() => CAIN_58,
+        (Op::AuthorizeTermination, _) if package.is_response() => CAIN_534,
+        _ if j.broke(package.mark, FATAL) && package.is_conversation() => CAIN_78,
+        _ => return,
+    };
+    let after_fault = rule == CAIN_78 && !package.from_switch;
+    let goes_on = story.rest(package).find(|later| {
+        let is_more = match rule {
+            CAIN_58 | CAIN_534 => !later.is_unidirectional() && !later.op.is_error(),
+            _ if after_fault => crate::story::detection_point(later.op).is_some(),
+            _ => later.op.is_call_related(),
+        };
+        later.from_switch && is_more && (package.from_switch || later.mark.time > package.mark.time + CROSSING)
+    });
+    let spot = goes_on.unwrap_or(package).spot().in_context();
+    let why = if after_fault { "a fatal error".to_owned() } else { op.to_string() };
+    expect!(
+        j,
+        spot,
+        [rule],
+        goes_on.is_none(),
+        "the transaction to be over after {why}",
+        "{}",
+        goes_on.map_or("", |later| later.op.name())
+    );
+}
+
+/// The switch must not report what is no fatal error.
+fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let faults: Vec<RuleId> = j.faults_of(package.mark).collect();
+    let only = |test: &dyn Fn(RuleId) -> bool| !faults.is_empty() && faults.iter().all(|&rule| test(rule));
+    let branding = package
+        .extensions()
+        .integer(ext::CALL_BRANDING)
+        .filter(|_| package.op == Op::AnalyzeRoute && faults.is_empty());
+    let not_installed = branding
+        .zip(office(story, |cain| cain.announcements.as_ref()))
+        .is_some_and(|(id, installed)| !installed.contains(id as u32));
+    let unknown_last = || {
+        package
+            .ops
+            .iter()
+            .any(|invocation| contents::ends_in_unknown_parameter(Operand::new(story, package, invocation, false)))
+    };
+    let (rule, what) = match package.op {
+        Op::SendToResource if only(&|rule| matches!(rule, CAIN_63 | CAIN_64 | NBIP_1_32)) && package.is_response() => {
+            (CAIN_64, "a missing DisconnectFlag")
+        }
+        Op::ConnectToResource
+            if only(&|rule| matches!(rule, CAIN_542 | CAIN_543 | NBIP_1_32)) && package.is_response() =>
+        {
+            (CAIN_543, "a missing DisconnectFlag")
+        }
+        // A resource request can be fatal for a reason that no capture shows.
+        Op::SendToResource | Op::ConnectToResource => return,
+        _ if not_installed => (CAIN_142, "a branding announcement that is not installed"),
+        _ if only(&|rule| matches!(rule, CAIN_109 | CAIN_13 | CAIN_148 | CAIN_871)) => {
+            (CAIN_74, "an unknown authority")
+        }
+        _ if only(&|rule| rule == CAIN_110) => (CAIN_75, "an unknown extension"),
+        _ if only(&|rule| extensions::PLACES.contains(&rule)) => (CAIN_76, "an extension that does not apply"),
+        _ if only(&extensions::is_format_rule) => (CAIN_77, "a badly coded extension"),
+        _ if faults.len() <= 3 && faults.contains(&CAIN_12) && unknown_last() => {
+            (CAIN_574, "an optional parameter that it does not support")
+        }
+        _ => return,
+    };
+    let is_complaint = |next: &&Package<'_>| {
+        matches!(next.op, Op::ApplicationError | Op::ReportError | Op::Reject)
+            && next.parameters().error_cause() != Some(TIMER_EXPIRED)
+    };
+    let complaint =
+        story.reaction(package).filter(is_complaint).filter(|next| next.mark.time <= package.mark.time + REACTION);
+    expect!(
+        j,
+        complaint.unwrap_or(package).spot().in_context(),
+        [rule],
+        complaint.is_none(),
+        "the switch to go on despite {what}",
+        "an error report"
+    );
+}
+
+impl Story<'_> {
+    /// Whether no other transaction of the call was waiting when this package was sent.
+    fn is_only_request(&self, package: &Package<'_>) -> bool {
+        let mut others = self.earlier(package).filter(|earlier| earlier.transaction != package.transaction);
+        others.next().is_none_or(|latest| latest.after.request.is_none())
+    }
+}

@@ -1,0 +1,98 @@
+//! The requirements of NIS D354-1. Format comes first, so that later checks know which packages are at fault.
+
+pub(super) mod answers;
+mod contents;
+mod errors;
+mod events;
+mod extensions;
+mod gapping;
+mod notifications;
+mod numbers;
+mod office;
+mod origination;
+mod packaging;
+pub(crate) mod releases;
+pub(super) mod resources;
+pub(super) mod routing;
+mod triggers;
+mod values;
+
+use super::prelude::*;
+use crate::profile::Cain;
+use crate::service::Controls;
+
+pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, controls: &Controls) {
+    let readable = || story.packages.iter().filter(|package| package.readable);
+    for package in readable() {
+        packaging::check(j, story, package);
+        for invocation in &package.ops {
+            let operand = Operand::new(story, package, invocation, is_assumed(story, invocation.op));
+            contents::check(j, operand);
+            values::check(j, operand);
+            numbers::check(j, operand);
+            extensions::check(j, operand);
+            releases::check(j, operand);
+        }
+        if package.is_resource_request() {
+            resources::check_request(j, story, package);
+        }
+    }
+    if readable().count() < story.packages.len() {
+        // What could not be read may be anything, so nothing can be said of the order.
+        j.trusts_history = false;
+    }
+    for package in readable().filter(|package| !package.from_switch) {
+        answers::check(j, story, package);
+    }
+    for package in readable() {
+        if package.from_switch {
+            events::check_report(j, story, package);
+            triggers::check(j, story, package);
+            origination::check(j, story, package);
+            office::check(j, story, package);
+            resources::check_report(j, story, package);
+        }
+        errors::check(j, story, package);
+        gapping::check(j, story, package, controls);
+    }
+    events::check_owed(j, story);
+    resources::check_interactions(j, story);
+    triggers::check_silence(j, story);
+    routing::check(j, story);
+    notifications::check(j, story);
+}
+
+/// Whether an operation's code is one that the profile has not confirmed.
+fn is_assumed(story: &Story<'_>, op: Op) -> bool {
+    let key = match op {
+        Op::OCalledPartyBusy => "codes.o_called_party_busy",
+        Op::SendNotification => "codes.send_notification",
+        Op::Acknowledge => "codes.acknowledge",
+        _ => return false,
+    };
+    !story.profile.gives(key)
+}
+
+/// One of the switch's office parameters.
+pub(super) fn office<'a, T>(story: &Story<'a>, pick: impl Fn(&'a Cain) -> Option<T>) -> Option<T> {
+    story.profile.of_node(story.switch.into(), |node| pick(node.cain.as_ref()?))
+}
+
+/// Whether it is a number portability query. Other criteria that Office_Code may use look like digit string triggers.
+fn is_office_code(story: &Story<'_>, package: &Package<'_>) -> bool {
+    let opening = story.package(package.after.opening).filter(|opening| opening.op == Op::InfoAnalyzed);
+    opening.is_some_and(|opening| opening.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) == Some(37))
+}
+
+/// Whether the switch must act on a package of the SCP's: it broke no rule and was not refused.
+pub(super) fn binds(j: &Judge<'_>, story: &Story<'_>, package: &Package<'_>) -> bool {
+    package.readable && !j.is_faulty(package.mark) && !story.is_refused(package)
+}
+
+/// A message that gives no deadline is missed after this long.
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(30);
+
+/// The instructions that may answer a request.
+pub(crate) fn answers_to<'p>(request: &'p Package<'_>) -> impl Iterator<Item = Op> + 'p {
+    packaging::INSTRUCTIONS.into_iter().filter(|&answer| answers::allows(request, answer) == Some(true))
+}

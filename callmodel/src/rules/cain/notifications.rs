@@ -1,0 +1,203 @@
+//! Telling the SCP that a call is over (sections 5.3 and 5.7).
+
+use trunkscope_dissectors::ain::connect_time;
+
+use super::super::prelude::*;
+use super::{is_assumed, is_office_code, office};
+
+fn echo(package: &Package<'_>) -> Option<u64> {
+    package
+        .ops
+        .iter()
+        .rfind(|invocation| matches!(invocation.op, Op::SendNotification | Op::TerminationNotification))?
+        .parameters
+        .integer(tag::ECHO_DATA)
+}
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
+    let requests =
+        || story.packages.iter().filter(|package| !package.from_switch && package.find(Op::SendNotification).is_some());
+    let notifications =
+        || story.packages.iter().filter(|package| package.op == Op::TerminationNotification && package.from_switch);
+    let assumed = is_assumed(story, Op::SendNotification);
+    for request in requests().take(32) {
+        let mut answers = notifications()
+            .filter(|notification| echo(notification) == echo(request) && notification.index > request.index);
+        let (first, second) = (answers.next(), answers.next());
+        let spot = second.or(first).unwrap_or(request).at_parameter(tag::ECHO_DATA).assumed_if(assumed).in_context();
+        let successor =
+            story.rest(request).find(|later| later.find(Op::SendNotification).is_some() && !story.is_refused(later));
+        if !request.ops[0].op.is_call_related() {
+            expect!(
+                j,
+                spot,
+                [CAIN_688],
+                first.is_none(),
+                "no notification for a Send_Notification that did not follow an instruction",
+                "one"
+            );
+        } else if is_office_code(story, request) {
+            expect!(j, spot, [CAIN_687], first.is_none(), "no notification for a portability query", "one");
+        } else if let Some(successor) = successor {
+            let holds = first.is_none() || echo(successor) == echo(request);
+            expect!(
+                j,
+                spot,
+                [CAIN_665; CAIN_664],
+                holds,
+                "only the transaction's last Send_Notification to be answered",
+                "an earlier one's EchoData"
+            );
+        } else if first.is_some() {
+            let asked = requests().filter(|other| echo(other) == echo(request)).count();
+            expect!(
+                j,
+                spot,
+                [CAIN_689; CAIN_664],
+                second.is_none() || asked > 1,
+                "one notification for the transaction",
+                "a second"
+            );
+        } else if let Some(release) = story
+            .released()
+            .filter(|_| request.before.is_known() && request.before.phase != Phase::Ended && echo(request).is_some())
+        {
+            let limit = office(story, |cain| cain.notification_limit).map(usize::from);
+            // An office may accept only so many, and the first is always within that.
+            if requests()
+                .position(|other| other.index == request.index)
+                .is_some_and(|place| place == 0 || place < limit.unwrap_or(usize::MAX))
+            {
+                let due = release.mark.time.max(request.mark.time) + REACTION * 2;
+                let spot = release.spot().assumed_if(assumed).calls_for(
+                    "Termination_Notification",
+                    story.switch,
+                    request.service,
+                    due,
+                );
+                expect!(
+                    j,
+                    spot,
+                    [CAIN_689; CAIN_664],
+                    false,
+                    "Termination_Notification once the call is released",
+                    "none with its EchoData"
+                );
+            }
+        }
+    }
+    if let (Some(last), Some(limit)) = (notifications().next_back(), office(story, |cain| cain.notification_limit)) {
+        let count = notifications().count();
+        expect!(
+            j,
+            last.spot(),
+            [CAIN_666],
+            count <= usize::from(limit),
+            "at most {limit} notifications for one call",
+            "{count}"
+        );
+    }
+    for notification in notifications().filter(|notification| notification.readable) {
+        if requests().next().is_some() {
+            let known = requests().any(|request| echo(request) == echo(notification));
+            expect!(
+                j,
+                notification.at_parameter(tag::ECHO_DATA).in_context(),
+                [CAIN_691],
+                known,
+                "the EchoData of a Send_Notification of the call",
+                "another"
+            );
+        }
+        contents(j, story, notification);
+    }
+}
+
+fn contents(j: &mut Judge<'_>, story: &Story<'_>, notification: &Package<'_>) {
+    let (parameters, at) = (notification.parameters(), |tag| notification.at_parameter(tag));
+    let (timed, busy, no_flag) = (
+        parameters.has(tag::CONNECT_TIME),
+        parameters.has(tag::BUSY_CAUSE),
+        parameters.integer(tag::TERMINATION_INDICATOR) == Some(0),
+    );
+    let spot = at(tag::TERMINATION_INDICATOR);
+    expect!(
+        j,
+        spot,
+        [CAIN_697],
+        !no_flag && !(timed && busy),
+        "exactly one reason for the end of the call",
+        "none, or both answer and busy"
+    );
+    if timed {
+        expect!(
+            j,
+            spot,
+            [CAIN_702],
+            !no_flag && !busy,
+            "ConnectTime only for an answered call",
+            "it beside another reason, or none"
+        );
+    }
+    if busy {
+        expect!(
+            j,
+            spot,
+            [CAIN_704],
+            !no_flag && !timed,
+            "BusyCause only for a busy call",
+            "it beside another reason, or none"
+        );
+    }
+    let Some(caller) = story.incoming().map(|iam| story.leg(iam)) else { return };
+    if let Some(reported) = parameters.content(tag::CONNECT_TIME).and_then(connect_time) {
+        let spot = at(tag::CONNECT_TIME).in_context();
+        let mut answered = story.called_legs().filter(|leg| leg.answered.is_some());
+        let was_answered = caller.answered.is_some() || story.legs.iter().any(|leg| leg.answered.is_some());
+        if j.coverage.sees(caller.to.into(), caller.from.into()) {
+            expect!(
+                j,
+                spot,
+                [CAIN_702],
+                was_answered || reported.is_zero(),
+                "ConnectTime only for an answered call",
+                "it for one never answered"
+            );
+        }
+        if let (Some(leg), None, Some(end)) = (answered.next(), answered.next(), caller.end)
+            && let Some(start) = leg.answered.filter(|&start| caller.answered.is_none_or(|at| at >= start))
+        {
+            let talk = leg.end.map_or(end.time, |other| other.time.min(end.time)).since(start);
+            let until_caller = end.time.since(start);
+            // The call may be timed until the caller leaves, if it is kept after the called party has.
+            let holds = reported.abs_diff(talk) <= REACTION || reported.abs_diff(until_caller) <= REACTION;
+            let talk = talk.as_secs_f64();
+            expect!(
+                j,
+                spot,
+                [CAIN_701],
+                holds,
+                "the time from answer to release, {talk:.1} s",
+                "{:.1} s",
+                reported.as_secs_f64()
+            );
+        }
+    }
+    let mut causes = story
+        .called_legs()
+        .filter(|leg| leg.end.is_some_and(|end| !end.by_caller))
+        .filter_map(|leg| leg.cause())
+        .map(|cause| cause.value)
+        .peekable();
+    if let (Some(&[_, value]), Some(&received)) = (parameters.content(tag::BUSY_CAUSE), causes.peek()) {
+        let value = value & 0x7F;
+        expect!(
+            j,
+            at(tag::BUSY_CAUSE).in_context(),
+            [CAIN_703],
+            matches!(value, 17 | 34) || causes.any(|cause| cause == value),
+            "the cause that was received, {received}",
+            "{value}"
+        );
+    }
+}

@@ -1,0 +1,277 @@
+//! What a report says of the call, against what went before it in the call (chapters 3 and 8).
+
+use super::super::prelude::*;
+use super::{binds, is_assumed, office};
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    parties(j, story, package);
+    failed_attempt(j, story, package);
+    if package.is_trigger() {
+        controls(j, story, package);
+        inherited(j, story, package);
+    }
+}
+
+fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let (op, parameters, time) = (package.op, package.parameters(), package.mark.time);
+    if !story.packages.iter().all(|each| each.after.is_known()) {
+        return;
+    }
+    let originate = story.earlier(package).find(|earlier| earlier.op == Op::OriginateCall);
+    let rule = by_op!(op, OMidCall CAIN_469, OAbandon CAIN_783, FailureOutcome CAIN_839, CtrClear CAIN_521);
+    if let (Some(rule), Some(reported @ 1..=12)) = (rule, parameters.integer(tag::CC_ID)) {
+        let (spot, seen) = (package.at_parameter(tag::CC_ID).in_context(), || name_of(tag::CC_ID, Some(reported)));
+        let is_up =
+            |leg: &crate::Leg| leg.start + CROSSING < time && leg.end.is_none_or(|end| end.time > time + REACTION);
+        if originate.is_none() {
+            expect!(
+                j,
+                spot,
+                [rule],
+                reported <= 2,
+                "a two-party configuration, since no third party was called",
+                "{}",
+                seen()
+            );
+        } else if matches!(op, Op::OMidCall | Op::OAbandon)
+            && story.incoming().is_some_and(|iam| is_up(story.leg(iam)))
+            && story.called_legs().filter(|leg| is_up(leg)).count() >= 2
+        {
+            expect!(
+                j,
+                spot,
+                [rule],
+                reported > 2,
+                "a three-party configuration, since three legs are up",
+                "{}",
+                seen()
+            );
+        }
+    }
+    if op == Op::ODisconnect && parameters.integer(tag::LEG_ID) == Some(2) {
+        expect!(
+            j,
+            package.at_parameter(tag::LEG_ID).in_context(),
+            [CAIN_497],
+            originate.is_some(),
+            "leg 2 only in a call with a third party",
+            "it with none"
+        );
+    }
+}
+
+/// BusyCause and busyRoute describe the attempt that has just failed.
+fn failed_attempt(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let (op, time) = (package.op, package.mark.time);
+    if !matches!(op, Op::NetworkBusy | Op::OCalledPartyBusy | Op::ONoAnswer) {
+        return;
+    }
+    let assumed = is_assumed(story, op);
+    if let Some(&[_, value]) = package.parameters().content(tag::BUSY_CAUSE) {
+        let (rule, local) = if op == Op::NetworkBusy { (CAIN_194, 34) } else { (CAIN_213, 17) };
+        let (spot, value) = (package.at_parameter(tag::BUSY_CAUSE).assumed_if(assumed), value & 0x7F);
+        let just_refused = |leg: &&crate::Leg| {
+            leg.end.is_some_and(|end| !end.by_caller && end.time <= time && time <= end.time + REACTION)
+        };
+        let mut causes =
+            story.called_legs().filter(just_refused).filter_map(|leg| leg.cause()).map(|cause| cause.value).peekable();
+        if let Some(&received) = causes.peek() {
+            expect!(
+                j,
+                spot.in_context(),
+                [rule],
+                value == local || causes.any(|cause| cause == value),
+                "the cause that was received, {received}",
+                "{value}"
+            );
+        }
+        if op == Op::NetworkBusy
+            && package.is_conversation()
+            && let Some(restricted) = office(story, |cain| cain.restrict_netbusy_busycause)
+        {
+            expect!(
+                j,
+                spot,
+                [CAIN_194],
+                !restricted,
+                "no BusyCause in the event, as RESTRICT_NETBUSY_BUSYCAUSE is set",
+                "one"
+            );
+        }
+    }
+    let Some(route) = package.extensions().get(ext::BUSY_ROUTE) else { return };
+    let spot = package.at(route.span).assumed_if(assumed).in_context();
+    let member = |package: &Package<'_>, tag| {
+        package.extensions().get(ext::BUSY_ROUTE)?.child(tag).map(|member| member.content.to_vec())
+    };
+    let tries = |package: &Package<'_>| package.extensions().get(ext::BUSY_ROUTE)?.child(0)?.unsigned();
+    if let Some(previous) = story.earlier(package).find(|earlier| earlier.extensions().has(ext::BUSY_ROUTE))
+        && [1, 2].iter().all(|&tag| member(previous, tag) == member(package, tag))
+        && !story.may_have_reoriginated(previous, package)
+        && let Some((before, now)) = tries(previous).zip(tries(package))
+    {
+        expect!(j, spot, [CAIN_293], now >= before, "numberOfTries to count up from {before}", "{now}");
+    }
+    if let Some(route_given) = story
+        .earlier(package)
+        .find(|earlier| !earlier.from_switch && earlier.op.is_call_related())
+        .filter(|earlier| earlier.op == Op::AnalyzeRoute)
+    {
+        let parameters = route_given.parameters();
+        let other_ways = [
+            tag::CALLED_PARTY_ID,
+            tag::CARRIER,
+            tag::ALTERNATE_CARRIER,
+            tag::SECOND_ALTERNATE_CARRIER,
+            tag::GENERIC_ADDRESS_LIST,
+        ];
+        if parameters.has(tag::PRIMARY_TRUNK_GROUP)
+            && !parameters.has_any(&other_ways)
+            && route_given.extensions().all().is_empty()
+            && binds(j, story, route_given)
+        {
+            expect!(
+                j,
+                spot,
+                [CAIN_294],
+                route.child(2).is_some(),
+                "the route index of the trunk group that was tried",
+                "none"
+            );
+        }
+    }
+    let number = route
+        .child(1)
+        .and_then(|number| trunkscope_dissectors::ain::Number::parse(number.content))
+        .map(|number| number.digits);
+    let attempt = story
+        .called_legs()
+        .rfind(|leg| leg.start <= time)
+        .filter(|leg| leg.end.is_none_or(|end| time <= end.time + REACTION));
+    if let Some((number, sent)) = number.zip(attempt.map(|leg| leg.numbers.called))
+        && let Some(holds) = matches(number, sent)
+    {
+        expect!(j, spot, [CAIN_295], holds, "the number that was outpulsed, {sent}", "{number}");
+    }
+}
+
+/// An SCP can turn triggers off for the rest of a call, or hand it over.
+fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let (op, spot) = (package.op, package.spot().in_context());
+    let requery = package.extensions().has_any(&[ext::T1_OVERFLOW, ext::ACG_REQUERY]);
+    for control in story
+        .earlier(package)
+        .filter(|earlier| !earlier.from_switch && earlier.extensions().has_any(&[ext::CALL_CTRL, ext::CONNECT_TO_SCU]))
+    {
+        if requery || !binds(j, story, control) || story.may_have_reoriginated(control, package) {
+            continue;
+        }
+        let between = &story.packages[control.index + 1..package.index];
+        let rerouted = between.iter().any(|other| !other.from_switch && other.op.is_call_related())
+            || story.outgoing().any(|iam| iam.is_after(control.mark) && !iam.is_after(package.mark));
+        let point = story.package(control.before.point).map(|point| point.op);
+        match (control.op, control.extensions().integer(ext::CALL_CTRL)) {
+            (_, None) => expect!(j, spot, [CAIN_281], false, "no trigger once the call is handed to the SCU", "{op}"),
+            (_, Some(2)) => expect!(j, spot, [CAIN_392], false, "no more triggers, as callCtrl said", "{op}"),
+            (Op::AnalyzeRoute, Some(1)) => expect!(
+                j,
+                spot,
+                [CAIN_390],
+                op != Op::InfoAnalyzed || rerouted,
+                "no further Info_Analyzed, as callCtrl said",
+                "another"
+            ),
+            (Op::Continue, Some(1)) => expect!(
+                j,
+                spot,
+                [CAIN_391],
+                Some(op) != point || rerouted,
+                "no further {op}, as callCtrl said",
+                "another"
+            ),
+            _ => true,
+        };
+    }
+    if package.extensions().has(ext::T1_OVERFLOW) {
+        let original = story.earlier(package).find(|earlier| earlier.is_trigger() && earlier.op == op);
+        let answered_in_time = original.map(|original| {
+            story
+                .rest(original)
+                .next()
+                .is_some_and(|next| !next.from_switch && next.mark.time + CROSSING < package.mark.time)
+        });
+        // With no original in view, only a query right after its IAM is surely the first.
+        let first_of_call = story.incoming().is_some_and(|iam| package.mark.time <= iam.mark.time + CROSSING / 5);
+        if let Some(wrong) = answered_in_time.or(first_of_call.then_some(true)) {
+            expect!(
+                j,
+                package.at_parameter(tag::EXTENSION_PARAMETER).in_context(),
+                [CAIN_396; CAIN_395],
+                !wrong,
+                "t1Overflow only after a query has timed out",
+                "none that did"
+            );
+        }
+    }
+}
+
+/// A call whose triggers were turned off and that asked no more has kept the rule.
+pub(super) fn check_silence(j: &mut Judge<'_>, story: &Story<'_>) {
+    for control in story
+        .packages
+        .iter()
+        .filter(|package| !package.from_switch && story.later(package).all(|later| !later.is_trigger()))
+    {
+        let went_on = story.outgoing().any(|iam| iam.is_after(control.mark));
+        let rule = match (control.op, control.extensions().integer(ext::CALL_CTRL)) {
+            (_, Some(2)) => CAIN_392,
+            (Op::AnalyzeRoute, Some(1)) => CAIN_390,
+            (Op::Continue, Some(1)) => CAIN_391,
+            _ => continue,
+        };
+        if went_on { j.pass(Rules { own: &[rule], general: &[] }) } else { j.unsettled(&[rule]) }
+    }
+}
+
+/// What the SCP gave earlier stays with the call.
+fn inherited(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let given = |test: &dyn Fn(&Package<'_>) -> bool| {
+        story
+            .earlier(package)
+            .find(|earlier| !earlier.from_switch && test(earlier))
+            .filter(|earlier| binds(j, story, earlier))
+    };
+    let group = given(&|earlier| earlier.extensions().has(ext::CAIN_GROUP))
+        .and_then(|earlier| earlier.extensions().integer(ext::CAIN_GROUP));
+    let caller = given(&|earlier| earlier.parameters().has(tag::CALLING_PARTY_ID))
+        .filter(|earlier| earlier.op == Op::AnalyzeRoute);
+    let by_service = package.extensions().integer(ext::SUBSCRIPTION_INFO).is_some_and(|info| info & 0x0F == 0);
+    if let (Some(group), Some(now), true) = (group, package.extensions().integer(ext::CAIN_GROUP), by_service) {
+        expect!(
+            j,
+            package.at_parameter(tag::EXTENSION_PARAMETER).in_context(),
+            [CAIN_287],
+            now == group,
+            "the cainGroup that the SCP gave, {group}",
+            "{now}"
+        );
+    }
+    if let (Some(caller), Some(5..), Some(rule)) =
+        (caller, office(story, |cain| cain.version()), super::origination::caller_rule(package.op))
+    {
+        let (wanted, now) =
+            (caller.parameters().digits(tag::CALLING_PARTY_ID), package.parameters().digits(tag::CALLING_PARTY_ID));
+        if !now.is_empty() && !story.may_have_reoriginated(caller, package) {
+            let general: &[RuleId] = if rule == CAIN_21 { &[] } else { &[rule] };
+            let spot = package.at_parameter(tag::CALLING_PARTY_ID).in_context();
+            expect!(
+                j,
+                spot,
+                Rules { own: &[CAIN_815], general },
+                now == wanted,
+                "the CallingPartyID that the SCP gave, {wanted}",
+                "{now}"
+            );
+        }
+    }
+}

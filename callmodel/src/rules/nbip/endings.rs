@@ -1,0 +1,514 @@
+//! How a connection to a peripheral ends, and the cause that the switch then reports (chapters 2 and 3).
+
+use std::time::Duration;
+
+use trunkscope_dissectors::ain::Remote;
+use trunkscope_dissectors::tcap::ComponentKind as Component;
+
+use super::super::cain::office;
+use super::super::cain::routing::routes_the_call;
+use super::super::prelude::*;
+use super::connection::{Connection, same_block};
+use crate::audit::Mark;
+
+const NORMAL: u64 = 0;
+const CANCELLED: u64 = 3;
+const ABANDON: u64 = 6;
+const CHANNELS_BUSY: u64 = 9;
+const PROTOCOL_ERROR: u64 = 17;
+const ABORT: u64 = 18;
+const SERVICE_INVOKED: u64 = 19;
+const IP_TIMEOUT: u64 = 22;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Why {
+    Abandon,
+    /// A party has left, but it may not be the one at the resource.
+    Departure,
+    Cancel,
+    EmptyAnswer,
+    ServiceError,
+    FarEndReleased,
+    ErrorInFacility,
+    ErrorInProgress,
+    Rejected,
+    SecondResult,
+    FacilityOnConnectOnly,
+    ReleaseLink,
+    /// The switch released the leg with no cause in sight.
+    Unprompted,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ending {
+    pub why: Why,
+    pub mark: Mark,
+}
+
+/// Everything that could have ended the connection, in order.
+fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
+    let (story, mut endings) = (it.story, Vec::new());
+    let abandon = story.abandon(it.interaction).map(|release| release.mark);
+    let departures = story.departures().filter(|release| release.is_after(it.request.mark));
+    endings.extend(departures.map(|release| Ending {
+        why: if abandon == Some(release.mark) { Why::Abandon } else { Why::Departure },
+        mark: release.mark,
+    }));
+    for package in story.during(it.interaction).chain(story.end_of(it.interaction)) {
+        let why = match package.op {
+            Op::CancelResourceEvent => Why::Cancel,
+            Op::Result if !package.parameters().has_any(&[tag::RESOURCE_TYPE, tag::STR_PARAMETER_BLOCK]) => {
+                Why::EmptyAnswer
+            }
+            _ if package.is_error() || !package.from_switch && package.op != Op::Result => Why::ServiceError,
+            _ => continue,
+        };
+        endings.push(Ending { why, mark: package.mark });
+    }
+    let mut unanswered_result = None;
+    for signal in it.signals(false) {
+        let facility = signal.isup.first_octet(P::FACILITY_INDICATOR);
+        let why = match (signal.kind, signal.remote().and_then(|remote| remote.kind())) {
+            (M::REL, _) => Why::FarEndReleased,
+            (M::CPG, Some(Component::ReturnError)) => Why::ErrorInProgress,
+            (M::FAR, _) if !it.relays && facility != Some(0x16) && it.is_active_at(signal.mark) => {
+                Why::FacilityOnConnectOnly
+            }
+            (M::FAR, Some(Component::ReturnError)) => Why::ErrorInFacility,
+            (M::FAR, Some(Component::Reject)) => Why::Rejected,
+            (M::FAR, Some(Component::ReturnResult)) => match unanswered_result.replace(signal.mark) {
+                Some(earlier)
+                    if it.asking_at(signal.mark).is_some_and(|asking| asking.mark.message > earlier.message) =>
+                {
+                    Why::SecondResult
+                }
+                _ => continue,
+            },
+            (M::FAR, None) if matches!(facility, Some(0x10 | 0x11)) && it.request.op == Op::SendToResource => {
+                Why::ReleaseLink
+            }
+            _ => continue,
+        };
+        let refused = story.on_leg(signal.leg).any(|reply| reply.kind == M::FRJ && reply.is_after(signal.mark));
+        endings.extend(
+            (!refused || !matches!(why, Why::ReleaseLink | Why::FacilityOnConnectOnly))
+                .then_some(Ending { why, mark: signal.mark }),
+        );
+    }
+    endings.extend(
+        it.signals(true)
+            .find(|signal| signal.kind == M::REL)
+            .into_iter()
+            .chain(it.cancel())
+            .map(|signal| Ending { why: Why::Unprompted, mark: signal.mark }),
+    );
+    endings.retain(|ending| {
+        story
+            .end_of(it.interaction)
+            .is_none_or(|end| ending.mark.message <= end.mark.message || ending.why == Why::Unprompted)
+    });
+    endings.sort_by_key(|ending| ending.mark.message);
+    endings
+}
+
+pub(super) fn first(it: &Connection<'_, '_>) -> Option<Ending> {
+    all(it).first().copied()
+}
+
+/// One ending, and what follows from it.
+struct Outcome<'c, 's, 'a> {
+    it: &'c Connection<'s, 'a>,
+    mark: Mark,
+    /// A party has left meanwhile, or may have unseen.
+    may_abandon: bool,
+}
+
+impl Outcome<'_, '_, '_> {
+    /// The Clear must have a cause that `fits`, and be in a Conversation or not if that is given.
+    fn clear(
+        &self,
+        j: &mut Judge<'_>,
+        own: &[RuleId],
+        expected: &str,
+        conversation: Option<bool>,
+        fits: impl Fn(u64) -> bool,
+    ) {
+        let (it, rules) = (self.it, Rules { own, general: &[] });
+        match (it.clear, it.story.end_of(it.interaction)) {
+            (Some(clear), _) if self.may_abandon && clear.clear_cause() == Some(ABANDON) && !fits(ABANDON) => {
+                j.unsettled(own)
+            }
+            (Some(clear), _) => {
+                let holds = clear.clear_cause().is_none_or(&fits)
+                    && conversation.is_none_or(|conversation| clear.is_conversation() == conversation);
+                expect!(
+                    j,
+                    clear.at_parameter(tag::CLEAR_CAUSE).in_context(),
+                    rules,
+                    holds,
+                    "{expected}",
+                    "{}",
+                    clear.outcome()
+                );
+            }
+            // The Clear waits for an answer that the SCP owes.
+            (None, None) if it.story.during(it.interaction).last().is_none_or(|last| last.after.asking.is_none()) => {
+                let due = it
+                    .release
+                    .map_or(self.mark, |release| if release.is_after(self.mark) { release.mark } else { self.mark });
+                expect!(j, it.owes_service(due, "Clear"), rules, false, "{expected}", "no Clear");
+            }
+            _ => j.unsettled(own),
+        }
+    }
+
+    fn cause(&self, j: &mut Judge<'_>, rule: RuleId, causes: &[u64]) {
+        self.clear(j, &[rule], &name_of(tag::CLEAR_CAUSE, Some(causes[0])), None, |cause| causes.contains(&cause));
+    }
+
+    /// The leg must be released.
+    fn releases(&self, j: &mut Judge<'_>, rule: RuleId) {
+        let due = self.mark.time + REACTION;
+        expect!(
+            j,
+            self.it.owes(self.mark, "REL", due),
+            [rule],
+            self.it.release.is_some_and(|release| release.mark.time <= due),
+            "the peripheral's leg released",
+            "no REL"
+        );
+    }
+}
+
+pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
+    let endings = all(it);
+    lifetime(j, it, endings.first());
+    returned(j, it);
+    let Some(&Ending { why, mark }) = endings.first() else { return };
+    // Two things at once leave open which of them the switch acted on.
+    let rival = |other: &Ending| {
+        other.why != Why::Unprompted
+            && other.mark.time <= mark.time + CROSSING
+            && (other.why != Why::FarEndReleased || it.cancel().is_none())
+    };
+    if endings[1..].iter().any(rival) {
+        return;
+    }
+    let may_abandon = it.story.incoming().is_none()
+        || it.request.op == Op::ConnectToResource
+        || endings.iter().any(|ending| matches!(ending.why, Why::Abandon | Why::Departure));
+    let (outcome, sent) = (Outcome { it, mark, may_abandon }, it.request.op == Op::SendToResource);
+    let not_normal = |j: &mut Judge<'_>, rule| {
+        outcome.clear(j, &[rule], "the cause that the peripheral's error maps to", None, |cause| cause != NORMAL)
+    };
+    let active = it.relays && it.answer.is_some_and(|answer| answer.mark.time + CROSSING < mark.time);
+    let surely_inactive = !it.relays || it.answer.is_none_or(|answer| answer.is_after(mark));
+    match why {
+        Why::Abandon | Why::Cancel if active => cancelled(j, &outcome, why),
+        Why::Abandon if surely_inactive && it.cancel().is_none() => {
+            let rule = it.rule(NBIP_2_51, NBIP_3_29);
+            outcome.releases(j, rule);
+            outcome.clear(j, &[rule], "userAbandon", sent.then_some(false), |cause| cause == ABANDON);
+        }
+        Why::Cancel if surely_inactive && it.cancel().is_none() => {
+            outcome.releases(j, NBIP_2_58);
+            outcome.cause(j, NBIP_2_58, &[CANCELLED]);
+        }
+        Why::EmptyAnswer => {
+            outcome.releases(j, it.rule(NBIP_2_36, NBIP_3_18));
+            outcome.clear(j, &[it.rule(NBIP_2_36, NBIP_3_18), CAIN_643], "normal", None, |cause| cause == NORMAL);
+        }
+        Why::ServiceError => after_error(j, &outcome),
+        Why::FarEndReleased => released(j, &outcome),
+        Why::ErrorInFacility => {
+            not_normal(j, it.rule(NBIP_2_49, NBIP_3_24));
+            if it.clear.and_then(Package::clear_cause) != Some(SERVICE_INVOKED) {
+                outcome.releases(j, it.rule(NBIP_2_49, NBIP_3_24));
+            }
+        }
+        Why::ErrorInProgress if sent && it.answer.is_none_or(|answer| answer.is_after(mark)) => {
+            outcome.clear(j, &[NBIP_2_72], "a Resource_Clear", None, |_| true)
+        }
+        Why::Rejected | Why::SecondResult => {
+            let rule = if why == Why::Rejected { it.rule(NBIP_2_50, NBIP_3_25) } else { it.rule(NBIP_2_33, NBIP_3_15) };
+            outcome.releases(j, rule);
+            outcome.cause(j, rule, &[PROTOCOL_ERROR]);
+        }
+        Why::FacilityOnConnectOnly | Why::ReleaseLink => {
+            let rule = if why == Why::ReleaseLink { NBIP_2_38 } else { it.rule(NBIP_2_30, NBIP_3_14) };
+            outcome.clear(j, &[rule], "FRJ, or suppServiceInvoked in a Response", Some(false), |cause| {
+                cause == SERVICE_INVOKED
+            });
+        }
+        _ => {}
+    }
+}
+
+fn released(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>) {
+    let (it, Some(release)) = (outcome.it, outcome.it.release) else { return };
+    let cause = release.isup.cause().map_or(31, |cause| cause.value);
+    // After an unanswered attempt the switch may try a trunk that is not captured.
+    if it.answer.is_none() && it.clear.is_none_or(|clear| clear.mark.time > release.mark.time + REACTION) {
+        return;
+    }
+    match release.remote().map(|remote| remote.kind()) {
+        _ if !it.relays && cause == 16 => outcome.cause(j, it.rule(NBIP_2_40, NBIP_3_23), &[NORMAL]),
+        // Other passages prescribe normal after a Send_To_Resource.
+        _ if !it.relays && cause >= 32 => outcome.cause(
+            j,
+            it.rule(NBIP_2_41, NBIP_3_27),
+            &[ABORT, CHANNELS_BUSY, NORMAL][..2 + usize::from(it.request.op == Op::SendToResource)],
+        ),
+        _ if !it.relays => {}
+        None => {
+            outcome.cause(j, it.rule(NBIP_2_48, NBIP_3_26), &[ABORT, CHANNELS_BUSY][..1 + usize::from(cause == 34)])
+        }
+        Some(Some(Component::ReturnResult)) => outcome.cause(j, it.rule(NBIP_2_43, NBIP_3_21), &[NORMAL]),
+        Some(Some(Component::Reject)) => outcome.cause(j, it.rule(NBIP_2_47, NBIP_3_25), &[PROTOCOL_ERROR]),
+        Some(Some(Component::ReturnError)) => outcome.clear(
+            j,
+            &[it.rule(NBIP_2_45, NBIP_3_24)],
+            "the cause that the peripheral's error maps to",
+            None,
+            |cause| cause != NORMAL,
+        ),
+        _ => {}
+    }
+}
+
+/// What the peripheral returns at the end reaches the SCP.
+fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
+    let Some(clear) = it.clear else { return };
+    let last = it.signals(false).filter(|signal| !signal.is_after(clear.mark) && signal.remote().is_some()).last();
+    let remote = last.and_then(Signal::remote);
+    if let Some((release, remote)) = last
+        .zip(remote)
+        .filter(|(last, remote)| it.relays && last.kind == M::REL && remote.parameter(tag::IP_RETURN_BLOCK).is_some())
+        && remote.kind() == Some(Component::ReturnResult)
+        && it.asking_at(it.cancel().unwrap_or(release).mark).is_none()
+    {
+        let own = [it.rule(CAIN_512, CAIN_523), it.rule(NBIP_2_44, NBIP_3_22)];
+        expect!(
+            j,
+            clear.at_parameter(tag::IP_RETURN_BLOCK).in_context(),
+            Rules { own: &own, general: &[] },
+            same_block(clear, &remote),
+            "the peripheral's IPReturnBlock, unchanged",
+            "another, or none"
+        );
+    }
+    if clear.parameters().has(tag::CLEAR_CAUSE_DATA) {
+        let error =
+            remote.and_then(|remote| remote.component).filter(|component| component.kind == Component::ReturnError);
+        let spot = clear.at_parameter(tag::CLEAR_CAUSE_DATA).in_context();
+        if expect!(
+            j,
+            spot,
+            [NBIP_2_46],
+            error.is_some(),
+            "ClearCauseData only after a Return Error",
+            "none from the peripheral"
+        ) && clear.op == Op::ResourceClear
+        {
+            let has_octets = error.and_then(|error| error.parameter).is_some_and(|data| {
+                data.first == 4 || data.is_constructed() && data.children().any(|part| part.first == 4)
+            });
+            expect!(
+                j,
+                spot.assumed(),
+                [CAIN_511],
+                has_octets,
+                "ClearCauseData only for an error that holds an OCTET STRING",
+                "an error with none"
+            );
+        }
+    }
+}
+
+/// An active 1129-style connection is cancelled by a FAR, and the peripheral has TDISC to release.
+fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: Why) {
+    let (it, mark, abandon) = (outcome.it, outcome.mark, why == Why::Abandon);
+    let [asks, answered, expired] = if abandon {
+        [it.rule(NBIP_2_53, NBIP_3_30), it.rule(NBIP_2_55, NBIP_3_31), it.rule(NBIP_2_57, NBIP_3_32)]
+    } else {
+        [NBIP_2_59, NBIP_2_60, NBIP_2_61]
+    };
+    let next = it.signals(true).find(|signal| {
+        signal.is_after(mark)
+            && (signal.mark.time > mark.time + CROSSING
+                || signal.remote().is_none_or(|remote| !remote.invokes(Remote::SEND)))
+    });
+    let far = next.filter(|next| it.cancel().is_some_and(|cancel| cancel.mark == next.mark));
+    let spot = next.map_or(it.owes(mark, "FAR", mark.time + REACTION), |next| next.spot().in_context());
+    expect!(
+        j,
+        spot,
+        [asks],
+        far.is_some(),
+        "a FAR with cancelIPResource",
+        "{}",
+        next.map_or("nothing".to_owned(), |next| next.kind.to_string())
+    );
+    let Some(far) = far else { return };
+
+    let given = office(it.story, |cain| cain.tdisc).map(|seconds| seconds.0);
+    // An office that has not given TDISC may have it anywhere from 1 to 4 s.
+    let (shortest, longest) = (given.unwrap_or(Duration::from_secs(1)), given.unwrap_or(Duration::from_secs(4)));
+    let deadline = far.mark.time + longest + Duration::from_secs(1);
+    let release = it.release.filter(|release| release.mark.time <= deadline);
+    let by_far_end = release.filter(|release| release.receiver == it.story.switch);
+    // Behind a tandem, the switch next to the peripheral runs the timer and reports its expiry as an error.
+    let remote_expiry =
+        by_far_end.and_then(Signal::remote).is_some_and(|remote| remote.kind() == Some(Component::ReturnError));
+    if by_far_end.is_some() || release.is_none_or(|release| release.mark.time + CROSSING >= far.mark.time + shortest) {
+        let due = release.map_or(deadline, |release| release.mark.time);
+        let spot = far.spot().assumed_if(given.is_none()).calls_for("REL", far.receiver, it.story.switch, due);
+        expect!(j, spot, [NBIP_2_54], by_far_end.is_some(), "the peripheral to release within TDISC", "no REL from it");
+    }
+    let (outcome, sent) = (
+        Outcome { mark: release.map_or(far.mark, |release| release.mark), ..*outcome },
+        it.request.op == Op::SendToResource,
+    );
+    if let Some(clear) = it.clear.filter(|clear| {
+        sent && clear.mark.time + CROSSING
+            < release.map_or(deadline, |release| release.mark.time).min(far.mark.time + shortest)
+    }) {
+        expect!(
+            j,
+            clear.spot().in_context(),
+            [answered],
+            false,
+            "the Clear to wait for the peripheral's release",
+            "it before"
+        );
+        return;
+    }
+    match (release, by_far_end) {
+        (None, _) => {
+            _ = expect!(
+                j,
+                it.owes(far.mark, "REL", deadline).assumed_if(given.is_none()),
+                [expired],
+                false,
+                "the leg released when TDISC expires",
+                "no REL"
+            )
+        }
+        (Some(_), None) => outcome
+            .clear(j, &[expired], "ipTimeout", (sent || !abandon).then_some(!abandon), |cause| cause == IP_TIMEOUT),
+        (_, Some(_)) if abandon => {
+            outcome.clear(j, &[answered], "userAbandon", sent.then_some(false), |cause| cause == ABANDON)
+        }
+        (_, Some(release)) if !remote_expiry && release.remote().is_some() => outcome.cause(j, answered, &[CANCELLED]),
+        _ => {}
+    }
+    let count = |sent: bool, test: &dyn Fn(Remote<'_>) -> bool| {
+        it.signals(sent).filter(|signal| !signal.is_after(far.mark) && signal.remote().is_some_and(test)).count()
+    };
+    if let Some(release) = by_far_end.filter(|_| {
+        count(true, &|remote| remote.invokes(Remote::SEND))
+            <= count(false, &|remote| remote.kind() == Some(Component::ReturnResult))
+    }) {
+        let holds = release.remote().is_none_or(|remote| remote.kind() != Some(Component::ReturnResult));
+        expect!(
+            j,
+            release.at(P::REMOTE_OPERATIONS).in_context(),
+            [NBIP_2_75],
+            holds,
+            "no second result for a request that has had one",
+            "one in the REL"
+        );
+    }
+}
+
+fn after_error(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>) {
+    let (it, story) = (outcome.it, outcome.it.story);
+    let Some(error) = story.end_of(it.interaction).filter(|error| error.mark == outcome.mark && error.op.is_error())
+    else {
+        return;
+    };
+    let routed = story.caused_by(error).find(|iam| routes_the_call(story, iam));
+    let rule = if error.before.asking.is_some() { it.rule(NBIP_2_34, NBIP_3_17) } else { NBIP_2_66 };
+    if error.before.asking.is_some() {
+        outcome.releases(j, rule);
+    }
+    if error.before.asking.is_some() || error.from_switch && it.request.op == Op::SendToResource {
+        expect!(
+            j,
+            routed.map_or(error.spot(), Signal::spot).in_context(),
+            [rule],
+            routed.is_none(),
+            "treatment after the error",
+            "the call routed"
+        );
+    }
+}
+
+/// The timers that bound a connection: long call duration until answer, and TSTRC from then.
+fn lifetime(j: &mut Judge<'_>, it: &Connection<'_, '_>, first: Option<&Ending>) {
+    let (story, ended) =
+        (it.story, first.map(|first| first.mark.time).or(it.story.end_of(it.interaction).map(|end| end.mark.time)));
+    let outcome = first.filter(|first| first.why == Why::Unprompted).map(|first| Outcome {
+        it,
+        mark: first.mark,
+        may_abandon: true,
+    });
+    let limit = story
+        .profile
+        .group_of(story.switch, it.iam.receiver, story.leg(it.iam).cic)
+        .and_then(|group| group.long_call_duration);
+    if let Some(limit) = limit.map(|seconds| seconds.0) {
+        let (rule, due) = (it.rule(NBIP_2_18, NBIP_3_13), it.iam.mark.time + limit);
+        let settled = it.answer.map(|answer| answer.mark.time).into_iter().chain(ended).min();
+        expect!(
+            j,
+            it.owes(it.iam.mark, "REL", due + REACTION),
+            [rule],
+            settled.is_some_and(|at| at <= due + REACTION),
+            "the attempt given up after the long call duration",
+            "it go on"
+        );
+        if let Some(outcome) =
+            outcome.as_ref().filter(|outcome| it.answer.is_none() && outcome.mark.time + REACTION >= due)
+        {
+            let wanted = if it.request.op == Op::SendToResource { 20 } else { IP_TIMEOUT };
+            outcome.clear(j, &[rule], &name_of(tag::CLEAR_CAUSE, Some(wanted)), Some(false), |cause| cause == wanted);
+        }
+    }
+    let given = office(story, |cain| cain.tstrc).map(|seconds| seconds.0);
+    let (Some(answer), limit) = (it.answer, given.unwrap_or(Duration::from_secs(360))) else { return };
+    if limit.is_zero() {
+        return;
+    }
+    let (due, seconds) = (answer.mark.time + limit, limit.as_secs());
+    if it.relays {
+        let spot = it.owes(answer.mark, "REL", due + REACTION).assumed_if(given.is_none());
+        expect!(
+            j,
+            spot,
+            [it.rule(NBIP_2_63, NBIP_3_33)],
+            ended.is_some_and(|at| at <= due + REACTION),
+            "the connection ended at TSTRC, {seconds} s",
+            "it go on"
+        );
+    }
+    let (Some(outcome), Some(clear)) = (outcome.filter(|_| it.cancel().is_none()), it.clear) else { return };
+    let after = outcome.mark.time.since(answer.mark.time);
+    if clear.clear_cause() == Some(IP_TIMEOUT) {
+        let spot = clear.at_parameter(tag::CLEAR_CAUSE).assumed_if(given.is_none()).in_context();
+        expect!(
+            j,
+            spot,
+            [it.rule(NBIP_2_64, NBIP_3_33)],
+            after + REACTION >= limit,
+            "ipTimeout no sooner than TSTRC, {seconds} s",
+            "it after {} s",
+            after.as_secs()
+        );
+    }
+    if after.abs_diff(limit) <= REACTION {
+        outcome.clear(j, &[it.rule(NBIP_2_63, NBIP_3_33)], "ipTimeout in a Conversation", Some(true), |cause| {
+            cause == IP_TIMEOUT
+        });
+    }
+}

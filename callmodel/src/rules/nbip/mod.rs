@@ -1,0 +1,30 @@
+//! The requirements of the NetworkBuilder Application Guide, volume 4. Those that repeat one of NIS D354-1, or that
+//! concern a single message, are checked with that document's.
+
+mod caller;
+mod connection;
+mod endings;
+mod in_switch;
+mod refusals;
+mod tandem;
+
+use super::cain::binds;
+use super::prelude::*;
+
+pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
+    for package in story.packages.iter().filter(|package| package.readable && !package.from_switch) {
+        refusals::check(j, story, package);
+    }
+    for interaction in &story.interactions {
+        let request = story.request_of(interaction);
+        if !request.is_conversation() || !request.readable {
+            continue;
+        }
+        in_switch::check_wait(j, story, interaction);
+        if !request.is_for_peripheral() {
+            in_switch::check(j, story, interaction);
+        } else if binds(j, story, request) || !interaction.legs.is_empty() && !j.is_faulty(request.mark) {
+            connection::check(j, story, interaction);
+        }
+    }
+}

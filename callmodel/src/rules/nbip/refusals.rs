@@ -1,0 +1,336 @@
+//! Requests and answers that the SCP may not give, and how the switch must turn each down (chapters 1 to 4).
+
+use trunkscope_dissectors::tcap::Package as Kind;
+
+use super::super::cain::answers::allows;
+use super::super::cain::office;
+use super::super::cain::resources::either;
+use super::super::cain::routing::routes_the_call;
+use super::super::prelude::*;
+use crate::profile::ConnectionType;
+
+const TASK_REFUSED: u64 = 14;
+const ABORT: u64 = 18;
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    order(j, story, package);
+    let refusal = Refusal { story, package };
+    let broke = |j: &Judge<'_>, rule| j.broke(package.mark, &[rule]);
+    let is_error = |next: &Package<'_>| matches!(next.op, Op::ApplicationError | Op::ReportError);
+    let error_is = |next: &Package<'_>, causes: &[u64]| {
+        is_error(next) && next.parameters().error_cause().is_some_and(|cause| causes.contains(&cause))
+    };
+    let clear_is = |next: &Package<'_>, causes: &[u64]| {
+        next.is_clear() && next.clear_cause().is_some_and(|cause| causes.contains(&cause))
+    };
+
+    if package.op == Op::CancelResourceEvent && broke(j, NBIP_1_1) {
+        if package.is_response() {
+            return refusal.expect(j, NBIP_1_2, "Report_Error in a Unidirectional package", |next| {
+                next.is_unidirectional() && next.parameters().has(tag::APPLICATION_ERROR_STRING)
+            });
+        }
+        refusal.expect(j, NBIP_1_3, "Application_Error", |next| next.op == Op::ApplicationError);
+        if let Some(error) = story.reaction(package).filter(|next| next.op == Op::ApplicationError) {
+            let cause = error.parameters().error_cause();
+            expect!(
+                j,
+                error.spot().in_context(),
+                [NBIP_2_62],
+                cause == Some(4),
+                "unexpectedMessage",
+                "{}",
+                name_of(tag::ERROR_CAUSE, cause)
+            );
+        }
+    } else if package.op == Op::CancelResourceEvent && package.before.resource.is_none() && package.before.is_known() {
+        // What follows the SCP's next instruction is no answer to the cancel.
+        let answer = story.rest(package).next().filter(|next| next.op == Op::ApplicationError && next.from_switch);
+        expect!(
+            j,
+            answer.unwrap_or(package).spot().in_context(),
+            [NBIP_1_4],
+            answer.is_none(),
+            "a cancel that crosses a Clear to be ignored",
+            "Application_Error"
+        );
+    }
+    if broke(j, NBIP_1_18) {
+        refusal.expect_treatment(j, NBIP_3_34, "an error report", is_error);
+    }
+    if broke(j, NBIP_4_14) {
+        refusal.expect(j, NBIP_4_15, "an error report", is_error);
+    }
+    if !package.is_resource_request() {
+        return;
+    }
+    let flagged = package.parameters().has(tag::DISCONNECT_FLAG);
+    let refused = |next: &Package<'_>| clear_is(next, &[TASK_REFUSED]);
+    match package.op {
+        _ if broke(j, NBIP_3_41) => {
+            let found = story.rest(package).find(|later| refused(later)).or(story.reaction(package));
+            refusal.judge(j, NBIP_3_42, "CTR_Clear with taskRefused", found, refused);
+        }
+        _ if broke(j, NBIP_3_1) && package.is_conversation() => {
+            refusal.expect(j, NBIP_1_41, "CTR_Clear with abort", |next| clear_is(next, &[ABORT]) || is_error(next))
+        }
+        _ if broke(j, NBIP_2_1) => {
+            refusal.expect_treatment(j, NBIP_2_2, "an error report with unexpectedCommunication", |next| {
+                error_is(next, if flagged { &[3, 0] } else { &[3] })
+            })
+        }
+        _ if broke(j, NBIP_2_3) => {
+            refusal.expect_treatment(j, NBIP_2_4, "Application_Error with erroneousDataValue", |next| {
+                next.op == Op::ApplicationError && error_is(next, &[0])
+            })
+        }
+        _ if broke(j, NBIP_3_2) || broke(j, NBIP_3_3) => {
+            refusal.expect_treatment(j, NBIP_3_4, "CTR_Clear with abort", |next| {
+                clear_is(next, &[ABORT]) || is_error(next)
+            })
+        }
+        _ if broke(j, NBIP_4_1) => refusal.expect(j, NBIP_4_2, "Report_Error with unexpectedCommunication", |next| {
+            next.is_unidirectional() && error_is(next, &[3])
+        }),
+        Op::SendToResource if package.maximum_digits().is_some() && (flagged || package.is_response()) => {
+            refusal.expect_treatment(j, NBIP_1_48, "an error report", is_error)
+        }
+        _ if !package.is_conversation() => {}
+        // A peripheral reached without Remote Operations is never sent the block.
+        _ if broke(j, NBIP_1_11)
+            && story.caused_by(package).all(|iam| iam.remote().is_some())
+            && package.extensions().integer(ext::STR_CONNECTION_TYPE) != Some(1) =>
+        {
+            refusal.expect_treatment(j, either(package, NBIP_2_5, NBIP_3_5), "a Clear with abort", |next| {
+                clear_is(next, &[ABORT, TASK_REFUSED])
+            });
+        }
+        _ if broke(j, NBIP_4_3) => {
+            let failed =
+                |next: &Package<'_>| clear_is(next, &[8]) && next.parameters().integer(tag::FAILURE_CAUSE) == Some(16);
+            refusal
+                .expect(j, NBIP_4_4, "a Clear with failure and applicationError", |next| failed(next) || refused(next));
+        }
+        _ if broke(j, NBIP_4_5) => refusal.expect(j, NBIP_4_6, "a Clear with taskRefused", refused),
+        _ => unserved(j, refusal),
+    }
+}
+
+/// Well-formed requests that the switch cannot or may not serve.
+fn unserved(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
+    let Refusal { story, package } = refusal;
+    let refused = |next: &Package<'_>| next.is_clear() && next.clear_cause() == Some(TASK_REFUSED);
+    let at_timeout = story.package(package.before.point).is_some_and(|point| point.op == Op::Timeout);
+    let connection = package.extensions().integer(ext::STR_CONNECTION_TYPE);
+    let group = story
+        .package(package.before.opening)
+        .and_then(|query| story.profile.numbered_group(story.switch, query.parameters().user()?.trunk_group()?));
+    let count = story.packages[..=package.index]
+        .iter()
+        .filter(|earlier| earlier.op == Op::SendToResource && earlier.is_conversation())
+        .count();
+    let over_limit = package.op == Op::SendToResource
+        && office(story, |cain| cain.conversation_limit).is_some_and(|limit| limit < 15 && count > usize::from(limit));
+    let remote = package.is_for_peripheral();
+    let rule = match package.virtual_ip() {
+        Some(_) if at_timeout => NBIP_1_40,
+        Some(_) if office(story, |cain| cain.virtual_ip) == Some(false) => NBIP_4_19,
+        _ if at_timeout && package.maximum_digits().is_some_and(|maximum| maximum != 0) => NBIP_3_39,
+        _ if over_limit => NBIP_2_8,
+        _ if remote && connection == Some(0) => either(package, NBIP_2_9, NBIP_3_6),
+        _ if remote
+            && connection.is_none()
+            && office(story, |cain| cain.str_connection_type) == Some(ConnectionType::None) =>
+        {
+            NBIP_2_10
+        }
+        _ if remote && group.is_some_and(|group| group.global_imt == Some(true)) => NBIP_2_11,
+        _ => return provisioning(j, refusal),
+    };
+    refusal.expect_treatment(j, rule, "a Clear with taskRefused", refused);
+}
+
+fn provisioning(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
+    let Refusal { story, package } = refusal;
+    let address = package.parameters().digits(tag::DESTINATION_ADDRESS);
+    let routes =
+        [office(story, |cain| cain.isup_peripherals.as_ref()), office(story, |cain| cain.pri_peripherals.as_ref())];
+    if package.op == Op::SendToResource
+        && package.is_for_peripheral()
+        && routes.iter().all(Option::is_some)
+        && routes.into_iter().flatten().flatten().all(|known| known.0 != address)
+    {
+        let holds = |next: &Package<'_>| {
+            next.op == Op::ApplicationError && next.parameters().error_cause() == Some(0)
+                || next.clear_cause() == Some(TASK_REFUSED)
+        };
+        refusal.expect(j, NBIP_2_7, "Application_Error with erroneousDataValue, since the address has no route", holds);
+    }
+    let (Op::ConnectToResource, Some(installed)) = (package.op, office(story, |cain| cain.announcements.as_ref()))
+    else {
+        return;
+    };
+    if let Some(
+        trunkscope_dissectors::ain::Block::Announcement(prompt) | trunkscope_dissectors::ain::Block::Digits(prompt),
+    ) = package.own_block()
+        && prompt.announcements().any(|id| !installed.contains(id.into()))
+    {
+        refusal.expect(j, NBIP_1_44, "CTR_Clear with abort, since the announcement is not installed", |next| {
+            !matches!(next.clear_cause(), Some(0 | 7))
+        });
+    }
+}
+
+/// What may answer what, where the guide is narrower than the protocol definition.
+fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let (op, before, spot) = (package.op, &package.before, package.spot().in_context());
+    let (request, point) = (story.package(before.request), story.package(before.point));
+    if op == Op::ConnectToResource && before.is_known() {
+        let overlaps = story.package(before.resource).is_some_and(|open| open.op == op);
+        expect!(j, spot, [NBIP_3_41], !overlaps, "one Connect_To_Resource at a time", "a second before the CTR_Clear");
+        if let Some(asked) = request
+            .map(|request| request.op)
+            .filter(|asked| !matches!(asked, Op::OAbandon | Op::FailureOutcome | Op::CallInfoFromResource))
+        {
+            expect!(
+                j,
+                spot,
+                [NBIP_3_1],
+                matches!(asked, Op::OMidCall | Op::ODisconnect | Op::Timeout | Op::CtrClear),
+                "Connect_To_Resource only on an existing call",
+                "it after {asked}"
+            );
+        }
+    }
+    let Some(point) = point else { return };
+    let place = point.op;
+    if let (Op::ConnectToResource, Op::OMidCall, Kind::Query, Some(leg), false) =
+        (op, place, point.kind, package.parameters().integer(tag::LEG_ID), package.is_for_peripheral())
+    {
+        expect!(
+            j,
+            package.at_parameter(tag::LEG_ID).in_context(),
+            [NBIP_1_39],
+            leg == 0,
+            "leg 0 on a reorigination",
+            "leg {leg}"
+        );
+    }
+    if package.is_resource_request() && package.virtual_ip().is_some() {
+        expect!(
+            j,
+            spot,
+            [NBIP_4_16],
+            place != Op::TerminationAttempt,
+            "no Virtual IP at Termination_Attempt",
+            "a request for it"
+        );
+        expect!(
+            j,
+            spot,
+            [NBIP_4_17],
+            place != Op::Timeout && (place, op) != (Op::OMidCall, Op::SendToResource),
+            "Virtual IP by the request that {place} allows, if any",
+            "{op}"
+        );
+    }
+    let Some(clear) =
+        request.filter(|request| request.is_clear() && op.is_call_related() && op != Op::CancelResourceEvent)
+    else {
+        return;
+    };
+    if clear.op == Op::CtrClear && place == Op::Timeout {
+        expect!(
+            j,
+            spot,
+            [NBIP_1_18],
+            !matches!(op, Op::AnalyzeRoute | Op::CollectInformation),
+            "Disconnect, Continue or Connect_To_Resource at Timeout",
+            "{op}"
+        );
+    }
+    if let (Op::ResourceClear, Some(allowed)) = (clear.op, allows(point, op)) {
+        expect!(j, spot, [NBIP_2_78], allowed, "an answer that {place} allows", "{op}");
+    }
+    if story.package(clear.before.resource).is_some_and(|request| request.virtual_ip().is_some())
+        && matches!(clear.clear_cause(), Some(0 | 3 | 7))
+    {
+        expect!(
+            j,
+            spot,
+            [NBIP_4_14],
+            !matches!(op, Op::Continue | Op::CollectInformation),
+            "neither Continue nor Collect_Information after Virtual IP",
+            "{op}"
+        );
+    }
+}
+
+/// A package that the switch must turn down.
+#[derive(Clone, Copy)]
+struct Refusal<'s, 'a> {
+    story: &'s Story<'a>,
+    package: &'s Package<'a>,
+}
+
+impl Refusal<'_, '_> {
+    fn expect(self, j: &mut Judge<'_>, rule: RuleId, expected: &str, holds: impl Fn(&Package<'_>) -> bool) {
+        self.judge(j, rule, expected, self.story.reaction(self.package), holds);
+    }
+
+    /// As `expect`, and the switch must not call anybody.
+    fn expect_treatment(self, j: &mut Judge<'_>, rule: RuleId, expected: &str, holds: impl Fn(&Package<'_>) -> bool) {
+        let Refusal { story, package } = self;
+        let error = story.reaction(package).filter(|next| next.op.is_error());
+        let after_error =
+            error.into_iter().flat_map(|error| story.caused_by(error)).filter(|iam| routes_the_call(story, iam));
+        match story.caused_by(package).chain(after_error).next() {
+            Some(iam) => {
+                _ = expect!(j, iam.spot().in_context(), [rule], false, "{expected}, and no call placed", "an IAM")
+            }
+            None => self.expect(j, rule, expected, holds),
+        }
+    }
+
+    fn judge(
+        self,
+        j: &mut Judge<'_>,
+        rule: RuleId,
+        expected: &str,
+        next: Option<&Package<'_>>,
+        holds: impl Fn(&Package<'_>) -> bool,
+    ) {
+        let Refusal { story, package } = self;
+        if package.before.phase == Phase::Ended {
+            return;
+        }
+        match next {
+            // The caller may always hang up first, and TCAP may always turn a component down.
+            Some(next)
+                if !holds(next) && (next.clear_cause() == Some(6) || matches!(next.op, Op::Reject | Op::Abort)) =>
+            {
+                j.unsettled(&[rule])
+            }
+            Some(next) => {
+                _ = expect!(j, next.spot().in_context(), [rule], holds(next), "{expected}", "{}", next.outcome())
+            }
+            None => {
+                let spot =
+                    package.spot().calls_for("refusal", story.switch, package.service, package.mark.time + REACTION);
+                expect!(j, spot, [rule], false, "{expected}", "nothing");
+            }
+        }
+    }
+}
+
+impl Package<'_> {
+    /// The operation with its cause, for a finding's text.
+    pub(super) fn outcome(&self) -> String {
+        let causes = [(tag::CLEAR_CAUSE, self.clear_cause()), (tag::ERROR_CAUSE, self.parameters().error_cause())];
+        let cause = causes
+            .into_iter()
+            .find(|cause| cause.1.is_some())
+            .map(|(tag, value)| format!(" with {}", name_of(tag, value)));
+        format!("{}{} in a {}", self.op, cause.unwrap_or_default(), self.tcap.package_name())
+    }
+}

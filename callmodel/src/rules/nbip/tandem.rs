@@ -1,0 +1,167 @@
+//! Switches between the local one and a remote peripheral pass its messages along (chapters 2 and 3).
+
+use std::time::Duration;
+
+use trunkscope_dissectors::ain::Remote;
+use trunkscope_dissectors::tcap::ComponentKind as Component;
+
+use super::super::prelude::*;
+use super::connection::Connection;
+
+/// The peripheral's leg and the last attempt of each leg that carries it further.
+pub(super) fn chain(it: &Connection<'_, '_>) -> Vec<usize> {
+    let story = it.story;
+    let onward = |iam: &&Signal<'_>| {
+        let end = story.leg(iam).end.map(|end| end.time);
+        story.signals.iter().rfind(|next| {
+            next.kind == M::IAM
+                && next.sender == iam.receiver
+                && next.is_after(iam.mark)
+                && end.is_none_or(|end| next.mark.time <= end)
+        })
+    };
+    std::iter::successors(Some(it.iam), onward).take(8).map(|iam| iam.leg).collect()
+}
+
+pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
+    let (story, legs) = (it.story, chain(it));
+    for (position, pair) in legs.windows(2).enumerate() {
+        let (incoming, onward, tandem) = (pair[0], pair[1], story.legs[pair[0]].to);
+        let (Some(received), Some(sent)) = (story.on_leg(incoming).next(), story.on_leg(onward).next()) else {
+            continue;
+        };
+        let spot = sent.at(P::REMOTE_OPERATIONS).in_context();
+        match received.remote() {
+            Some(remote) => expect!(
+                j,
+                spot,
+                [NBIP_2_67],
+                sent.remote().is_some_and(|sent| sent.content == remote.content),
+                "the IAM's Remote Operations passed on unchanged",
+                "others, or none"
+            ),
+            None => expect!(
+                j,
+                spot,
+                [NBIP_2_68],
+                sent.remote().is_none(),
+                "no Remote Operations added to a connect-only IAM",
+                "some"
+            ),
+        };
+        if it.request.op == Op::ConnectToResource && position + 2 < legs.len() {
+            let query = story
+                .triggers_elsewhere
+                .iter()
+                .find(|(switch, op, _)| (*switch, *op) == (tandem, Op::TerminationAttempt));
+            let spot = query.map_or(spot, |&(_, _, mark)| Spot::new(mark, tandem).in_context());
+            expect!(
+                j,
+                spot,
+                [NBIP_3_36],
+                query.is_none(),
+                "no trigger at an intermediate switch",
+                "Termination_Attempt"
+            );
+        }
+        let seen_whole = [incoming, onward]
+            .iter()
+            .all(|&leg| j.coverage.sees(story.legs[leg].to.into(), story.legs[leg].from.into()));
+        if seen_whole {
+            passes(j, story, incoming, onward);
+        }
+    }
+}
+
+fn passes(j: &mut Judge<'_>, story: &Story<'_>, incoming: usize, onward: usize) {
+    let (tandem, legs) = (story.legs[incoming].to, story.legs);
+    let at_peripheral = story
+        .profile
+        .group_of(tandem, legs[onward].to, legs[onward].cic)
+        .is_some_and(|group| group.ip_trunk == Some(true));
+    let content = |signal: &Signal<'_>| signal.remote().map(|remote| remote.content.to_vec());
+    for signal in
+        story.signals.iter().filter(|signal| signal.receiver == tandem && [incoming, onward].contains(&signal.leg))
+    {
+        let (backward, other) = if signal.leg == onward { (true, incoming) } else { (false, onward) };
+        let other_end = if backward { legs[incoming].from } else { legs[onward].to };
+        // Nothing is owed to a leg whose far end has released it, or that was released before.
+        if legs[other].end.is_some_and(|end| {
+            end.time <= signal.mark.time
+                || end.time <= signal.mark.time + CROSSING && legs[other].ended_by() != Some(tandem)
+        }) {
+            continue;
+        }
+        let due = signal.mark.time + REACTION;
+        let copy = |kind: M| {
+            story.on_leg(other).find(|copy| {
+                copy.sender == tandem && copy.kind == kind && copy.is_after(signal.mark) && copy.mark.time <= due
+            })
+        };
+        let mut same = |rule: RuleId, kind: M, name: &'static str, compare: bool| {
+            let copy = copy(kind);
+            let spot = copy.map_or(signal.spot().calls_for(name, tandem, other_end, due), |copy| {
+                copy.at(P::REMOTE_OPERATIONS).in_context()
+            });
+            let holds = copy.is_some_and(|copy| !compare || content(copy) == content(signal));
+            expect!(
+                j,
+                spot,
+                [rule],
+                holds,
+                "the tandem to pass it on unchanged, in {name}",
+                "{}",
+                if copy.is_some() { "another component" } else { "nothing" }
+            );
+        };
+        match (signal.kind, signal.remote().and_then(|remote| remote.kind())) {
+            (M::ACM, _) if backward && legs[incoming].address_complete.is_none_or(|at| at >= signal.mark.time) => {
+                same(NBIP_2_69, M::ACM, "ACM", false)
+            }
+            (M::ANM, _) if backward => same(NBIP_2_69, M::ANM, "ANM", false),
+            (M::FAR, Some(Component::Invoke | Component::ReturnResult)) => same(NBIP_2_70, M::FAR, "FAR", true),
+            (M::FAR, Some(Component::ReturnError | Component::Reject)) if backward && at_peripheral => {
+                same(NBIP_2_74, M::REL, "REL", true)
+            }
+            (M::REL, _) if backward && legs[onward].ended_by() != Some(tandem) && legs[onward].answered.is_some() => {
+                same(NBIP_2_73, M::REL, "REL", signal.remote().is_some())
+            }
+            _ => {}
+        }
+    }
+    expiry(j, story, incoming, onward);
+}
+
+/// The switch next to the peripheral reports its own timers as an error.
+fn expiry(j: &mut Judge<'_>, story: &Story<'_>, incoming: usize, onward: usize) {
+    let (tandem, leg) = (story.legs[incoming].to, &story.legs[onward]);
+    let own_release =
+        |leg: usize| story.on_leg(leg).find(|signal| signal.kind == M::REL).filter(|release| release.sender == tandem);
+    let (Some(onward_release), Some(back), true) = (
+        own_release(onward),
+        own_release(incoming),
+        story.on_leg(incoming).next().is_some_and(|iam| iam.remote().is_some()),
+    ) else {
+        return;
+    };
+    let time = onward_release.mark.time;
+    let cancel =
+        story.on_leg(onward).find(|signal| signal.remote().is_some_and(|remote| remote.invokes(Remote::CANCEL)));
+    let limit = story
+        .profile
+        .of_node(tandem.into(), |node| node.cain.as_ref()?.tstrc)
+        .map_or(Duration::from_secs(360), |seconds| seconds.0);
+    let after_cancel =
+        cancel.is_some_and(|cancel| (CROSSING..=Duration::from_secs(5)).contains(&time.since(cancel.mark.time)));
+    if after_cancel || leg.answered.is_some_and(|answer| time.since(answer).abs_diff(limit) <= REACTION) {
+        let holds = back.remote().is_some_and(|remote| remote.kind() == Some(Component::ReturnError));
+        expect!(
+            j,
+            back.spot().in_context(),
+            [NBIP_2_76],
+            holds,
+            "a Return Error in the REL when a timer expires",
+            "none"
+        );
+    }
+}

@@ -1,0 +1,84 @@
+//! The call gapping controls that a switch has been given.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use trunkscope_dissectors::ain::{Invocation, Op, tag};
+use trunkscope_dissectors::{Digits, Time};
+
+use crate::limits;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Control {
+    pub translation_type: Option<u64>,
+    pub address: Digits,
+    /// The ControlCauseIndicator octet.
+    pub cause: Option<u64>,
+    pub from: Time,
+    pub until: Time,
+}
+
+/// Controls stay after they lapse, since a call is judged some time after its query.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Controls {
+    pub all: VecDeque<Control>,
+    pub received: u64,
+    /// When the switch was last told to drop every control.
+    pub restores: VecDeque<Time>,
+}
+
+impl Control {
+    pub(crate) fn of(invocation: &Invocation<'_>, now: Time) -> Control {
+        let parameters = &invocation.parameters;
+        let (national, private) =
+            (parameters.integer(tag::NATIONAL_GAP_INTERVAL), parameters.integer(tag::PRIVATE_GAP_INTERVAL));
+        let until = match parameters.integer(tag::GAP_DURATION) {
+            _ if national == Some(0) || private == Some(16) || national.or(private).is_none() => now,
+            Some(exponent @ 1..=12) => now + Duration::from_secs(1 << (exponent - 1)),
+            Some(13) => Time::MAX,
+            _ => now,
+        };
+        Control {
+            translation_type: parameters.integer(tag::TRANSLATION_TYPE),
+            address: Digits::from_bcd(parameters.content(tag::GLOBAL_TITLE_ADDRESS).unwrap_or_default(), false),
+            cause: parameters.integer(tag::CONTROL_CAUSE_INDICATOR),
+            from: now,
+            until,
+        }
+    }
+}
+
+impl Controls {
+    pub(super) fn take(&mut self, invocation: &Invocation<'_>, now: Time) {
+        let control = Control::of(invocation, now);
+        let ends = |other: &Control| {
+            invocation.op == Op::AcgGlobalRestore
+                || (other.translation_type, other.address) == (control.translation_type, control.address)
+        };
+        self.all.iter_mut().filter(|other| ends(other)).for_each(|other| other.until = other.until.min(now));
+        match invocation.op {
+            Op::Acg => {
+                self.received += 1;
+                self.all.push_back(control);
+            }
+            Op::AcgGlobalRestore if invocation.parameters.integer(tag::ACG_GLOBAL_OVERRIDE) == Some(0) => {
+                self.restores.push_back(now)
+            }
+            _ => {}
+        }
+        self.all.drain(..self.all.len().saturating_sub(limits::GAP_CONTROLS));
+        self.restores.drain(..self.restores.len().saturating_sub(limits::GAP_CONTROLS));
+    }
+
+    /// The controls surely in force at `time`, allowing for messages in flight.
+    pub(crate) fn in_force(&self, time: Time) -> impl Iterator<Item = &Control> {
+        self.all.iter().filter(move |control| {
+            control.from + Duration::from_millis(500) < time && time + Duration::from_secs(2) < control.until
+        })
+    }
+
+    /// Whether some have been forgotten to make room.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.received > self.all.len() as u64
+    }
+}

@@ -1,0 +1,267 @@
+//! What is known of each switch that queries: which dialect of AIN it speaks, and which releases fit its traffic.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use serde::Deserialize;
+use trunkscope_dissectors::ain::{Authority, Block, Invocation, Op, UserId, VirtualIp, tag};
+use trunkscope_dissectors::tcap::Code;
+use trunkscope_dissectors::{Notice, PointCode};
+
+use super::Controls;
+use crate::audit::Ledger;
+use crate::rules::cain::releases;
+use crate::story::Story;
+use crate::{Family, Report, Settings, limits};
+
+/// The three protocols that share AIN's codes. A plain query and its answer are the same octets in all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Dialect {
+    Cain,
+    In,
+    /// Bellcore AIN, which no family audits.
+    Ain,
+}
+
+impl Dialect {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Dialect::Cain => "Carrier AIN",
+            Dialect::In => "T1 IN",
+            Dialect::Ain => "Bellcore AIN",
+        }
+    }
+
+    pub const fn families(self) -> &'static [Family] {
+        match self {
+            Dialect::Cain => &[Family::Cain, Family::Nbip],
+            Dialect::In => &[Family::In],
+            Dialect::Ain => &[],
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SwitchReport {
+    pub switch: PointCode,
+    /// `None` if it is undecided, and so not audited.
+    pub dialect: Option<Dialect>,
+    /// Why it is taken for that.
+    pub because: &'static str,
+    /// The values of CAIN_PROTOCOL_STREAM and CAIN_PROTOCOL_VERSION that fit. An empty range means that none does.
+    pub streams: RangeInclusive<u8>,
+    pub versions: RangeInclusive<u8>,
+    /// Gap controls that it was given.
+    pub gap_controls: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Evidence {
+    cain: Option<&'static str>,
+    inap: bool,
+    not_inap: bool,
+}
+
+impl Evidence {
+    fn dialect(self) -> Option<(Dialect, &'static str)> {
+        match self.cain {
+            Some(why) => Some((Dialect::Cain, why)),
+            None => (self.inap && !self.not_inap).then_some((Dialect::In, "it uses operations that only T1 INAP has")),
+        }
+    }
+}
+
+/// What was found for a switch before it was known which dialect it speaks.
+#[derive(Debug, Default)]
+pub(super) struct Provisional([Option<Box<Ledger>>; 2]);
+
+impl Provisional {
+    /// Where findings under `dialect` go, if anywhere.
+    pub(super) fn for_dialect<'a>(
+        &'a mut self,
+        dialect: Dialect,
+        chosen: Choice,
+        evidence: Evidence,
+        main: &'a mut Ledger,
+    ) -> Option<&'a mut Ledger> {
+        match chosen {
+            Choice::Given(given, _) => (given == dialect).then_some(main),
+            Choice::Neither => None,
+            // Evidence for CAIN is final. That for T1 IN can still be overturned.
+            Choice::Detect if evidence.cain.is_some() => (dialect == Dialect::Cain).then_some(main),
+            Choice::Detect if dialect == Dialect::In && evidence.not_inap => None,
+            Choice::Detect => Some(self.0[dialect as usize].get_or_insert_with(|| Box::new(Ledger::provisional()))),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Choice {
+    Given(Dialect, &'static str),
+    /// The families named include no AIN one.
+    Neither,
+    Detect,
+}
+
+#[derive(Debug)]
+pub(super) struct Record {
+    pub evidence: Evidence,
+    pub ledgers: Provisional,
+    pub controls: Controls,
+    streams: RangeInclusive<u8>,
+    versions: RangeInclusive<u8>,
+    /// The first frame of an AIN call, if it has had one.
+    first_frame: Option<u64>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Switches {
+    records: BTreeMap<PointCode, Record>,
+    overflowed: bool,
+}
+
+impl Record {
+    pub(super) fn chosen(&self, settings: &Settings, switch: PointCode) -> Choice {
+        let named = settings.families.map(|families| {
+            [Dialect::Cain, Dialect::In]
+                .map(|dialect| dialect.families().iter().any(|&family| families.contains(family)))
+        });
+        match (named, settings.profile.of_node(switch.into(), |node| node.dialect)) {
+            (Some([true, false]), _) => Choice::Given(Dialect::Cain, "its family was named"),
+            (Some([false, true]), _) => Choice::Given(Dialect::In, "its family was named"),
+            (Some([false, false]), _) => Choice::Neither,
+            (_, Some(dialect)) => Choice::Given(dialect, "the profile says so"),
+            _ => Choice::Detect,
+        }
+    }
+
+    pub(super) fn learn(&mut self, story: &Story<'_>) {
+        for package in story.packages.iter().filter(|package| package.readable) {
+            self.first_frame = Some(self.first_frame.map_or(package.mark.frame, |first| first.min(package.mark.frame)));
+            for invocation in &package.ops {
+                if self.evidence.cain.is_none() {
+                    self.evidence.cain = cain_evidence(invocation);
+                    self.evidence.inap |= matches!(invocation.component.code, Some(Code::Private(0x7F00..=0x7FFF)));
+                    self.evidence.not_inap |= is_not_inap(invocation);
+                }
+                if package.from_switch {
+                    let (first, last) = releases::versions_that_fit(invocation).into_inner();
+                    self.versions = first.max(*self.versions.start())..=last.min(*self.versions.end());
+                    self.streams =
+                        releases::earliest_stream(invocation).max(*self.streams.start())..=*self.streams.end();
+                }
+            }
+        }
+    }
+}
+
+fn cain_evidence(invocation: &Invocation<'_>) -> Option<&'static str> {
+    let parameters = &invocation.parameters;
+    let numbers = [
+        tag::CALLED_PARTY_ID,
+        tag::CALLING_PARTY_ID,
+        tag::CHARGE_NUMBER,
+        tag::ACCESS_CODE,
+        tag::COLLECTED_DIGITS,
+        tag::OUTPULSE_NUMBER,
+        tag::DESTINATION_ADDRESS,
+    ];
+    let nortel_block = match parameters.block() {
+        Some(Block::Flex(block)) => VirtualIp::find(&block).is_some_and(|list| list.is_nortel()),
+        Some(Block::Digits(prompt)) => matches!(prompt.maximum_digits(), Some(128..=152)),
+        _ => false,
+    };
+    if matches!(invocation.authority, Some(Authority::Nortel | Authority::InfoCollected)) {
+        Some("it uses Nortel's extension parameters")
+    } else if invocation.op == Op::OFeatureRequested {
+        Some("it sends O_Feature_Requested")
+    } else if nortel_block
+        || matches!(parameters.integer(tag::TRIGGER_CRITERIA_TYPE), Some(96..=113))
+        || numbers.iter().any(|&tag| parameters.number(tag).is_some_and(|number| matches!(number.nature, 0x60..=0x69)))
+        || parameters.generic_addresses().any(|(kind, _)| matches!(kind, 0x60..=0x62))
+    {
+        Some("it uses Nortel's code values")
+    } else if matches!(parameters.user(), Some(UserId::Dn(digits)) if digits.len() == 10 && digits.iter().take(2).all(|digit| digit == 0) && digits.iter().any(|digit| digit != 0))
+    {
+        Some("its UserID holds a switch ID and a trunk group")
+    } else {
+        None
+    }
+}
+
+fn is_not_inap(invocation: &Invocation<'_>) -> bool {
+    let parameters = &invocation.parameters;
+    invocation.op != Op::Unknown && invocation.op.inap_name().is_none()
+        || parameters.has_any(&[
+            tag::LEG_ID,
+            tag::CC_ID,
+            tag::BCM_TYPE,
+            tag::POINT_IN_CALL,
+            tag::CTR_CONNECTION,
+            tag::JURISDICTION_INFORMATION,
+            tag::PREFIX,
+        ])
+        || matches!(parameters.integer(tag::TRIGGER_CRITERIA_TYPE), Some(43 | 44 | 47 | 48))
+        || matches!(parameters.integer(tag::CLOSE_CAUSE), Some(4 | 5))
+}
+
+impl Switches {
+    pub(super) fn record(&mut self, switch: PointCode) -> Option<&mut Record> {
+        if self.records.len() >= limits::SWITCHES && !self.records.contains_key(&switch) {
+            self.overflowed = true;
+            return None;
+        }
+        Some(self.records.entry(switch).or_insert_with(|| Record {
+            evidence: Evidence::default(),
+            ledgers: Provisional::default(),
+            controls: Controls::default(),
+            streams: releases::STREAMS,
+            versions: releases::VERSIONS,
+            first_frame: None,
+        }))
+    }
+
+    /// Settles each switch's dialect, and adds what was found under it.
+    pub(crate) fn conclude(&self, settings: &Settings, ledger: &mut Ledger, report: &mut Report) {
+        for (&switch, record) in &self.records {
+            let Some(frame) = record.first_frame else { continue };
+            let decided = match record.chosen(settings, switch) {
+                Choice::Given(dialect, why) => Some((dialect, why)),
+                Choice::Neither => record.evidence.dialect(),
+                Choice::Detect => {
+                    let decided = record.evidence.dialect();
+                    decided
+                        .and_then(|(dialect, _)| record.ledgers.0[dialect as usize].as_deref())
+                        .into_iter()
+                        .for_each(|found| ledger.absorb(found));
+                    let text = format!(
+                        "Nothing shows whether {switch} speaks Carrier AIN, T1 IN or plain AIN, so its transactions are replayed but not \
+                         audited. `--spec cain,nbip` or `--spec in`, or its `dialect` in the profile, would audit them."
+                    );
+                    report.notices.extend(decided.is_none().then_some(Notice { frame, text }));
+                    decided
+                }
+            };
+            let families =
+                decided.iter().flat_map(|(dialect, _)| dialect.families()).filter(|&&family| settings.allows(family));
+            families.for_each(|&family| report.families.insert(family));
+            report.switches.push(SwitchReport {
+                switch,
+                dialect: decided.map(|decided| decided.0),
+                because: decided.map_or("nothing in the capture tells", |decided| decided.1),
+                streams: record.streams.clone(),
+                versions: record.versions.clone(),
+                gap_controls: record.controls.received,
+            });
+        }
+        if self.overflowed {
+            let text = format!(
+                "The limit of {} querying switches was reached; further ones are not audited.",
+                limits::SWITCHES
+            );
+            report.notices.push(Notice { frame: report.frames, text });
+        }
+    }
+}

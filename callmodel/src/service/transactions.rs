@@ -1,0 +1,290 @@
+//! Follows TCAP transactions as their packages pass, and gives each package to its call.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use foldhash::HashMap;
+use trunkscope_dissectors::ain::{Invocation, Op, Role, tag};
+use trunkscope_dissectors::sccp::Sccp;
+use trunkscope_dissectors::tcap::{Package, Tcap, TransactionId};
+use trunkscope_dissectors::{Message, PointCode, Time};
+
+use crate::audit::Mark;
+use crate::call::CallRef;
+use crate::engine::World;
+use crate::story::detection_point;
+use crate::{Numbers, PartId, Placement, Transaction};
+
+/// A Report_Error with no ID is about a request at most this old, or a Response at most `REPORT_DELAY` old.
+const LONGEST_WAIT: Duration = Duration::from_secs(32);
+const REPORT_DELAY: Duration = Duration::from_secs(5);
+const DEBTORS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct TransactionRef {
+    call: CallRef,
+    index: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    /// An ID that the switch chose.
+    Own(PointCode, TransactionId),
+    /// An ID that the switch's peer chose. Two peers may choose the same, so it is also kept with the peer's address.
+    Peer(PointCode, Option<PointCode>, TransactionId),
+    Echo(PointCode, u64),
+}
+
+/// What a Report_Error in a Unidirectional package may be about.
+#[derive(Debug, Default)]
+struct Suspects {
+    requests: VecDeque<(Time, TransactionRef)>,
+    responses: VecDeque<(Time, TransactionRef)>,
+    /// The first few transactions that asked for a notification.
+    debtors: Vec<TransactionRef>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Transactions {
+    by_key: HashMap<Key, TransactionRef>,
+    /// The size at which keys of calls that have gone are next cleared out.
+    sweep_at: usize,
+    suspects: HashMap<PointCode, Suspects>,
+}
+
+/// A package, and what its headers say.
+struct Arrival<'a> {
+    mark: Mark,
+    sender: PointCode,
+    receiver: PointCode,
+    tcap: &'a Tcap<'a>,
+    ops: Vec<Invocation<'a>>,
+    is_ain: bool,
+}
+
+impl Arrival<'_> {
+    /// The call-related operation, or else the first.
+    fn main(&self) -> Option<&Invocation<'_>> {
+        self.ops.iter().find(|invocation| invocation.op.is_call_related()).or(self.ops.first())
+    }
+}
+
+fn get(world: &World, at: TransactionRef) -> Option<&Transaction> {
+    world.calls.get(at.call)?.outline.transactions.get(usize::from(at.index))
+}
+
+impl Transactions {
+    pub(crate) fn take(
+        &mut self,
+        world: &mut World,
+        mark: Mark,
+        message: &Message<'_>,
+        sccp: &Sccp<'_>,
+        tcap: &Tcap<'_>,
+    ) {
+        let Some(label) = message.envelope.label() else { return };
+        let point = |address: Option<trunkscope_dissectors::sccp::Address<'_>>| {
+            address?.point_code.filter(|point| point.value != 0)
+        };
+        let (mut sender, mut receiver) =
+            (point(sccp.calling()).unwrap_or(label.origin()), point(sccp.called()).unwrap_or(label.destination()));
+        if sccp.is_return() {
+            // The original's sender is now the one addressed.
+            (sender, receiver) = (receiver, sender);
+        }
+        world.coverage.saw(sender.into(), receiver.into(), message.envelope.link, mark.frame);
+
+        let codes = world.settings.profile.codes();
+        let is_ain = tcap.components().any(|component| codes.recognises(&component));
+        let ops = tcap.components().take(16).map(|component| Invocation::parse(component, &codes)).collect();
+        let arrival = Arrival { mark, sender, receiver, tcap, ops, is_ain };
+        let counts = message.envelope.duplicate.is_none() && !sccp.is_return();
+        let known = if tcap.package == Package::Query && counts { None } else { self.find(world, &arrival) };
+        let Some((at, from_switch)) = known.or_else(|| counts.then(|| self.begin(world, &arrival))) else { return };
+
+        world.calls.add_message(
+            at.call,
+            mark.message,
+            message,
+            Placement::in_service(PartId::Transaction(at.index), counts, from_switch),
+        );
+        if counts {
+            self.follow(world, at, from_switch, &arrival);
+        } else if sccp.is_return() {
+            // Nobody owes anything for a package that never arrived.
+            world.calls.set_incomplete(at.call);
+        }
+    }
+
+    /// The transaction that a package belongs to, and whether its switch sent it.
+    fn find(&mut self, world: &World, arrival: &Arrival<'_>) -> Option<(TransactionRef, bool)> {
+        let Arrival { sender, receiver, tcap, .. } = *arrival;
+        if tcap.package == Package::Unidirectional {
+            return self.find_subject(world, arrival).map(|at| (at, true));
+        }
+        let keys = [
+            (tcap.dtid.map(|id| Key::Own(receiver, id)), false),
+            (tcap.otid.map(|id| Key::Own(sender, id)), true),
+            (tcap.dtid.map(|id| Key::Peer(sender, Some(receiver), id)), true),
+            (tcap.otid.map(|id| Key::Peer(receiver, Some(sender), id)), false),
+            (tcap.dtid.map(|id| Key::Peer(sender, None, id)), true),
+            // A switch that has no ID of its peer's may wrongly use its own.
+            (tcap.dtid.map(|id| Key::Own(sender, id)), true),
+        ];
+        keys.into_iter().find_map(|(key, from_switch)| {
+            Some((*self.by_key.get(&key?).filter(|&&at| get(world, at).is_some())?, from_switch))
+        })
+    }
+
+    /// The transaction that a package with no ID is about.
+    fn find_subject(&mut self, world: &World, arrival: &Arrival<'_>) -> Option<TransactionRef> {
+        let (main, now) = (arrival.main()?, arrival.mark.time);
+        if main.op == Op::TerminationNotification {
+            let echo = self.by_key.get(&Key::Echo(arrival.sender, main.parameters.integer(tag::ECHO_DATA)?));
+            return echo.copied().filter(|&at| get(world, at).is_some()).or_else(|| self.only_debtor(world, arrival));
+        }
+        let suspects = self.suspects.get(&arrival.sender).filter(|_| main.op.is_error())?;
+        let waiting = suspects.requests.iter().find(|&&(since, at)| {
+            now <= since + LONGEST_WAIT && get(world, at).is_some_and(|each| each.waiting == Some(since))
+        });
+        let answered =
+            suspects.responses.back().filter(|&&(time, at)| now <= time + REPORT_DELAY && get(world, at).is_some());
+        if main.parameters.error_cause() == Some(2) { waiting } else { answered.or(waiting) }.map(|suspect| suspect.1)
+    }
+
+    /// The one transaction that is owed a notification and whose call has just been released.
+    fn only_debtor(&self, world: &World, arrival: &Arrival<'_>) -> Option<TransactionRef> {
+        let just_released = |at: &&TransactionRef| {
+            let mut ends =
+                world.calls.get(at.call).into_iter().flat_map(|call| &call.outline.legs).filter_map(|leg| leg.end);
+            get(world, **at).is_some_and(|each| each.notification_due)
+                && ends.any(|end| arrival.mark.time <= end.time + crate::story::REACTION)
+        };
+        // On a busy switch it is more likely about a call that began before the capture.
+        let debtors = &self.suspects.get(&arrival.sender).filter(|suspects| suspects.debtors.len() < DEBTORS)?.debtors;
+        let mut released = debtors.iter().filter(just_released);
+        released.next().filter(|_| released.next().is_none()).copied()
+    }
+
+    fn begin(&mut self, world: &mut World, arrival: &Arrival<'_>) -> (TransactionRef, bool) {
+        let Arrival { mark, sender, receiver, tcap, is_ain, .. } = *arrival;
+        let main = arrival.main().filter(|_| is_ain);
+        let from_start = matches!(tcap.package, Package::Query | Package::Unidirectional);
+        let from_switch = match main.map(|main| main.op.role()) {
+            Some(Role::Event | Role::Report | Role::SwitchAside) => true,
+            Some(Role::Instruction | Role::ServiceAside) => false,
+            Some(Role::Ending) if main.is_some_and(|main| main.parameters.has(tag::USER_ID)) => {
+                !self.suspects.contains_key(&receiver)
+            }
+            _ => self.suspects.contains_key(&sender) || from_start && !self.suspects.contains_key(&receiver),
+        };
+        let (switch, service) = if from_switch { (sender, receiver) } else { (receiver, sender) };
+        let mut transaction = Transaction { is_ain, from_start, ..Transaction::new(switch, service, mark.time) };
+        let trigger = main
+            .filter(|main| from_start && (main.op.role() == Role::Event || main.op == Op::AssistRequestInstructions));
+        if let Some(query) = trigger {
+            transaction.numbers = Numbers::of_query(query);
+            let (call, index) = world.joins.add_query(&mut world.calls, transaction, query, mark);
+            return (TransactionRef { call, index }, true);
+        }
+        let is_call = main.map_or(tcap.package != Package::Unidirectional, |main| {
+            main.op.is_call_related() || !from_start && matches!(main.op, Op::Close | Op::RequestReport)
+        });
+        let call = if is_call { world.calls.begin(mark) } else { world.calls.begin_hidden(mark) };
+        world.calls.get_mut(call).into_iter().for_each(|entry| entry.outline.transactions.push(transaction.clone()));
+        (TransactionRef { call, index: 0 }, from_switch)
+    }
+
+    fn follow(&mut self, world: &mut World, at: TransactionRef, from_switch: bool, arrival: &Arrival<'_>) {
+        let (tcap, now) = (arrival.tcap, arrival.mark.time);
+        let Some(transaction) =
+            world.calls.get_mut(at.call).and_then(|call| call.outline.transactions.get_mut(usize::from(at.index)))
+        else {
+            return;
+        };
+        transaction.is_ain |= arrival.is_ain;
+        let (switch, main) = (transaction.switch, arrival.main().filter(|_| transaction.is_ain));
+        let op = main.map(|main| main.op);
+        let (own, peer) = if from_switch { (tcap.otid, tcap.dtid) } else { (tcap.dtid, tcap.otid) };
+        if !from_switch {
+            transaction.service = arrival.sender;
+            transaction.response = transaction
+                .response
+                .or(transaction.waiting.filter(|_| transaction.from_start).map(|since| now.since(since)));
+        }
+        let peer_keys = peer
+            .filter(|_| tcap.otid.is_some())
+            .into_iter()
+            .flat_map(|id| [Some(transaction.service), None].map(|service| Key::Peer(switch, service, id)));
+        let own_key = own.filter(|_| transaction.id.is_none()).map(|id| Key::Own(switch, id));
+        self.by_key.extend(own_key.into_iter().chain(peer_keys).map(|key| (key, at)));
+        transaction.id = transaction.id.or(own);
+
+        let notifies = main.is_some_and(|main| {
+            main.parameters
+                .boolean(tag::NOTIFICATION_INDICATOR)
+                .unwrap_or(matches!(main.op, Op::OAnswer | Op::OTermSeized | Op::TAnswer))
+        });
+        let asks = tcap.otid.is_some()
+            && (from_switch && !notifies && op.is_none_or(Op::is_call_related) || tcap.package == Package::Query);
+        let ends = match tcap.package {
+            Package::Unidirectional => op != Some(Op::TerminationNotification) || transaction.id.is_none(),
+            package => matches!(package, Package::Response | Package::Abort),
+        };
+        transaction.waiting = if asks { Some(now) } else { transaction.waiting.filter(|_| from_switch && !ends) };
+        if ends && (transaction.open || op.is_some_and(Op::is_error)) {
+            transaction.open = false;
+            transaction.last_word = Some((op.map_or(tcap.package_name(), Op::name), from_switch));
+        }
+        transaction.answered |= matches!(op, Some(Op::OAnswer | Op::TAnswer));
+        transaction.point = op.and_then(detection_point).filter(|_| asks).or(transaction.point);
+        if let Some(main) = main.filter(|main| matches!(main.op, Op::AnalyzeRoute | Op::ForwardCall)) {
+            transaction.routed_to = main
+                .parameters
+                .digits(tag::CALLED_PARTY_ID)
+                .non_empty()
+                .unwrap_or(main.parameters.digits(tag::OUTPULSE_NUMBER));
+        }
+        for invocation in arrival.ops.iter().filter(|_| arrival.is_ain) {
+            match invocation.op {
+                Op::SendNotification => {
+                    transaction.notification_due = true;
+                    self.by_key.extend(
+                        invocation.parameters.integer(tag::ECHO_DATA).map(|echo| (Key::Echo(switch, echo), at)),
+                    );
+                }
+                Op::TerminationNotification => transaction.notification_due = false,
+                Op::Acg | Op::AcgOverflow | Op::AcgGlobalRestore => {
+                    world.switches.record(switch).into_iter().for_each(|record| record.controls.take(invocation, now))
+                }
+                _ => {}
+            }
+        }
+        transaction.holds_call =
+            transaction.is_ain && (transaction.open && transaction.waiting.is_none() || transaction.notification_due);
+
+        if transaction.is_ain && self.suspects.len() < crate::limits::PATHS {
+            let suspects = self.suspects.entry(switch).or_default();
+            let asks_notice = arrival.ops.iter().any(|invocation| invocation.op == Op::SendNotification);
+            suspects.debtors.extend(
+                (asks_notice && suspects.debtors.len() < DEBTORS && !suspects.debtors.contains(&at)).then_some(at),
+            );
+            suspects.requests.extend((asks && from_switch).then_some((now, at)));
+            suspects.responses.extend((ends && !from_switch).then_some((now, at)));
+            let is_stale = |&mut (since, at): &mut (Time, TransactionRef)| {
+                now > since + LONGEST_WAIT || get(world, at).is_none_or(|each| each.waiting != Some(since))
+            };
+            while suspects.requests.pop_front_if(is_stale).is_some() {}
+            suspects.responses.drain(..suspects.responses.len().saturating_sub(1));
+        }
+        world.coverage.saw_service(switch.into(), from_switch);
+        if let Some(main) = main {
+            world.joins.note(&mut world.calls, at.call, at.index, main, from_switch, now);
+        }
+        world.calls.part_closed(at.call, world.now);
+        if self.by_key.len() > self.sweep_at {
+            self.by_key.retain(|_, at| world.calls.get(at.call).is_some());
+            self.sweep_at = self.by_key.len() * 2 + 1_024;
+        }
+    }
+}

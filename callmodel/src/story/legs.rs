@@ -1,0 +1,124 @@
+//! The ISUP side of a story.
+
+use trunkscope_dissectors::ain::{Op, Remote, Role};
+use trunkscope_dissectors::isup::{Isup, MessageType as M, ParameterCode};
+use trunkscope_dissectors::{Envelope, PointCode};
+
+use super::{Package, Story};
+use crate::Leg;
+use crate::audit::{Mark, Spot};
+
+/// One well-formed ISUP message.
+pub(crate) struct Signal<'a> {
+    pub mark: Mark,
+    pub leg: usize,
+    pub sender: PointCode,
+    pub receiver: PointCode,
+    pub kind: M,
+    pub isup: Isup<'a>,
+}
+
+impl<'a> Signal<'a> {
+    pub(crate) fn new(mark: Mark, leg: usize, envelope: &Envelope, isup: Isup<'a>) -> Option<Signal<'a>> {
+        let (label, kind) = (envelope.label()?, isup.message_type.filter(|_| isup.fault.is_none())?);
+        Some(Signal { mark, leg, sender: label.origin(), receiver: label.destination(), kind, isup })
+    }
+
+    pub(crate) fn spot(&self) -> Spot {
+        Spot::new(self.mark, self.sender).at(self.isup.type_span())
+    }
+
+    /// At a parameter, or at the message type if it lacks that.
+    pub(crate) fn at(&self, code: ParameterCode) -> Spot {
+        self.isup.parameter(code).map_or(self.spot(), |parameter| self.spot().at(parameter.span))
+    }
+
+    pub(crate) fn remote(&self) -> Option<Remote<'a>> {
+        Remote::of(&self.isup)
+    }
+
+    pub(crate) fn is_after(&self, mark: Mark) -> bool {
+        self.mark.message > mark.message
+    }
+
+    pub(crate) fn is_answer(&self) -> bool {
+        matches!(self.kind, M::ANM | M::CON)
+    }
+}
+
+impl<'a> Story<'a> {
+    pub(crate) fn on_leg(&self, leg: usize) -> impl DoubleEndedIterator<Item = &Signal<'a>> + Clone {
+        self.signals.iter().filter(move |signal| signal.leg == leg)
+    }
+
+    /// The IAM that brought the call to the switch.
+    pub(crate) fn incoming(&self) -> Option<&Signal<'a>> {
+        self.signals.iter().find(|signal| signal.kind == M::IAM && signal.receiver == self.switch)
+    }
+
+    /// The IAMs that the switch sent.
+    pub(crate) fn outgoing(&self) -> impl DoubleEndedIterator<Item = &Signal<'a>> + Clone {
+        self.signals.iter().filter(|signal| signal.kind == M::IAM && signal.sender == self.switch)
+    }
+
+    pub(crate) fn leg(&self, signal: &Signal<'_>) -> &'a Leg {
+        &self.legs[signal.leg]
+    }
+
+    /// The latest package before an outgoing IAM that bears on where it goes.
+    pub(crate) fn cause_of(&self, iam: &Signal<'_>) -> Option<&Package<'a>> {
+        let bears = |package: &&Package<'_>| {
+            package.op.role() == Role::Instruction && package.op != Op::CancelResourceEvent
+                || package.op.is_error()
+                || package.after.request == Some(package.index as u16)
+                || package.op == Op::Close && !package.from_switch
+        };
+        self.packages
+            .iter()
+            .filter(|package| iam.is_after(package.mark) && package.op != Op::CallInfoFromResource)
+            .rfind(bears)
+    }
+
+    /// The outgoing IAMs that follow a package before anything else could have caused them.
+    pub(crate) fn caused_by(&self, package: &Package<'_>) -> impl Iterator<Item = &Signal<'a>> + use<'_, 'a> {
+        let index = package.index;
+        self.outgoing().filter(move |iam| self.cause_of(iam).is_some_and(|cause| cause.index == index))
+    }
+
+    pub(crate) fn is_peripheral_leg(&self, leg: usize) -> bool {
+        self.interactions.iter().any(|interaction| interaction.legs.contains(&leg))
+    }
+
+    /// The legs from the switch to called parties.
+    pub(crate) fn called_legs(&self) -> impl DoubleEndedIterator<Item = &'a Leg> + Clone + use<'_, 'a> {
+        self.outgoing().filter(|iam| !self.is_peripheral_leg(iam.leg)).map(|iam| self.leg(iam))
+    }
+
+    /// The RELs by which parties, and not peripherals, have left the switch.
+    pub(crate) fn departures(&self) -> impl Iterator<Item = &Signal<'a>> + Clone {
+        self.signals.iter().filter(|signal| {
+            let first = self.leg(signal).end.is_some_and(|end| end.frame == signal.mark.frame);
+            signal.kind == M::REL && signal.receiver == self.switch && first && !self.is_peripheral_leg(signal.leg)
+        })
+    }
+
+    /// Whether the caller may have started a new call on the same circuit between two packages. It need not be reported.
+    pub(crate) fn may_have_reoriginated(&self, from: &Package<'_>, to: &Package<'_>) -> bool {
+        use trunkscope_dissectors::ain::ext::REORIG_CALL;
+        let between = |time| from.mark.time <= time && time <= to.mark.time;
+        let says_so = |package: &Package<'_>| {
+            package.is_trigger() && (package.op == Op::OMidCall || package.extensions().has(REORIG_CALL))
+        };
+        self.packages[from.index + 1..=to.index].iter().any(says_so)
+            || self
+                .called_legs()
+                .any(|leg| leg.end.is_some_and(|end| between(end.time) && (leg.answered.is_some() || end.by_caller)))
+    }
+
+    /// When the last leg at the switch ended, if the caller's was captured and all have.
+    pub(crate) fn released(&self) -> Option<&Signal<'a>> {
+        let own = |leg: &&Leg| leg.from == self.switch || leg.to == self.switch;
+        let over = self.incoming().is_some() && self.legs.iter().filter(own).all(|leg| !leg.is_live());
+        self.signals.iter().rfind(|signal| over && signal.kind == M::REL && own(&self.leg(signal)))
+    }
+}

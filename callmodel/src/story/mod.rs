@@ -1,0 +1,265 @@
+//! A finished call as one querying switch saw it: its packages, each with the state that it found, and its ISUP legs.
+//! Rules, the replay view and the hardware pools all read this one account.
+
+mod dialogue;
+mod hardware;
+mod interaction;
+mod legs;
+
+use std::time::Duration;
+
+pub(crate) use dialogue::{Dialogue, Phase, detection_point, event_bits};
+pub(crate) use interaction::Interaction;
+pub(crate) use legs::Signal;
+use trunkscope_dissectors::ain::{Codes, Invocation, Op, Parameters};
+use trunkscope_dissectors::sccp::Sccp;
+use trunkscope_dissectors::tcap::{self, Tcap};
+use trunkscope_dissectors::{Body, PointCode, Span};
+
+use crate::audit::{Mark, Spot};
+use crate::{Call, Leg, PartId, Profile};
+
+/// A message sent this soon after another may not have known of it.
+pub(crate) const CROSSING: Duration = Duration::from_millis(500);
+/// A switch reacts within this time.
+pub(crate) const REACTION: Duration = Duration::from_secs(2);
+
+/// One TCAP package.
+pub(crate) struct Package<'a> {
+    /// Its place in `Story::packages`.
+    pub index: usize,
+    pub mark: Mark,
+    pub transaction: usize,
+    pub from_switch: bool,
+    pub sender: PointCode,
+    /// The switch's peer in this transaction.
+    pub service: PointCode,
+    pub sccp: Sccp<'a>,
+    pub tcap: Tcap<'a>,
+    pub kind: tcap::Package,
+    pub ops: Vec<Invocation<'a>>,
+    /// The call-related operation, or else the first.
+    pub op: Op,
+    main: usize,
+    /// Whether it was captured whole and its components can be told apart.
+    pub readable: bool,
+    pub before: Dialogue,
+    pub after: Dialogue,
+}
+
+static NONE: std::sync::LazyLock<Parameters<'static>> = std::sync::LazyLock::new(Parameters::default);
+
+impl<'a> Package<'a> {
+    pub(crate) fn main(&self) -> Option<&Invocation<'a>> {
+        self.ops.get(self.main)
+    }
+
+    /// Those of the main operation.
+    pub(crate) fn parameters(&self) -> &Parameters<'a> {
+        self.main().map_or(empty(), |main| &main.parameters)
+    }
+
+    pub(crate) fn extensions(&self) -> &Parameters<'a> {
+        self.main().map_or(empty(), |main| &main.extensions)
+    }
+
+    pub(crate) fn find(&self, op: Op) -> Option<&Invocation<'a>> {
+        self.ops.iter().find(|invocation| invocation.op == op)
+    }
+
+    pub(crate) fn invoke_id(&self) -> Option<u8> {
+        self.main()?.component.invoke_id
+    }
+
+    pub(crate) fn correlation_id(&self) -> Option<u8> {
+        self.main()?.component.correlation_id
+    }
+
+    pub(crate) fn is_conversation(&self) -> bool {
+        self.kind == tcap::Package::Conversation
+    }
+
+    pub(crate) fn is_response(&self) -> bool {
+        self.kind == tcap::Package::Response
+    }
+
+    pub(crate) fn is_unidirectional(&self) -> bool {
+        self.kind == tcap::Package::Unidirectional
+    }
+
+    /// Whether it opens a transaction at a trigger.
+    pub(crate) fn is_trigger(&self) -> bool {
+        self.from_switch && self.kind == tcap::Package::Query && detection_point(self.op).is_some()
+    }
+
+    /// Whether it reports an error, or a Close that stands for one.
+    pub(crate) fn is_error(&self) -> bool {
+        self.op.is_error()
+            || self.op == Op::Close
+                && self.parameters().integer(trunkscope_dissectors::ain::tag::CLOSE_CAUSE) == Some(2)
+    }
+
+    /// The sender's fault, at the main operation.
+    pub(crate) fn spot(&self) -> Spot {
+        let main = self.main().map(|main| main.component.code_span).filter(|span| span.len > 0);
+        self.at(main.unwrap_or(self.tcap.type_span()))
+    }
+
+    pub(crate) fn at(&self, field: Span) -> Spot {
+        Spot::new(self.mark, self.sender).at(field)
+    }
+
+    /// At a parameter of the main operation, or at the operation if it lacks that.
+    pub(crate) fn at_parameter(&self, tag: u8) -> Spot {
+        self.parameters().get(tag).map_or(self.spot(), |parameter| self.at(parameter.span))
+    }
+
+    pub(crate) fn at_type(&self) -> Spot {
+        self.at(self.tcap.type_span())
+    }
+}
+
+/// The parameters of a package that has no component.
+fn empty<'r, 'a>() -> &'r Parameters<'a> {
+    &NONE
+}
+
+pub(crate) struct Story<'a> {
+    pub switch: PointCode,
+    pub profile: &'a Profile,
+    pub codes: Codes,
+    pub legs: &'a [Leg],
+    pub packages: Vec<Package<'a>>,
+    /// The ISUP messages of all the call's legs.
+    pub signals: Vec<Signal<'a>>,
+    pub interactions: Vec<Interaction>,
+    /// The queries of the call's other switches.
+    pub triggers_elsewhere: Vec<(PointCode, Op, Mark)>,
+}
+
+impl<'a> Story<'a> {
+    /// One for each switch that has an AIN transaction in the call.
+    pub(crate) fn of_each_switch(call: &'a Call, profile: &'a Profile) -> impl Iterator<Item = Story<'a>> {
+        let transactions = &call.outline.transactions;
+        let is_first = move |&(index, transaction): &(usize, &crate::Transaction)| {
+            transaction.is_ain
+                && !transactions[..index].iter().any(|earlier| earlier.is_ain && earlier.switch == transaction.switch)
+        };
+        transactions
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(move |(_, transaction)| Story::new(call, transaction.switch, profile))
+    }
+
+    fn new(call: &'a Call, switch: PointCode, profile: &'a Profile) -> Story<'a> {
+        let (outline, codes) = (&call.outline, profile.codes());
+        let mut story = Story {
+            switch,
+            profile,
+            codes,
+            legs: &outline.legs,
+            packages: Vec::new(),
+            signals: Vec::new(),
+            interactions: Vec::new(),
+            triggers_elsewhere: Vec::new(),
+        };
+        let mut dialogues: smallvec::SmallVec<[Dialogue; 2]> =
+            smallvec::smallvec![Dialogue::default(); outline.transactions.len()];
+        for event in call.events().iter().filter(|event| event.envelope.duplicate.is_none()) {
+            let (envelope, placement) = (&event.envelope, event.placement);
+            let mark = Mark { message: event.message, frame: envelope.frame, time: envelope.time };
+            match (placement.part, call.message(event).body) {
+                (PartId::Leg(leg), Body::Isup(isup)) => {
+                    story.signals.extend(Signal::new(mark, leg.into(), envelope, isup))
+                }
+                (PartId::Transaction(index), Body::Tcap(sccp, tcap)) if placement.accepted => {
+                    let Some(transaction) = outline.transactions.get(usize::from(index)).filter(|each| each.is_ain)
+                    else {
+                        continue;
+                    };
+                    if transaction.switch != switch {
+                        let query = tcap.components().next().filter(|_| tcap.package == tcap::Package::Query);
+                        story
+                            .triggers_elsewhere
+                            .extend(query.map(|query| (transaction.switch, codes.classify(&query), mark)));
+                        continue;
+                    }
+                    let ops: Vec<Invocation<'a>> =
+                        tcap.components().take(16).map(|component| Invocation::parse(component, &codes)).collect();
+                    let main = ops.iter().position(|invocation| invocation.op.is_call_related()).unwrap_or(0);
+                    let mut package = Package {
+                        index: story.packages.len(),
+                        mark,
+                        transaction: index.into(),
+                        from_switch: placement.from_switch,
+                        sender: if placement.from_switch { switch } else { transaction.service },
+                        service: transaction.service,
+                        sccp,
+                        tcap,
+                        kind: tcap.package,
+                        op: ops.get(main).map_or(
+                            if tcap.package == tcap::Package::Abort { Op::Abort } else { Op::Unknown },
+                            |main| main.op,
+                        ),
+                        main,
+                        readable: !envelope.cut_short && !tcap.is_cut() && ops.iter().all(is_whole),
+                        ops,
+                        before: dialogues[usize::from(index)],
+                        after: Dialogue::default(),
+                    };
+                    package.after = package.before.take(&package);
+                    dialogues[usize::from(index)] = package.after;
+                    story.packages.push(package);
+                }
+                _ => {}
+            }
+        }
+        story.interactions = story.find_interactions();
+        story
+    }
+
+    pub(crate) fn package(&self, index: Option<u16>) -> Option<&Package<'a>> {
+        self.packages.get(usize::from(index?))
+    }
+
+    /// The packages after this one, of all the call's transactions.
+    pub(crate) fn later(&self, package: &Package<'_>) -> std::slice::Iter<'_, Package<'a>> {
+        self.packages[package.index + 1..].iter()
+    }
+
+    pub(crate) fn earlier(&self, package: &Package<'_>) -> std::iter::Rev<std::slice::Iter<'_, Package<'a>>> {
+        self.packages[..package.index].iter().rev()
+    }
+
+    /// The packages after this one in its transaction, notifications of the call's end aside.
+    pub(crate) fn rest(&self, package: &Package<'_>) -> impl Iterator<Item = &Package<'a>> + use<'_, 'a> {
+        let transaction = package.transaction;
+        self.later(package)
+            .filter(move |later| later.transaction == transaction && later.op != Op::TerminationNotification)
+    }
+
+    /// The switch's next package in the same transaction.
+    pub(crate) fn reaction(&self, package: &Package<'_>) -> Option<&Package<'a>> {
+        self.rest(package).find(|later| later.from_switch)
+    }
+
+    /// Whether the receiver refused the package, or had given up before it came.
+    pub(crate) fn is_refused(&self, package: &Package<'_>) -> bool {
+        let mut answers = self.rest(package).filter(|later| later.from_switch != package.from_switch);
+        package.before.phase == Phase::Ended
+            || answers
+                .next()
+                .is_some_and(|answer| answer.is_error() && answer.mark.time <= package.mark.time + REACTION)
+    }
+}
+
+fn is_whole(invocation: &Invocation<'_>) -> bool {
+    let ends_cleanly = |element: &trunkscope_dissectors::ber::Element<'_>, end: Option<Span>| {
+        !element.overruns && end.is_none_or(|last| last.range().end == element.at as usize + element.content.len())
+    };
+    let last = invocation.parameters.all().last();
+    !invocation.component.element.overruns
+        && last.is_none_or(|last| !last.overruns)
+        && invocation.component.parameter.is_none_or(|parameter| ends_cleanly(&parameter, last.map(|last| last.span)))
+}

@@ -1,0 +1,65 @@
+//! ISUP in a script. After a message's own arguments come optional parameters, as `EA=27` or a Remote Operations
+//! component: `send{ parameters }`, `cancel`, `result{ parameters }`, `error`, `error{ data }` or `reject`.
+
+use super::parameters::{list, value};
+use super::{SWITCH, Words};
+use crate::ber::element;
+use crate::isup::{self, Isup};
+use crate::{Peer, Scenario};
+
+const REMOTE_OPERATIONS: u8 = 0x32;
+
+pub(super) fn send(scenario: Scenario, cic: u16, head: &str, words: &mut Words<'_>) -> Scenario {
+    let (leg, name) = head.split_once(['<', '>']).unwrap_or_else(|| panic!("no statement {head}"));
+    let (near, far) = match leg {
+        "a" => (Peer(1), SWITCH),
+        "b" => (SWITCH, Peer(3)),
+        "c" => (SWITCH, Peer(4)),
+        "d" => (SWITCH, Peer(6)),
+        "p" => (SWITCH, Peer(5)),
+        "t" => (Peer(5), Peer(7)),
+        "u" => (Peer(7), Peer(8)),
+        _ => panic!("no leg {leg}"),
+    };
+    let (from, to) = if head.contains('>') { (near, far) } else { (far, near) };
+    let mut argument = || words.next_if(|word| word.bytes().all(|octet| octet.is_ascii_digit()));
+    let mut number = |usual: u8| argument().map_or(usual, |text| text.parse().expect("an octet"));
+    let message = match name {
+        "iam" => isup::iam(argument().expect("a called number"), argument().unwrap_or("")),
+        "international" => isup::iam("", "").variable(isup::number(4, 0, argument().expect("a called number"))),
+        "acm" => isup::acm(),
+        "anm" => isup::anm(),
+        "cpg" => isup::cpg(number(1)),
+        "rel" | "clear" => isup::rel(number(16)),
+        "rlc" => isup::rlc(),
+        "fac" => isup::fac(),
+        "far" => isup::far(number(0)),
+        "faa" => isup::faa(number(0)),
+        "frj" => isup::frj(number(0), 29),
+        _ => panic!("no message {name}"),
+    };
+    let scenario = scenario.isup(from, to, cic, with_options(message, words));
+    if name == "clear" { scenario.isup(to, from, cic, isup::rlc()) } else { scenario }
+}
+
+fn with_options(mut message: Isup, words: &mut Words<'_>) -> Isup {
+    let operation = |last: u8| element(&[0x06], &[0x2B, 0x11, 0x69, 2, 1, last]);
+    while let Some(word) = words.next() {
+        let (kind, body) = match word {
+            "send{" => (0xA1, [operation(1), element(&[0x30], &list(words))].concat()),
+            "cancel" => (0xA1, operation(2)),
+            "result{" => (0xA2, element(&[0x30], &[operation(1), element(&[0x30], &list(words))].concat())),
+            "error" => (0xA3, vec![0x02, 1, 1]),
+            "error{" => (0xA3, [vec![0x02, 1, 1], list(words)].concat()),
+            "reject" => (0xA4, vec![0x81, 1, 1]),
+            _ => {
+                let (code, text) = word.split_once('=').unwrap_or_else(|| panic!("no parameter {word}"));
+                message = message.with(u8::from_str_radix(code, 16).expect("a parameter code"), value(text));
+                continue;
+            }
+        };
+        let component = element(&[kind], &[&[0x02, 1, 1], &body[..]].concat());
+        message = message.with(REMOTE_OPERATIONS, [&[0x91], &component[..]].concat());
+    }
+    message
+}
