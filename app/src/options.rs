@@ -31,12 +31,13 @@ impl Options {
     }
 
     pub(crate) fn decoder(&self) -> DecoderOptions {
-        let profile = &self.settings.profile;
-        let from_profile = profile.link_variants().filter(|_| self.overrides.variant.is_none());
-        let mut link_variants: std::collections::BTreeMap<_, _> =
-            from_profile.map(|(name, variant)| (name.to_owned(), variant)).collect();
-        link_variants.extend(self.overrides.link_variants.clone());
-        DecoderOptions { variant: self.overrides.variant.or(profile.variant()), link_variants }
+        let mut options = self.settings.profile.decoder_options();
+        if self.overrides.variant.is_some() {
+            options.variant = self.overrides.variant;
+            options.link_variants.clear();
+        }
+        options.link_variants.extend(self.overrides.link_variants.clone());
+        options
     }
 
     /// The profile's name for a node, or else its address.

@@ -238,7 +238,7 @@ impl Call {
             routed_to: digits(summary.routed_to),
             from: summary.route.map(|route| route.0.to_string()),
             to: summary.route.map(|route| route.1.to_string()),
-            protocols: super::protocols(outline),
+            protocols: outline.protocols(),
             partial: summary.partial,
             answered: summary.answered,
             setup: seconds(summary.setup),

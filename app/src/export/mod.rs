@@ -4,15 +4,7 @@ pub(crate) mod json;
 pub(crate) mod plain;
 pub(crate) mod switches;
 
-use trunkscope_callmodel::{Outline, Requirement};
-
-/// The protocols that a call's parts use.
-pub(crate) fn protocols(outline: &Outline) -> Vec<&'static str> {
-    [(!outline.legs.is_empty(), "isup"), (!outline.transactions.is_empty(), "tcap")]
-        .into_iter()
-        .filter_map(|(used, name)| used.then_some(name))
-        .collect()
-}
+use trunkscope_callmodel::Requirement;
 
 /// The document and the place in it.
 pub(crate) fn citation(requirement: &Requirement) -> String {

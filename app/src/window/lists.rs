@@ -12,7 +12,7 @@ use super::session::{Selection, Session};
 use super::table::{Column, Line, Table};
 use super::theme::Palette;
 use crate::store::Capture;
-use crate::{export, text};
+use crate::{text};
 
 const fn words(title: &'static str, width: f32) -> Column {
     Column { title, width, numeric: false }
@@ -66,10 +66,10 @@ const CALL_COLUMNS: [CallColumn; 11] = [
     ),
     CallColumn(
         words("Protocols", 88.0),
-        |row| export::protocols(row.outline).join(" ").to_uppercase(),
+        |row| row.outline.protocols().join(" ").to_uppercase(),
         |row| {
             SortKey::Result(
-                export::protocols(row.outline).last().copied().unwrap_or_default(),
+                row.outline.protocols().last().copied().unwrap_or_default(),
                 Some(row.outline.part_count() as u8),
             )
         },

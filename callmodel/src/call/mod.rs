@@ -5,16 +5,19 @@ mod summary;
 mod table;
 mod transaction;
 
+use std::time::Duration;
+
 pub use leg::{Ending, Leg, LegEnd};
 pub use summary::{Outcome, Summary};
 pub(crate) use table::{CallRef, Calls};
 pub use transaction::Transaction;
-use trunkscope_dissectors::{Digits, Envelope, Message, Span, Time};
+use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 
 use crate::CircuitState;
 
 /// One part of a call, by its place in the outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum PartId {
     Leg(u8),
     Transaction(u8),
@@ -80,6 +83,17 @@ impl Outline {
         let has_caller_leg = |transaction: &Transaction| self.legs.iter().any(|leg| leg.to == transaction.switch);
         self.legs.iter().any(|leg| leg.open)
             || self.transactions.iter().any(|transaction| transaction.holds_call && !has_caller_leg(transaction))
+    }
+
+    /// The protocols that its parts use.
+    pub fn protocols(&self) -> Vec<&'static str> {
+        let used = [(!self.legs.is_empty(), "isup"), (!self.transactions.is_empty(), "tcap")];
+        used.into_iter().filter_map(|(used, name)| used.then_some(name)).collect()
+    }
+
+    /// How long service logic took to answer each time that it was asked, with its role: "SCP" or "SCU".
+    pub fn responses(&self) -> impl Iterator<Item = (&'static str, Node, Duration)> + '_ {
+        self.transactions.iter().filter_map(|each| Some(("SCP", each.service.into(), each.response?)))
     }
 
     pub fn part_count(&self) -> usize {

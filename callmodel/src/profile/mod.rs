@@ -13,7 +13,7 @@ use foldhash::HashMap;
 pub(crate) use sections::{Datum, NodeData, Timers, TrunkGroup};
 use serde::Deserialize;
 pub use text::decode_text;
-use trunkscope_dissectors::{Node, PointCode, Variant};
+use trunkscope_dissectors::{DecoderOptions, Node, PointCode, Variant};
 pub use values::NodeName;
 use values::Parsed;
 pub(crate) use values::{Glare, Number, Ranges, Seconds};
@@ -109,13 +109,12 @@ impl Profile {
         self.given.contains(path)
     }
 
-    /// The variant of every link that `link_variants` does not name.
-    pub fn variant(&self) -> Option<Variant> {
-        self.file.variant.as_ref().map(|variant| variant.0)
-    }
-
-    pub fn link_variants(&self) -> impl Iterator<Item = (&str, Variant)> {
-        self.file.links.iter().map(|(name, variant)| (name.as_str(), variant.0))
+    /// What the profile says about how to read a capture.
+    pub fn decoder_options(&self) -> DecoderOptions {
+        DecoderOptions {
+            variant: self.file.variant.as_ref().map(|variant| variant.0),
+            link_variants: self.file.links.iter().map(|(name, variant)| (name.clone(), variant.0)).collect(),
+        }
     }
 
     /// The AIN code points, with this profile's corrections.

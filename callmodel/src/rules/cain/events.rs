@@ -82,7 +82,7 @@ fn out_of_turn(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, rule
                 j,
                 spot,
                 [rule],
-                !talking && !(answer_reported && op == Op::ONoAnswer),
+                !(talking || answer_reported && op == Op::ONoAnswer),
                 "{op} only before the called party answers",
                 "it on an answered call"
             );

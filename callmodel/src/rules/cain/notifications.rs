@@ -125,7 +125,7 @@ fn contents(j: &mut Judge<'_>, story: &Story<'_>, notification: &Package<'_>) {
         j,
         spot,
         [CAIN_697],
-        !no_flag && !(timed && busy),
+        !(no_flag || timed && busy),
         "exactly one reason for the end of the call",
         "none, or both answer and busy"
     );
