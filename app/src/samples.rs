@@ -17,4 +17,5 @@ pub(crate) const SAMPLES: &[Sample] = &[
     sample!("cain-faults.pcap", "Carrier AIN calls with prompts and a three-way call, four of them wrong"),
     sample!("cain-clean.pcap", "The same calls, all conformant"),
     sample!("isup-faults.pcap", "ISUP calls through a tandem, some of them wrong"),
+    sample!("psn.pcap", "An SCU runs a debit-card call and a conference of eight, with one wrong instruction"),
 ];

@@ -10,7 +10,7 @@ use crate::circuit::Circuits;
 use crate::hardware::Pools;
 use crate::join::Joins;
 use crate::service::{self, Switches, Transactions};
-use crate::{Call, Families, Family, Profile, Report, limits};
+use crate::{Call, Families, Family, Profile, Report, limits, psn};
 
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
 const CLOCK_JITTER: Duration = Duration::from_secs(1);
@@ -52,6 +52,7 @@ pub struct Engine {
     world: World,
     circuits: Circuits,
     transactions: Transactions,
+    psn: psn::Switches,
     frames: u64,
     messages: u64,
     clock_runs: bool,
@@ -67,6 +68,7 @@ impl Engine {
             world,
             circuits: Circuits::default(),
             transactions: Transactions::default(),
+            psn: psn::Switches::default(),
             frames: 0,
             messages: 0,
             clock_runs: false,
@@ -107,6 +109,7 @@ impl Engine {
             self.world.now = time;
             self.world.joins.settle(&mut self.world.calls, time);
             self.circuits.expire_timers(&mut self.world);
+            self.psn.advance(&mut self.world);
             while let Some(call) = self.world.calls.next_over(time) {
                 self.close(call);
             }
@@ -135,6 +138,7 @@ impl Engine {
             });
         }
         service::judge(world, call);
+        self.psn.judge_call(world, call);
         if let Some(ended) = &mut self.ended {
             ended.extend(world.calls.export(call));
         }
@@ -158,6 +162,7 @@ impl Engine {
     pub fn finish(&mut self) -> Report {
         self.world.joins.settle(&mut self.world.calls, Time::MAX);
         self.circuits.abandon_timers(&mut self.world);
+        self.psn.finish(&mut self.world);
         for call in self.world.calls.all() {
             self.close(call);
         }
@@ -182,6 +187,7 @@ impl Engine {
             ..Report::default()
         };
         world.switches.conclude(&world.settings, &mut ledger, &mut report);
+        self.psn.conclude(&world.settings, &mut ledger, &mut report);
         report.pools = world.pools.report(&world.settings.profile);
         ledger.renumber(|serial| world.calls.number(serial));
         report.conclude(ledger, &world.coverage, &world.settings.profile);
@@ -201,6 +207,7 @@ impl Sink for Engine {
         match &message.body {
             Body::Isup(isup) => self.circuits.take(&mut self.world, mark, &message, isup),
             Body::Tcap(sccp, tcap) => self.transactions.take(&mut self.world, mark, &message, sccp, tcap),
+            Body::Psn(datagram) => self.psn.take(&mut self.world, mark, &message, datagram),
             _ => {}
         }
     }

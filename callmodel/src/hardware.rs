@@ -73,7 +73,7 @@ struct Usage {
 
 impl Usage {
     fn sum_up(&mut self, count: usize) {
-        self.changes.sort_unstable();
+        self.changes.sort_unstable_by_key(|&(time, change)| (time, change != 0, change));
         for (time, change) in self.changes.drain(..count) {
             self.level += i64::from(change);
             let (time, level) = (self.occupancy.last().map_or(time, |last| last.0.max(time)), self.level.max(0) as u32);

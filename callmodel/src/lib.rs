@@ -14,6 +14,7 @@ mod hardware;
 mod join;
 pub mod limits;
 pub mod profile;
+mod psn;
 mod replay;
 mod rules;
 mod service;
@@ -21,8 +22,8 @@ mod story;
 
 pub use audit::{Basis, Finding, Missing, Report, Severity, Standing, Verdict};
 pub use call::{
-    Call, Ending, Event, Join, JoinReason, Leg, LegEnd, Numbers, Outcome, Outline, PartId, Placement, Summary,
-    Transaction,
+    Call, Ending, Event, Join, JoinReason, Leg, LegEnd, Numbers, Outcome, Outline, PartId, Placement, PortEnd, PortUse,
+    Summary, Transaction,
 };
 pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
 pub use circuit::CircuitState;

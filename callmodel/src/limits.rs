@@ -25,3 +25,8 @@ pub const GAP_CONTROLS: usize = 512;
 pub const JOIN_CANDIDATES: usize = 64;
 /// Seizures and releases of hardware kept in time order. Beyond this the older half is summed up.
 pub const HARDWARE_EVENTS: usize = 1 << 19;
+/// Ports followed for each PSN switch, and how many of them a reset or a count of hardware looks through.
+pub const PORTS: usize = 65_536;
+pub const PORTS_SEARCHED: usize = 4_096;
+/// PSN messages of one switch that may wait to be replayed.
+pub const PSN_BACKLOG: usize = 400_000;

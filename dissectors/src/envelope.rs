@@ -1,5 +1,8 @@
 //! What the lower layers say about a message: when it was seen, between whom, and where its bytes are.
 
+use std::net::SocketAddrV4;
+
+use crate::psn::Reading;
 use crate::{Node, PointCode, Span, Time, Variant};
 
 /// One direction of one hop: an MTP2 channel, or one way of an SCTP association. Numbered from 0 as first seen.
@@ -28,14 +31,18 @@ impl Label {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Route {
     Labelled(Label),
     /// SIGTRAN management, SUA without point codes, or bare SCCP: only the link says between whom.
     Unlabelled(Variant),
+    /// PSN, from one socket to another.
+    Hosts(SocketAddrV4, SocketAddrV4),
 }
 
 /// The protocol that a message's payload starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Content {
     /// From the CIC on.
     Isup,
@@ -52,6 +59,8 @@ pub enum Content {
     Mtp3Test,
     /// A user part that we do not dissect, such as TUP or BICC.
     OtherUserPart,
+    /// From the custom layer header on.
+    Psn(Reading),
 }
 
 /// Why a message is not replayed: the network sent it once, but the capture holds it again.
@@ -103,7 +112,7 @@ impl Envelope {
     pub fn label(&self) -> Option<&Label> {
         match &self.route {
             Route::Labelled(label) => Some(label),
-            Route::Unlabelled(_) => None,
+            Route::Unlabelled(_) | Route::Hosts(..) => None,
         }
     }
 
@@ -111,12 +120,17 @@ impl Envelope {
         match self.route {
             Route::Labelled(label) => label.variant,
             Route::Unlabelled(variant) => variant,
+            Route::Hosts(..) => Variant::Ansi,
         }
     }
 
-    /// Sender and receiver, as the routing label gives them.
+    /// Sender and receiver, as the routing label or IP gives them.
     pub fn ends(&self) -> Option<(Node, Node)> {
-        self.label().map(|label| (label.origin().into(), label.destination().into()))
+        match self.route {
+            Route::Labelled(label) => Some((label.origin().into(), label.destination().into())),
+            Route::Hosts(from, to) => Some((Node::Host(*from.ip()), Node::Host(*to.ip()))),
+            Route::Unlabelled(_) => None,
+        }
     }
 }
 

@@ -14,6 +14,7 @@ pub mod limits;
 mod message;
 mod mtp3;
 mod point_code;
+pub mod psn;
 pub mod sccp;
 mod sigtran;
 mod table;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::ain::{self, Codes, Invocation};
 use crate::isup::Isup;
 use crate::mtp3::{self, Mtp3};
+use crate::psn::Datagram;
 use crate::sccp::{Sccp, sua};
 use crate::sigtran::Sigtran;
 use crate::table::Words;
@@ -17,6 +18,7 @@ use crate::{Content, Envelope, Field, KeyValue, Node};
 pub enum Protocol {
     Isup,
     Tcap,
+    Psn,
     Sccp,
     Sua,
     Mtp3,
@@ -28,6 +30,7 @@ impl Protocol {
         match self {
             Protocol::Isup => "isup",
             Protocol::Tcap => "tcap",
+            Protocol::Psn => "psn",
             Protocol::Sccp => "sccp",
             Protocol::Sua => "sua",
             Protocol::Mtp3 => "mtp3",
@@ -51,6 +54,7 @@ pub struct Message<'a> {
 pub enum Body<'a> {
     Isup(Isup<'a>),
     Tcap(Sccp<'a>, Tcap<'a>),
+    Psn(Datagram<'a>),
     Sccp(Sccp<'a>),
     Mtp3(Mtp3<'a>),
     Sigtran(Sigtran<'a>),
@@ -76,6 +80,7 @@ impl<'a> Message<'a> {
                 Body::Mtp3(Mtp3 { bytes: payload, variant, test: envelope.content == Content::Mtp3Test })
             }
             Content::SigtranManagement => Body::Sigtran(Sigtran::new(payload)),
+            Content::Psn(reading) => Body::Psn(Datagram::parse(payload, reading)),
             Content::OtherUserPart => Body::Other,
         };
         Message { envelope: *envelope, payload, body, codes: Codes::ASSUMED }
@@ -95,6 +100,13 @@ impl<'a> Message<'a> {
         }
     }
 
+    pub fn psn(&self) -> Option<&Datagram<'a>> {
+        match &self.body {
+            Body::Psn(datagram) => Some(datagram),
+            _ => None,
+        }
+    }
+
     pub fn sccp(&self) -> Option<&Sccp<'a>> {
         match &self.body {
             Body::Tcap(sccp, _) | Body::Sccp(sccp) => Some(sccp),
@@ -106,6 +118,7 @@ impl<'a> Message<'a> {
         match &self.body {
             Body::Isup(_) => Protocol::Isup,
             Body::Tcap(..) => Protocol::Tcap,
+            Body::Psn(_) => Protocol::Psn,
             Body::Sccp(sccp) if sccp.is_sua => Protocol::Sua,
             Body::Sccp(_) => Protocol::Sccp,
             Body::Mtp3(_) | Body::Other => Protocol::Mtp3,
@@ -122,6 +135,7 @@ impl<'a> Message<'a> {
                 let first = tcap.components().next().filter(|component| self.codes.recognises(component));
                 first.map_or(tcap.package_name(), |component| Invocation::parse(component, &self.codes).name())
             }
+            Body::Psn(datagram) => datagram.name(),
             Body::Sccp(sccp) => sccp.name(),
             Body::Mtp3(mtp3) => mtp3.name(),
             Body::Sigtran(sigtran) => sigtran.name(),
@@ -150,6 +164,7 @@ impl<'a> Message<'a> {
         match &self.body {
             Body::Isup(isup) => isup.summary(),
             Body::Tcap(sccp, tcap) => [sccp.summary(), tcap.summary(), ain::summary(tcap, &self.codes)].concat(),
+            Body::Psn(datagram) => datagram.summary(),
             Body::Sccp(sccp) => sccp.summary(),
             Body::Mtp3(mtp3) => mtp3.summary(),
             Body::Sigtran(_) | Body::Other => Vec::new(),
@@ -165,6 +180,7 @@ impl<'a> Message<'a> {
                 .into_iter()
                 .chain([tcap.describe(&|component| ain::describe(component, &self.codes))])
                 .collect(),
+            Body::Psn(datagram) => vec![datagram.describe()],
             Body::Sccp(sccp) => sccp.describe(true),
             Body::Mtp3(mtp3) => vec![mtp3.describe()],
             Body::Sigtran(sigtran) => vec![sigtran.describe(self.envelope.variant())],

@@ -9,7 +9,7 @@ mod scenario;
 mod script;
 pub mod wire;
 
-pub use scenario::{Exchange, Peer, Scenario, Standard, UserPart};
+pub use scenario::{Exchange, Peer, Scenario, Standard, Transport, UserPart};
 
 /// Packs digits two to an octet, first digit in the low half, with a zero filler. `A` to `F` are signals above 9.
 pub fn bcd(digits: &str) -> Vec<u8> {

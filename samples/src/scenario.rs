@@ -32,6 +32,14 @@ pub struct UserPart {
     pub bytes: Vec<u8>,
 }
 
+/// What carries a message. For the IP transports, these are the ports, and the user part's bytes are the payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transport {
+    Sigtran,
+    Udp(u16, u16),
+    Tcp(u16, u16),
+}
+
 /// One message of a scenario.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Exchange {
@@ -40,6 +48,7 @@ pub struct Exchange {
     pub to: Peer,
     pub standard: Standard,
     pub user_part: UserPart,
+    pub transport: Transport,
     /// Sent, so that it uses up a sequence number, but missing from the capture.
     pub lost: bool,
 }
@@ -108,10 +117,17 @@ impl Scenario {
             to,
             standard: self.standard,
             user_part,
+            transport: Transport::Sigtran,
             lost: false,
         });
         self.micros += STEP_MICROS;
         self
+    }
+
+    pub fn datagram(self, from: Peer, to: Peer, transport: Transport, bytes: Vec<u8>) -> Scenario {
+        let mut scenario = self.send(from, to, UserPart { service: 0, sls: 0, bytes });
+        scenario.exchanges.last_mut().into_iter().for_each(|exchange| exchange.transport = transport);
+        scenario
     }
 
     /// The probe misses the message just sent.
@@ -143,9 +159,9 @@ impl Scenario {
         let mut associations = wire::Associations::default();
         let mut frames: Vec<wire::Frame> = Vec::new();
         for exchange in &self.exchanges {
-            let frame = associations.frame(exchange);
+            let sent = associations.frames(exchange);
             if !exchange.lost {
-                frames.push(frame);
+                frames.extend(sent);
             }
         }
         let last = self.exchanges.last().map(|exchange| exchange.micros);

@@ -1,15 +1,16 @@
-//! The layers under a user part: M3UA, SCTP, IPv4, Ethernet and the pcap file.
+//! The layers under a user part: M3UA, SCTP, UDP, IPv4, Ethernet and the pcap file.
 
 use std::collections::HashMap;
 
 use crc::{CRC_32_ISCSI, Crc};
-use etherparse::{IpNumber, PacketBuilder};
+use etherparse::{IpFragOffset, IpHeaders, IpNumber, Ipv4Header, PacketBuilder};
 
-use crate::{Exchange, Peer};
+use crate::{Exchange, Peer, Transport};
 
 pub const ETHERNET: u32 = 1;
 /// Scenarios start at 2026-01-15 09:00:00 UTC.
 pub const EPOCH_SECONDS: u64 = 1_768_467_600;
+const FRAGMENT: usize = 1_480;
 const M3UA_PORT: u16 = 2905;
 const M3UA_PROTOCOL: u32 = 3;
 
@@ -24,9 +25,37 @@ pub struct Frame {
 #[derive(Debug, Default)]
 pub struct Associations {
     sent: HashMap<(Peer, Peer), u32>,
+    datagrams: u16,
 }
 
 impl Associations {
+    /// One frame, or several for a datagram that needs fragments.
+    pub fn frames(&mut self, exchange: &Exchange) -> Vec<Frame> {
+        let payload = &exchange.user_part.bytes[..];
+        let (protocol, header) = match exchange.transport {
+            Transport::Sigtran => return vec![self.frame(exchange)],
+            Transport::Udp(from, to) => (IpNumber::UDP, vec![from, to, 8 + payload.len() as u16, 0]),
+            Transport::Tcp(from, to) => (IpNumber::TCP, vec![from, to, 0, 1, 0, 1, 0x5018, 4_096, 0, 0]),
+        };
+        let packet: Vec<u8> = header.into_iter().flat_map(u16::to_be_bytes).chain(payload.iter().copied()).collect();
+        self.datagrams = self.datagrams.wrapping_add(1);
+        let fragment = |(index, piece): (usize, &[u8])| {
+            let mut ip =
+                Ipv4Header::new(0, 64, protocol, exchange.from.address(), exchange.to.address()).expect("a header");
+            (ip.identification, ip.dont_fragment) = (self.datagrams, false);
+            ip.more_fragments = (index + 1) * FRAGMENT < packet.len();
+            ip.fragment_offset = IpFragOffset::try_new((index * FRAGMENT / 8) as u16).expect("an offset");
+            let mut bytes = Vec::new();
+            let ethernet = PacketBuilder::ethernet2([2, 0, 0, 0, 0, exchange.from.0], [2, 0, 0, 0, 0, exchange.to.0]);
+            ethernet
+                .ip(IpHeaders::Ipv4(ip, Default::default()))
+                .write(&mut bytes, protocol, piece)
+                .expect("a fragment fits");
+            Frame { micros: exchange.micros, bytes }
+        };
+        packet.chunks(FRAGMENT).enumerate().map(fragment).collect()
+    }
+
     pub fn frame(&mut self, exchange: &Exchange) -> Frame {
         let sent = self.sent.entry((exchange.from, exchange.to)).or_default();
         let chunk = data_chunk(1000 + *sent, *sent as u16, M3UA_PROTOCOL, &m3ua_data(exchange));

@@ -12,7 +12,7 @@ use super::session::{Selection, Session};
 use super::table::{Column, Line, Table};
 use super::theme::Palette;
 use crate::store::Capture;
-use crate::{text};
+use crate::text;
 
 const fn words(title: &'static str, width: f32) -> Column {
     Column { title, width, numeric: false }

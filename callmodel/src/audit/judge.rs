@@ -55,6 +55,11 @@ impl Spot {
         Spot { whole_until: Some(self.mark.time), ..self }
     }
 
+    /// The conclusion needs what comes until then too.
+    pub(crate) fn until(self, time: Time) -> Spot {
+        Spot { whole_until: Some(time), ..self }
+    }
+
     pub(crate) fn assumed_if(self, assumed: bool) -> Spot {
         Spot { assumed: self.assumed || assumed, ..self }
     }
@@ -137,6 +142,11 @@ impl<'a> Judge<'a> {
     #[inline]
     pub(crate) fn pass(&mut self, rules: Rules<'_>) {
         self.applied(rules).for_each(|rule| self.ledger.pass(rule, self.call));
+    }
+
+    /// Counts a pass for a rule whose breach is found elsewhere, such as at a deadline.
+    pub(crate) fn held(&mut self, rule: RuleId) {
+        self.pass(Rules { own: &[rule], general: &[] });
     }
 
     pub(crate) fn unsettled(&mut self, own: &[RuleId]) {

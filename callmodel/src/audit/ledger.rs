@@ -57,6 +57,13 @@ impl Ledger {
         self.findings.extend_from_slice(&other.findings);
     }
 
+    /// Counts what was looked at as inconclusive, since the reading that it rests on is in doubt.
+    pub(crate) fn absorb_unsettled(&mut self, other: &Ledger) {
+        for (tally, more) in self.tallies.iter_mut().zip(&other.tallies) {
+            tally.unsettled += more.passed + more.unsettled + more.silenced + more.failed_kept + more.failed_unkept;
+        }
+    }
+
     /// Turns the serials by which calls were known at the time into their numbers.
     pub(crate) fn renumber(&mut self, number: impl Fn(u64) -> u64) {
         self.tallies

@@ -90,8 +90,8 @@ impl Report {
     pub(crate) fn conclude(&mut self, ledger: Ledger, coverage: &Coverage, profile: &Profile) {
         let Ledger { mut tallies, findings, .. } = ledger;
         let mut waived = vec![0; tallies.len()];
-        let mut explained = HashSet::default();
-        for (mut finding, reliance) in findings {
+        let (mut explained, mut standing) = (HashSet::default(), Vec::new());
+        for (finding, reliance) in findings {
             let rules = || finding.also.iter().chain([&finding.rule]).map(|rule| rule.index());
             if let Some(reliance) =
                 reliance.filter(|reliance| coverage.lost_during(reliance) || !coverage.sees_both_ways(reliance.witness))
@@ -103,9 +103,19 @@ impl Report {
                 let notice = coverage.one_way_notice(reliance.witness);
                 let room = explained.len() < limits::NOTICES;
                 self.notices.extend(notice.filter(|notice| room && explained.insert(notice.text.clone())));
-            } else if let Some(reason) = profile.waiver(finding.rule, finding.culprit) {
-                rules().for_each(|index| waived[index] += 1);
-                finding.waiver = Some(reason.to_owned());
+            } else {
+                standing.push(finding);
+            }
+        }
+        group_into_defects(&mut standing);
+        // A waiver of the most specific requirement covers the whole defect.
+        let mut lead = (0, None);
+        for mut finding in standing {
+            let own = profile.waiver(finding.rule, finding.culprit);
+            lead = if lead.0 == finding.defect { lead } else { (finding.defect, own) };
+            finding.waiver = own.or(lead.1).map(str::to_owned);
+            if finding.waiver.is_some() {
+                finding.also.iter().chain([&finding.rule]).for_each(|rule| waived[rule.index()] += 1);
                 self.waived.push(finding);
             } else {
                 self.findings.push(finding);

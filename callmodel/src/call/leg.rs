@@ -52,6 +52,13 @@ pub enum Ending {
     Unequipped,
     /// The circuit was seized again, with no release seen.
     Superseded,
+    // The ways in which a PSN port ends.
+    OnHook,
+    Disconnected,
+    Rejected,
+    FatalError,
+    Advanced,
+    Restart,
 }
 
 impl Ending {
@@ -64,6 +71,12 @@ impl Ending {
             Ending::HardwareBlocked => "the circuit is blocked for a hardware failure",
             Ending::Unequipped => "the circuit is not equipped",
             Ending::Superseded => "the circuit is seized again",
+            Ending::OnHook => "the party hangs up",
+            Ending::Disconnected => "the SCU disconnects it",
+            Ending::Rejected => "the SCU rejects the call",
+            Ending::FatalError => "the switch reports a fatal error",
+            Ending::Advanced => "the member fails",
+            Ending::Restart => "the switch restarts",
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A call: its parts, the evidence that joined them, and its messages.
 
 mod leg;
+mod port;
 mod summary;
 mod table;
 mod transaction;
@@ -8,6 +9,7 @@ mod transaction;
 use std::time::Duration;
 
 pub use leg::{Ending, Leg, LegEnd};
+pub use port::{PortEnd, PortUse};
 pub use summary::{Outcome, Summary};
 pub(crate) use table::{CallRef, Calls};
 pub use transaction::Transaction;
@@ -21,6 +23,7 @@ use crate::CircuitState;
 pub enum PartId {
     Leg(u8),
     Transaction(u8),
+    Port(u8),
 }
 
 /// The numbers that a message gives. One that it does not carry is empty.
@@ -48,6 +51,10 @@ pub enum JoinReason {
     Instructed,
     /// One number matches and the other differs.
     OnlyCandidate,
+    SameIam,
+    HandedOver,
+    OfferedTogether,
+    Connected,
 }
 
 impl JoinReason {
@@ -59,6 +66,10 @@ impl JoinReason {
             JoinReason::LaterQuery => "the same switch asks again about the same caller",
             JoinReason::Instructed => "it left within 5 s of the service's last word, and the numbers agree",
             JoinReason::OnlyCandidate => "one number matches, and no other call fits within 5 s",
+            JoinReason::SameIam => "the SCU link and the circuit carry the same IAM within 5 s",
+            JoinReason::HandedOver => "it came within 5 s of connectToSCU, and the numbers agree",
+            JoinReason::OfferedTogether => "one New_Call offered both",
+            JoinReason::Connected => "Route_Selected names it for that port's Connect",
         }
     }
 }
@@ -74,6 +85,7 @@ pub struct Outline {
     pub latest: Time,
     pub legs: Vec<Leg>,
     pub transactions: Vec<Transaction>,
+    pub ports: Vec<PortUse>,
 }
 
 impl Outline {
@@ -82,22 +94,25 @@ impl Outline {
         // Once the caller's circuit is idle, a transaction that nobody closes does not keep the call.
         let has_caller_leg = |transaction: &Transaction| self.legs.iter().any(|leg| leg.to == transaction.switch);
         self.legs.iter().any(|leg| leg.open)
+            || self.ports.iter().any(|port| port.end.is_none())
             || self.transactions.iter().any(|transaction| transaction.holds_call && !has_caller_leg(transaction))
     }
 
     /// The protocols that its parts use.
     pub fn protocols(&self) -> Vec<&'static str> {
-        let used = [(!self.legs.is_empty(), "isup"), (!self.transactions.is_empty(), "tcap")];
+        let used =
+            [(!self.legs.is_empty(), "isup"), (!self.transactions.is_empty(), "tcap"), (!self.ports.is_empty(), "psn")];
         used.into_iter().filter_map(|(used, name)| used.then_some(name)).collect()
     }
 
     /// How long service logic took to answer each time that it was asked, with its role: "SCP" or "SCU".
     pub fn responses(&self) -> impl Iterator<Item = (&'static str, Node, Duration)> + '_ {
-        self.transactions.iter().filter_map(|each| Some(("SCP", each.service.into(), each.response?)))
+        let services = self.transactions.iter().filter_map(|each| Some(("SCP", each.service.into(), each.response?)));
+        services.chain(self.ports.iter().filter_map(|port| Some(("SCU", Node::Host(port.scu), port.response?))))
     }
 
     pub fn part_count(&self) -> usize {
-        self.legs.len() + self.transactions.len()
+        self.legs.len() + self.transactions.len() + self.ports.len()
     }
 
     /// Every part that was joined to an earlier one, with the evidence.
@@ -108,13 +123,15 @@ impl Outline {
             .iter()
             .zip(0..=u8::MAX)
             .map(|(transaction, index)| (PartId::Transaction(index), transaction.join));
-        legs.chain(transactions).filter_map(|(part, join)| Some((part, join?)))
+        let ports = self.ports.iter().zip(0..=u8::MAX).map(|(port, index)| (PartId::Port(index), port.join));
+        legs.chain(transactions).chain(ports).filter_map(|(part, join)| Some((part, join?)))
     }
 
     pub fn describe_part(&self, part: PartId) -> String {
         match part {
             PartId::Leg(index) => self.legs.get(usize::from(index)).map(Leg::to_string),
             PartId::Transaction(index) => self.transactions.get(usize::from(index)).map(Transaction::to_string),
+            PartId::Port(index) => self.ports.get(usize::from(index)).map(PortUse::to_string),
         }
         .unwrap_or_default()
     }
@@ -184,12 +201,14 @@ impl Call {
     /// Takes in a call that has turned out to be part of this one. `join` is the evidence for its first part.
     fn absorb(&mut self, other: &Call, join: Join) {
         let (legs, transactions) = (self.outline.legs.len() as u8, self.outline.transactions.len() as u8);
+        let ports = self.outline.ports.len() as u8;
         if self.outline.part_count() + other.outline.part_count() > usize::from(u8::MAX) {
             return;
         }
         let moved = |part| match part {
             PartId::Leg(index) => PartId::Leg(index + legs),
             PartId::Transaction(index) => PartId::Transaction(index + transactions),
+            PartId::Port(index) => PartId::Port(index + ports),
         };
         let rejoined = |own: Option<Join>| Some(own.map_or(join, |own| Join { to: moved(own.to), ..own }));
         let outline = &mut self.outline;
@@ -197,6 +216,9 @@ impl Call {
         outline.transactions.extend(
             other.outline.transactions.iter().map(|each| Transaction { join: rejoined(each.join), ..each.clone() }),
         );
+        outline
+            .ports
+            .extend(other.outline.ports.iter().map(|port| PortUse { join: rejoined(port.join), ..port.clone() }));
         outline.latest = outline.latest.max(other.outline.latest);
         for event in &other.events {
             self.push(
@@ -206,6 +228,11 @@ impl Call {
                 Placement { part: moved(event.placement.part), ..event.placement },
             );
         }
+        self.sort();
+    }
+
+    /// Puts messages that joined late in their places.
+    pub(crate) fn sort(&mut self) {
         self.events.sort_by_key(|event| event.message);
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{Digits, Node};
 
-use super::{Ending, Leg, Numbers, Outline};
+use super::{Ending, Leg, Numbers, Outline, PortUse};
 use crate::bcsm::Point;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,6 +71,9 @@ impl Summary {
                 Some(_) if outcome.by_caller == Some(true) => "Abandoned",
                 Some(_) => "Released",
             },
+            (Ending::OnHook, _) if outcome.by_caller == Some(true) => "Abandoned",
+            (Ending::OnHook | Ending::Disconnected, _) => "Released",
+            (Ending::Rejected, _) => "Refused",
             _ => "Failed",
         }
     }
@@ -104,12 +107,55 @@ impl Summary {
             Ending::HardwareBlocked => format!("Circuit blocked for a hardware failure by {who}{at}"),
             Ending::Unequipped => format!("Circuit not equipped at {who}"),
             Ending::Superseded => format!("No release seen; the circuit was seized again by {}", name(outcome.by)),
+            Ending::OnHook => format!("On_Hook from {who}{at}"),
+            Ending::Disconnected => format!("Disconnect from SCU {}{at}", name(outcome.by)),
+            Ending::Rejected => format!("Rejected by SCU {}", name(outcome.by)),
+            Ending::FatalError | Ending::Advanced | Ending::Restart => {
+                format!("At {}, {}{at}", name(outcome.by), outcome.how.text())
+            }
         }
     }
 }
 
 impl Outline {
     pub fn summary(&self) -> Summary {
+        let summary = self.summary_of_legs();
+        self.ports.first().map_or(summary, |first| self.summary_of_ports(first, summary))
+    }
+
+    /// Fills in what the ISUP legs and transactions do not tell.
+    fn summary_of_ports(&self, first: &PortUse, known: Summary) -> Summary {
+        let answered = self.ports.iter().filter(|port| !port.offered).filter_map(|port| port.answered).min();
+        let parties = self.ports.iter().enumerate().filter(|&(index, port)| index == 0 || port.answered.is_some());
+        // The call is over for its caller when the last of the others, or the caller, leaves.
+        let (caller, others) =
+            (first.end.map(|end| (0, end)), parties.skip(1).map(|(index, port)| port.end.map(|end| (index, end))));
+        let others = others.collect::<Option<Vec<_>>>().and_then(|ends| ends.into_iter().max_by_key(|end| end.1.frame));
+        let end = caller.into_iter().chain(others).min_by_key(|end| end.1.frame).filter(|_| caller.is_some());
+        let routed = self.ports.iter().skip(1).rev().find_map(|port| port.numbers.called.non_empty());
+        let outcome = end.map(|(index, end)| Outcome {
+            by: Node::Host(if end.by_switch { first.switch } else { first.scu }),
+            by_caller: (end.by_switch && first.offered).then_some(index == 0),
+            how: end.how,
+            at: answered.map(|_| Point::OActive),
+        });
+        let called = known.called.non_empty().unwrap_or(first.numbers.called);
+        Summary {
+            calling: known.calling.non_empty().unwrap_or(first.numbers.calling),
+            called,
+            routed_to: known.routed_to.non_empty().or(routed.filter(|&routed| routed != called)).unwrap_or_default(),
+            route: known.route.or(Some((Node::Host(first.switch), Node::Host(first.scu)))),
+            partial: if first.join.is_some() { known.partial } else { !first.from_start },
+            answered: known.answered || answered.is_some(),
+            setup: known.setup.or(answered.filter(|_| first.from_start).map(|time| time.since(self.start))),
+            talk: known.talk.or(answered.zip(end).map(|(from, (_, end))| end.time.since(from))),
+            outcome: known.outcome.or(outcome),
+            last_word: None,
+            ..known
+        }
+    }
+
+    fn summary_of_legs(&self) -> Summary {
         let query = self
             .transactions
             .iter()

@@ -194,6 +194,11 @@ impl Calls {
         None
     }
 
+    /// Whether the call is still there, and can take another part.
+    pub(crate) fn has_room(&self, call: CallRef) -> bool {
+        self.get(call).is_some_and(|call| call.outline.part_count() < limits::PARTS_PER_CALL)
+    }
+
     pub(crate) fn is_full(&self) -> bool {
         self.slots.len() - self.free.len() >= limits::OPEN_CALLS
     }
@@ -229,6 +234,7 @@ impl Calls {
             spent.bytes.clear();
             spent.outline.legs.clear();
             spent.outline.transactions.clear();
+            spent.outline.ports.clear();
             spent.routing.clear();
             spent.claims = [0; 2];
             slot.call = spent;

@@ -72,7 +72,7 @@ impl Turn<'_> {
 
     fn add_leg(&mut self, isup: &Isup<'_>) -> LegRef {
         let leg = Leg { from_start: true, numbers: Numbers::of_iam(isup), ..self.new_leg(self.side) };
-        let (call, index) = self.world.joins.add_leg(&mut self.world.calls, leg, self.mark);
+        let (call, index) = self.world.joins.add_leg(&mut self.world.calls, leg, isup.from_type_on(), self.mark);
         LegRef { call, index }
     }
 

@@ -5,6 +5,7 @@
 
 mod index;
 mod numbers;
+mod ports;
 mod routing;
 
 use std::collections::VecDeque;
@@ -60,6 +61,11 @@ pub(crate) struct Joins {
     /// Calls by their callers, for as long as they last.
     callers: Index,
     tentative: VecDeque<Tentative>,
+    /// IAMs seen on circuits, and those that an SCU has asked for.
+    sent: ports::Iams,
+    announced: ports::Iams,
+    /// Transactions that have just ended in connectToSCU.
+    handovers: VecDeque<(Time, CallRef, u8)>,
 }
 
 fn keys(numbers: &Numbers) -> [trunkscope_dissectors::Digits; 3] {
@@ -84,9 +90,9 @@ fn unrouted_since(call: &Call, leg: &Leg) -> Option<Time> {
 
 impl Joins {
     /// Puts a leg that begins with an IAM into the call that it continues, or into a new one.
-    pub(crate) fn add_leg(&mut self, calls: &mut Calls, mut leg: Leg, mark: Mark) -> (CallRef, u8) {
+    pub(crate) fn add_leg(&mut self, calls: &mut Calls, mut leg: Leg, iam: &[u8], mark: Mark) -> (CallRef, u8) {
         let (switch, numbers, now) = (leg.from, leg.numbers, mark.time);
-        let (call, join) = self.place(calls, Seeker::Leg, switch, &numbers, mark, |call| {
+        let fit = |call: &Call| {
             if let Some(routing) = routing(call, switch) {
                 let join = Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::Instructed };
                 return match routing.agreement(&numbers) {
@@ -103,7 +109,9 @@ impl Joins {
             let reason = if since > incoming.routable { JoinReason::RepeatAttempt } else { JoinReason::Transit };
             (incoming.numbers.agreement(&numbers) == Agreement::Full)
                 .then_some((Fit::Full, Join { to: PartId::Leg(index), reason }))
-        });
+        };
+        let announced = self.announced.claim(calls, iam, now).map(|(call, join)| (call, Some(join)));
+        let (call, join) = announced.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, mark, fit));
         leg.join = join;
         self.recent.add(leg.to, &keys(&numbers), call, now + JOIN_WINDOW);
         self.callers.add(leg.to, &keys(&numbers)[1..], call, now + CALLER_SWEEP);
@@ -113,8 +121,12 @@ impl Joins {
             .iter_mut()
             .filter(|routing| routing.switch == switch)
             .for_each(|routing| (routing.expects_leg, routing.dialling) = (false, false));
+        let index = entry.outline.legs.len() as u8;
         entry.outline.legs.push(leg);
-        (call, entry.outline.legs.len() as u8 - 1)
+        if announced.is_none() {
+            self.sent.add(iam, call, PartId::Leg(index), now);
+        }
+        (call, index)
     }
 
     /// Puts a transaction that a trigger opens into its call, or into a new one.
@@ -212,6 +224,9 @@ impl Joins {
             routing.learn(invocation, from_switch);
             (routing.transaction, routing.latest) = (index, now);
             self.index(routing, call, now);
+        }
+        if invocation.op == Op::Continue && invocation.extensions.has(ext::CONNECT_TO_SCU) {
+            self.hand_over(call, index, now);
         }
     }
 

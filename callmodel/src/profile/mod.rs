@@ -3,6 +3,7 @@
 #[macro_use]
 mod sections;
 mod cain;
+mod psn;
 mod text;
 mod values;
 
@@ -10,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use cain::{Cain, ConnectionType, ErrorAction, Signalling, TrunkType};
 use foldhash::HashMap;
+pub(crate) use psn::Psn;
 pub(crate) use sections::{Datum, NodeData, Timers, TrunkGroup};
 use serde::Deserialize;
 pub use text::decode_text;
@@ -49,6 +51,7 @@ struct File {
     nodes: BTreeMap<NodeName, NodeData>,
     trunk_groups: BTreeMap<String, toml::Spanned<TrunkGroup>>,
     codes: cain::CodePoints,
+    psn: psn::PsnLayout,
     waivers: Vec<Waiver>,
 }
 
@@ -95,12 +98,13 @@ impl Profile {
         Ok(Profile { file, ..profile })
     }
 
-    /// Every key of `nodes`, `trunk_groups` and `codes`.
+    /// Every key of `nodes`, `trunk_groups`, `codes` and `psn`.
     pub fn keys() -> Vec<Key> {
         let mut keys = Vec::new();
         <NodeData as Datum>::list_keys("nodes.*", "", "", &mut keys);
         <TrunkGroup as Datum>::list_keys("trunk_groups.*", "", "", &mut keys);
         <cain::CodePoints as Datum>::list_keys("codes", "", "", &mut keys);
+        <psn::PsnLayout as Datum>::list_keys("psn", "", "", &mut keys);
         keys
     }
 
@@ -111,7 +115,12 @@ impl Profile {
 
     /// What the profile says about how to read a capture.
     pub fn decoder_options(&self) -> DecoderOptions {
+        let psn = &self.file.psn;
+        let [big_endian, high_bit_first, swapped_header] =
+            [psn.big_endian, psn.high_bit_first, psn.swapped_header].map(|flag| flag == Some(true));
         DecoderOptions {
+            psn_ports: psn.udp_ports.clone().unwrap_or_default(),
+            psn: trunkscope_dissectors::psn::Assumptions { big_endian, high_bit_first, swapped_header },
             variant: self.file.variant.as_ref().map(|variant| variant.0),
             link_variants: self.file.links.iter().map(|(name, variant)| (name.clone(), variant.0)).collect(),
         }

@@ -2,7 +2,7 @@
 
 use trunkscope_dissectors::PointCode;
 
-use super::{Cain, Glare, Key, NodeName, Number, Ranges, Seconds, Signalling, TrunkType};
+use super::{Cain, Glare, Key, NodeName, Number, Psn, Ranges, Seconds, Signalling, TrunkType};
 use crate::Dialect;
 
 /// Anything that a key can hold. A table lists the keys inside it in place of itself.
@@ -54,6 +54,8 @@ section! {
         dialect: Dialect = r#""cain""#,
         /// Carrier AIN office parameters.
         cain: Cain = "",
+        /// PSN office parameters, for a node named by its IP address.
+        psn: Psn = "",
         /// Hardware pools.
         pools: PoolSizes = "",
     }
@@ -130,7 +132,7 @@ section! {
         cics: Ranges = r#""1-24, 101-124""#,
         /// Who keeps the circuit in an ANSI dual seizure: "odd-even", "switch-wins" or "far-end-wins".
         glare: Glare = r#""odd-even""#,
-        /// Its number at the switch, as UserID gives it.
+        /// Its number at the switch, as UserID or a PSN port gives it.
         number: u32 = "670",
         /// "dal", "eant", "pri", "imt" or "axxess".
         kind: TrunkType = r#""eant""#,
@@ -154,6 +156,12 @@ section! {
         ip_trunk: bool = "false",
         /// Its long call duration timer, from table TRKGRP1.
         long_call_duration: Seconds = "60",
+        /// False for a trunk that PSN does not support: one-way, EDAL, ONAL, AXXESS or two-wire FXO.
+        psn_capable: bool = "true",
+        /// Whether a QUERYSCU trigger can be reached from it.
+        queries_scu: bool = "true",
+        /// The CIC of member 0, where members and circuits are numbered in step.
+        cic_of_member_0: u16 = "100",
     }
 }
 

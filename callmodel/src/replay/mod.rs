@@ -22,6 +22,7 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
         settings,
         legs,
         stories: &stories,
+        ports: crate::psn::views(call, settings),
         reached: 0,
         switches: Vec::new(),
         step: Step::default(),
@@ -53,6 +54,8 @@ struct Replay<'a> {
     settings: &'a Settings,
     legs: Vec<LegReplay<'a>>,
     stories: &'a [Story<'a>],
+    /// The PSN ports after each of their messages.
+    ports: std::collections::BTreeMap<u64, crate::psn::View>,
     /// The number of the latest message replayed, plus one.
     reached: u64,
     switches: Vec<Switch>,
@@ -74,9 +77,27 @@ impl Replay<'_> {
             match event.placement.part {
                 PartId::Leg(index) => self.take_isup(usize::from(index), event, &message),
                 PartId::Transaction(_) => self.take_package(event),
+                PartId::Port(_) => self.take_datagram(event),
             }
         }
         self.finish_step();
+    }
+
+    fn take_datagram(&mut self, event: &Event) {
+        let outline = &self.call.outline;
+        for (port, index) in outline.ports.iter().zip(0..=u8::MAX).filter(|(port, _)| port.start == event.envelope.time)
+        {
+            let note = |join: crate::Join| {
+                format!(
+                    "{} joins {}: {}.",
+                    outline.describe_part(PartId::Port(index)),
+                    outline.describe_part(join.to),
+                    join.reason.text()
+                )
+            };
+            self.step.notes.extend(port.join.map(note));
+        }
+        self.step.notes.extend(self.ports.get(&event.message).into_iter().flat_map(|view| view.notes.clone()));
     }
 
     fn finish_step(&mut self) {
@@ -87,6 +108,15 @@ impl Replay<'_> {
         }
         for leg in &self.legs {
             leg.show(&mut after, &self.settings.profile);
+        }
+        if let Some((_, view)) = self.ports.range(..self.reached).next_back() {
+            let ports = view.snapshot.clone();
+            // The SCU decides who hears whom, whatever the legs have signalled.
+            after.connections = ports.connections;
+            after.parts.extend(ports.parts);
+            after.timers.extend(ports.timers);
+            after.hardware.extend(ports.hardware);
+            after.next.extend(ports.next);
         }
         self.show_service(&mut after);
         let before = self.steps.last().map_or(&[][..], |step| &step.after.timers);
@@ -147,6 +177,17 @@ fn nodes(call: &Call) -> Vec<(Node, &'static str)> {
                 let beside = nodes.iter().position(|known| known.0 == transaction.switch.into()).map_or(0, |at| at + 1);
                 let at = beside + nodes[beside..].iter().take_while(|known| matches!(known.1, "SCP" | "STP")).count();
                 nodes.insert(at, (node, role));
+            }
+        }
+    }
+    for event in call.events().iter().filter(|event| matches!(event.placement.part, PartId::Port(_))) {
+        let Some((from, to)) = event.envelope.ends() else { continue };
+        let (switch, scu) = if event.placement.from_switch { (from, to) } else { (to, from) };
+        for (node, role) in [(switch, "PSN"), (scu, "SCU")] {
+            if nodes.iter().all(|known| known.0 != node) {
+                let after_switch =
+                    nodes.iter().rposition(|known| matches!(known.1, "tandem" | "SSP" | "SCP" | "STP" | "PSN" | "SCU"));
+                nodes.insert(after_switch.map_or(nodes.len(), |at| at + 1), (node, role));
             }
         }
     }

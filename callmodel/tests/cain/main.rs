@@ -5,28 +5,30 @@
 mod support;
 
 mod scenarios;
-mod tables;
 
+use support::tables::Book;
 use trunkscope_callmodel::Family;
 
-macro_rules! tables {
-    ($($name:ident),*) => {
-        const TABLES: &[&str] = &[$(include_str!(concat!("rules/", stringify!($name), ".txt"))),*];
-        $(#[test]
-        fn $name() {
-            tables::check(include_str!(concat!("rules/", stringify!($name), ".txt")));
-        })*
-    };
-}
-tables!(packaging, contents, values, extensions, office, order, errors, routing, resources, peripherals);
+/// A dotted number is NBIP's.
+const BOOK: Book = Book {
+    messages: include_str!("rules/messages.txt"),
+    families: &[Family::Isup, Family::Cain, Family::Nbip],
+    id: |number| format!("{}-{number}", if number.contains('.') { "NBIP" } else { "CAIN" }),
+    switch: "241-1-2",
+    office: "cain",
+};
 
-#[test]
-fn every_checked_rule_has_a_breaking_and_a_passing_test() {
-    let tested = TABLES.iter().flat_map(|table| tables::pairs(table)).flat_map(|pair| pair.rules);
-    support::assert_checked_rules_are_tested(&[Family::Cain, Family::Nbip], tested);
-}
-
-#[test]
-fn starting_or_stopping_at_any_frame_accuses_nobody() {
-    tables::check_cuts(TABLES.iter().flat_map(|table| tables::pairs(table)));
-}
+tables!(
+    BOOK,
+    &[Family::Cain, Family::Nbip],
+    packaging,
+    contents,
+    values,
+    extensions,
+    office,
+    order,
+    errors,
+    routing,
+    resources,
+    peripherals
+);

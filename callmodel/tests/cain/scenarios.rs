@@ -4,11 +4,11 @@ use trunkscope_callmodel::bcsm::Point::{self, *};
 use trunkscope_callmodel::trace::Trace;
 use trunkscope_callmodel::{Family, Resource, replay};
 
+use crate::BOOK;
 use crate::support::{Run, run, run_as};
-use crate::tables::case;
 
 fn replayed(script: &str) -> (Run, Trace) {
-    let run = run_as(&[Family::Isup, Family::Cain, Family::Nbip], case(script));
+    let run = run_as(&[Family::Isup, Family::Cain, Family::Nbip], BOOK.case(script));
     assert!(run.report.findings.is_empty(), "{}", run.explain());
     assert_eq!(run.calls.len(), 1);
     let trace = replay(&run.calls[0], &run.settings);
@@ -91,9 +91,9 @@ fn a_prompt_and_a_three_way_call_seize_hardware() {
 #[test]
 fn a_switch_is_accused_only_once_it_shows_itself_to_speak_carrier_ain() {
     let wrong = "$ASK; <C Disconnect";
-    let undecided = run(case(wrong));
+    let undecided = run(BOOK.case(wrong));
     assert_eq!((undecided.findings().len(), undecided.report.switches[0].dialect), (0, None));
-    let decided = run(case(&format!("{wrong}; +60; $ASK ext{{cainGroup=1}}; <R Disconnect")));
+    let decided = run(BOOK.case(&format!("{wrong}; +60; $ASK ext{{cainGroup=1}}; <R Disconnect")));
     assert!(decided.findings().contains(&"CAIN-58@2".to_owned()), "{}", decided.explain());
     // Lata came with UCS11, and a trunk group as UserID with V3.
     assert_eq!(
@@ -107,7 +107,7 @@ fn a_result_that_crosses_the_end_of_a_connection_must_still_be_unchanged() {
     let script =
         "$EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY; p<far result{result=0x01}; >C Call_Info_From_Resource result=0x02
         <C Result; p>clear; >C $RC cause=0";
-    assert_eq!(run_as(&[Family::Cain, Family::Nbip], case(script)).findings(), ["NBIP-2.32@9"]);
+    assert_eq!(run_as(&[Family::Cain, Family::Nbip], BOOK.case(script)).findings(), ["NBIP-2.32@9"]);
 }
 
 #[test]

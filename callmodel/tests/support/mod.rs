@@ -1,10 +1,13 @@
 //! Runs scenarios through the decoder and the model, and keeps the register of rule tests.
 #![allow(dead_code, unused_macros, reason = "each test program uses its own part of this")]
 
+#[macro_use]
+pub(crate) mod tables;
+
 use std::collections::BTreeSet;
 
 use trunkscope_callmodel::{Call, Engine, Family, Profile, Report, RuleId, Settings, Verdict, Visibility};
-use trunkscope_dissectors::{DecoderOptions, decode_all};
+use trunkscope_dissectors::decode_all;
 use trunkscope_samples::{Scenario, wire};
 
 /// A scenario with the office data to judge it by.
@@ -64,8 +67,9 @@ pub(crate) fn run_as(families: &[Family], case: impl Into<Case>) -> Run {
     let case = case.into();
     let profile = Profile::parse(&case.profile).unwrap();
     let settings = Settings { profile, families: (!families.is_empty()).then(|| families.iter().copied().collect()) };
+    let options = settings.profile.decoder_options();
     let mut engine = Engine::keeping_calls(settings.clone());
-    decode_all(&wire::pcap(wire::ETHERNET, &case.frames)[..], DecoderOptions::default(), &mut engine).unwrap();
+    decode_all(&wire::pcap(wire::ETHERNET, &case.frames)[..], options, &mut engine).unwrap();
     let report = engine.finish();
     let mut calls = engine.take_ended();
     calls.sort_by_key(|call| call.outline.number);

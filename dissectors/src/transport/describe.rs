@@ -93,7 +93,7 @@ impl Layers<'_> {
     }
 
     fn ip(&mut self, at: usize) {
-        const PROTOCOLS: &str = "17 UDP; 44 fragment; 132 SCTP";
+        const PROTOCOLS: &str = "6 TCP; 17 UDP; 44 fragment; 132 SCTP";
         let Some(packet) = Packet::parse(self.bytes, at) else { return };
         let (name, addresses, width, mut fields) = if packet.source.is_ipv4() {
             let layout = [
@@ -129,6 +129,14 @@ impl Layers<'_> {
         let (bytes, at) = (self.bytes, packet.start as usize);
         let ports = format!("{} → {}", be16(bytes, at).unwrap_or(0), be16(bytes, at + 2).unwrap_or(0));
         let mut layout = vec![("Source port", 2, ""), ("Destination port", 2, "")];
+        if protocol == ip::TCP {
+            return self.add(
+                "TCP",
+                ports,
+                at..self.envelope.payload.start as usize,
+                describe_integers(&layout, bytes, at),
+            );
+        }
         if protocol == ip::UDP {
             layout.extend([("Length", 2, ""), ("Checksum", 2, HEX)]);
             self.add("UDP", ports, at..at + udp::HEADER, describe_integers(&layout, bytes, at));

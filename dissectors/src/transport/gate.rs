@@ -1,10 +1,13 @@
 //! The last step before the sink: holds messages back until their link's variant is known, then labels them.
 
+use std::net::SocketAddrV4;
+
 use foldhash::{HashMap, HashSet};
 
 use super::links::Links;
 use super::sightings::Sightings;
 use super::variant::{Certainty, Evidence, msu_fit, user_part_fit};
+use crate::psn::Reading;
 use crate::sccp::{self, Segments};
 use crate::{Content, Envelope, Label, LinkId, Loss, Notice, Route, Sink, Span, Time, Variant, limits, mtp3};
 
@@ -19,6 +22,7 @@ pub(super) enum Raw {
     Sccp,
     Sua,
     Management,
+    Psn(Reading, SocketAddrV4, SocketAddrV4),
 }
 
 /// A message whose route and content wait for the variant.
@@ -97,7 +101,7 @@ impl Gate {
                 Raw::Msu => msu_fit(payload, variant),
                 Raw::UserPart(label) => user_part_fit(label.service, payload, variant),
                 Raw::Sccp => sccp::fit(payload, variant),
-                Raw::Sua | Raw::Management => 0,
+                Raw::Sua | Raw::Management | Raw::Psn(..) => 0,
             });
         }
         self.awaited.retain(|&other| other != subject);
@@ -188,9 +192,13 @@ impl Gate {
             Raw::Sccp => (None, Content::Sccp),
             Raw::Sua => (sccp::sua::label(payload), Content::Sua),
             Raw::Management => (None, Content::SigtranManagement),
+            Raw::Psn(reading, ..) => (None, Content::Psn(reading)),
         };
         envelope.content = content;
-        envelope.route = label.map_or(Route::Unlabelled(variant), |label| Route::Labelled(Label { variant, ..label }));
+        envelope.route = match raw {
+            Raw::Psn(_, from, to) => Route::Hosts(from, to),
+            _ => label.map_or(Route::Unlabelled(variant), |label| Route::Labelled(Label { variant, ..label })),
+        };
         if envelope.duplicate.is_none() {
             envelope.duplicate = self.sightings.check(&envelope, envelope.payload.of(carrier));
         }

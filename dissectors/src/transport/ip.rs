@@ -11,6 +11,7 @@ use crate::table::be16;
 use crate::{Carrier, Loss, Sink, Span};
 
 pub(super) const SCTP: u8 = 132;
+pub(super) const TCP: u8 = 6;
 pub(super) const UDP: u8 = 17;
 
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +96,7 @@ impl Decoder {
         match packet.protocol {
             SCTP => self.sctp(walk, packet, sink),
             UDP => self.udp(walk, packet, sink),
-            6 => Err("TCP"),
+            TCP => self.tcp(walk, packet, sink),
             1 | 58 => Err("ICMP"),
             _ => Err("other IP protocols"),
         }

@@ -6,6 +6,7 @@ mod ip;
 mod link_layer;
 mod links;
 mod mtp2;
+mod psn;
 mod reassembly;
 mod sctp;
 mod sequence;
@@ -33,6 +34,9 @@ pub struct DecoderOptions {
     pub variant: Option<Variant>,
     /// By [`Link::name`].
     pub link_variants: BTreeMap<String, Variant>,
+    /// UDP ports on which switches listen for PSN, besides the usual one.
+    pub psn_ports: Vec<u16>,
+    pub psn: crate::psn::Assumptions,
 }
 
 /// What a capture held.
@@ -55,6 +59,7 @@ pub struct Decoder {
     gate: Gate,
     fragments: ip::Fragments,
     chunks: sctp::Chunks,
+    psn_hosts: psn::Hosts,
     frames: u64,
     messages: u64,
     skipped: Vec<(Skipped, u64)>,
@@ -77,6 +82,7 @@ impl Decoder {
             gate: Gate::default(),
             fragments: ip::Fragments::default(),
             chunks: sctp::Chunks::default(),
+            psn_hosts: psn::Hosts::default(),
             frames: 0,
             messages: 0,
             skipped: Vec::new(),

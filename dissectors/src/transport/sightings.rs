@@ -8,6 +8,7 @@ use super::sequence::hash;
 use crate::{Content, Duplicate, Envelope, LinkId, Time, limits, sccp};
 
 const WINDOW: Duration = Duration::from_secs(1);
+const ECHO: Duration = Duration::from_micros(200);
 
 #[derive(Clone, Copy, Debug)]
 struct Sighting {
@@ -23,12 +24,14 @@ pub(super) struct Sightings {
     young: HashMap<u64, Sighting>,
     old: HashMap<u64, Sighting>,
     born: Time,
+    last_datagram: Option<((LinkId, u64), Time)>,
 }
 
 impl Sightings {
     #[inline]
     pub(super) fn check(&mut self, envelope: &Envelope, payload: &[u8]) -> Option<Duplicate> {
-        let (label, time) = (envelope.label()?, envelope.time);
+        let time = envelope.time;
+        let Some(label) = envelope.label() else { return self.check_datagram(envelope, payload) };
         if time > self.born + WINDOW || time + WINDOW < self.born || self.young.len() >= limits::SIGHTINGS {
             std::mem::swap(&mut self.young, &mut self.old);
             self.young.clear();
@@ -57,5 +60,12 @@ impl Sightings {
         }
         *slot = this;
         None
+    }
+
+    /// A datagram has no sequence number, but a mirror port or a second interface repeats it at once.
+    fn check_datagram(&mut self, envelope: &Envelope, payload: &[u8]) -> Option<Duplicate> {
+        let this = matches!(envelope.content, Content::Psn(_)).then(|| (envelope.link, hash(payload)))?;
+        let (last, time) = self.last_datagram.replace((this, envelope.time))?;
+        (last == this && envelope.time.since(time) < ECHO).then_some(Duplicate::SecondSighting)
     }
 }

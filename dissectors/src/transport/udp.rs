@@ -1,4 +1,4 @@
-//! UDP, which carries MSUs in the syslog of a Cisco ITP.
+//! UDP, which carries PSN, and MSUs in the syslog of a Cisco ITP.
 
 use std::net::IpAddr;
 
@@ -16,7 +16,9 @@ impl Decoder {
         let datagram = packet.payload.of(walk.bytes);
         let ports = be16(datagram, 0).zip(be16(datagram, 2)).ok_or("UDP")?;
         let ends = Endpoints { source: packet.source, destination: packet.destination, ports };
-        let msu = logged_msu(datagram.get(HEADER..).unwrap_or_default()).ok_or("UDP")?;
+        let Some(msu) = logged_msu(datagram.get(HEADER..).unwrap_or_default()) else {
+            return self.psn(walk, packet, ends, sink);
+        };
         let link = self.link(LinkKey::Udp(ends), walk.frame, sink)?;
         self.links.get_mut(link).stack = "ITP syslog";
         let missing = (packet.payload.len as usize - datagram.len()).div_ceil(2);
@@ -26,8 +28,8 @@ impl Decoder {
     }
 
     /// Whether a datagram that lacks a fragment may have been signalling.
-    pub(super) fn is_signalling_udp(&self, _source: IpAddr, _destination: IpAddr, datagram: &[u8]) -> bool {
-        datagram.get(HEADER..).and_then(logged_msu).is_some()
+    pub(super) fn is_signalling_udp(&self, source: IpAddr, destination: IpAddr, datagram: &[u8]) -> bool {
+        datagram.get(HEADER..).and_then(logged_msu).is_some() || self.may_be_psn(source, destination, datagram)
     }
 }
 

@@ -2,12 +2,18 @@
 
 mod cain;
 mod isup;
+mod psn;
 
 use crate::Scenario;
 
 /// Each file's name and scenario.
 pub fn all() -> Vec<(&'static str, Scenario)> {
-    vec![("cain-clean.pcap", cain::clean()), ("cain-faults.pcap", cain::faults()), ("isup-faults.pcap", isup::faults())]
+    vec![
+        ("cain-clean.pcap", cain::clean()),
+        ("cain-faults.pcap", cain::faults()),
+        ("isup-faults.pcap", isup::faults()),
+        ("psn.pcap", psn::calls()),
+    ]
 }
 
 /// Calls that start `gap` seconds after each other.

@@ -5,6 +5,7 @@
 //! >Q Info_Analyzed user={5=101}         the switch to the SCP: Query, Conversation, Response, Unidirectional
 //! <C Continue, Send_Notification echo=0x010203040506
 //! <R1 Disconnect                        in the first transaction, and not the latest
+//! scu Hold A; ok                        PSN: see the `psn` module
 //! +2.5                                  seconds pass
 //! ```
 //!
@@ -13,6 +14,7 @@
 
 mod legs;
 mod parameters;
+mod psn;
 mod tcap;
 
 use crate::{Peer, Scenario};
@@ -27,12 +29,14 @@ impl Scenario {
     pub fn script(call: u16, text: &str) -> Scenario {
         let spaced = text.replace('{', "{ ").replace('}', " } ").replace(',', " , ");
         let (mut scenario, mut transactions) = (Scenario::ansi(), tcap::Transactions::new(call));
+        let mut link = psn::Link::new(call);
         for statement in spaced.split([';', '\n']) {
             let mut words: Words<'_> = statement.split_whitespace().collect::<Vec<_>>().into_iter().peekable();
             scenario = match words.next() {
                 None => scenario,
                 Some(head) if head.starts_with('+') => scenario.wait(head.parse().expect("seconds")),
                 Some(head) if head.starts_with(['<', '>']) => transactions.send(scenario, head, &mut words),
+                Some(head) if psn::Link::takes(head) => link.send(scenario, head, &mut words),
                 Some(head) => legs::send(scenario, 101 + call, head, &mut words),
             };
         }

@@ -1,0 +1,96 @@
+//! Joins PSN ports to ISUP legs and CAIN transactions. No PSN message has a CIC, but the switch passes an IAM untouched.
+
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+use trunkscope_dissectors::Time;
+
+use super::numbers::Agreement;
+use super::{JOIN_WINDOW, Joins};
+use crate::call::{CallRef, Calls};
+use crate::{Join, JoinReason, Numbers, PartId, limits};
+
+type Showing = (Time, CallRef, PartId);
+
+/// The IAMs of the last few seconds that one side has shown and the other has yet to.
+#[derive(Debug, Default)]
+pub(super) struct Iams {
+    by_digest: HashMap<u64, SmallVec<[Showing; 1]>>,
+    order: VecDeque<(Time, u64)>,
+}
+
+/// An embedded IAM may be padded with zeros.
+fn digest(iam: &[u8]) -> u64 {
+    foldhash::fast::FixedState::default()
+        .hash_one(&iam[..iam.iter().rposition(|&octet| octet != 0).map_or(0, |last| last + 1)])
+}
+
+impl Iams {
+    pub(super) fn add(&mut self, iam: &[u8], call: CallRef, part: PartId, now: Time) {
+        while let Some((_, old)) =
+            self.order.pop_front_if(|entry| entry.0 + JOIN_WINDOW < now || entry.0 > now + JOIN_WINDOW)
+        {
+            if self
+                .by_digest
+                .get(&old)
+                .and_then(|shown| shown.last())
+                .is_some_and(|last| last.0 + JOIN_WINDOW < now || last.0 > now)
+            {
+                self.by_digest.remove(&old);
+            }
+        }
+        let digest = digest(iam);
+        let shown = self.by_digest.entry(digest).or_default();
+        if shown.len() >= limits::JOIN_CANDIDATES {
+            shown.remove(0);
+        }
+        shown.push((now, call, part));
+        self.order.push_back((now, digest));
+    }
+
+    /// The one call that has shown this IAM.
+    #[inline]
+    pub(super) fn claim(&mut self, calls: &Calls, iam: &[u8], now: Time) -> Option<(CallRef, Join)> {
+        let digest = Some(iam).filter(|_| !self.by_digest.is_empty()).map(digest)?;
+        let shown = self.by_digest.get_mut(&digest)?;
+        shown.retain(|entry| now <= entry.0 + JOIN_WINDOW && calls.has_room(entry.1));
+        let &(_, call, to) = shown.last().filter(|last| shown.iter().all(|other| other.1 == last.1))?;
+        self.by_digest.remove(&digest);
+        Some((call, Join { to, reason: JoinReason::SameIam }))
+    }
+}
+
+impl Joins {
+    /// The SCU has told the switch to send this IAM.
+    pub(crate) fn announce_iam(&mut self, iam: &[u8], call: CallRef, part: PartId, now: Time) {
+        self.announced.add(iam, call, part, now);
+    }
+
+    /// The call of the leg that began with this IAM.
+    pub(crate) fn claim_iam(&mut self, calls: &Calls, iam: &[u8], now: Time) -> Option<(CallRef, Join)> {
+        self.sent.claim(calls, iam, now)
+    }
+
+    /// The one call that service logic has just handed to the SCU with these numbers.
+    pub(crate) fn claim_handover(&mut self, calls: &Calls, numbers: &Numbers, now: Time) -> Option<(CallRef, Join)> {
+        let fits = |&(time, call, _): &(Time, CallRef, u8)| {
+            let routings =
+                calls.get(call).filter(|_| now <= time + JOIN_WINDOW && calls.has_room(call)).map(|call| &call.routing);
+            routings.into_iter().flatten().any(|routing| routing.agreement(numbers) == Agreement::Full)
+        };
+        let mut fitting = self.handovers.iter().enumerate().filter(|entry| fits(entry.1));
+        let only = fitting.next().filter(|_| fitting.next().is_none())?.0;
+        let (_, call, transaction) = self.handovers.remove(only)?;
+        Some((call, Join { to: PartId::Transaction(transaction), reason: JoinReason::HandedOver }))
+    }
+
+    pub(super) fn hand_over(&mut self, call: CallRef, transaction: u8, now: Time) {
+        while self.handovers.len() >= 1_024 || self.handovers.front().is_some_and(|oldest| oldest.0 + JOIN_WINDOW < now)
+        {
+            self.handovers.pop_front();
+        }
+        self.handovers.push_back((now, call, transaction));
+    }
+}

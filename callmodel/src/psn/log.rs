@@ -1,0 +1,404 @@
+//! The recent primitives and events of one switch, each reply matched to what it answers.
+
+use std::collections::VecDeque;
+use std::net::SocketAddrV4;
+use std::sync::Arc;
+use std::time::Duration;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+use trunkscope_dissectors::psn::{Class, Kind, Port, Reading};
+use trunkscope_dissectors::{Node, Span, Time};
+
+use super::intake::Seat;
+use super::{DEADLINE, real};
+use crate::audit::{Mark, Spot};
+use crate::limits;
+use crate::story::CROSSING;
+
+/// A member advance can come this long after its Connect.
+const MEMORY: Duration = Duration::from_secs(40);
+/// The items that one index entry remembers.
+const DEPTH: usize = 128;
+
+/// What a message's own bytes say will become of it, mildest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fate {
+    Sound,
+    /// It has an unknown or repeated optional parameter, which is to be skipped.
+    Tolerated,
+    /// It breaks a rule, and the document does not say what the switch does then.
+    Flawed,
+    WrongClass,
+    /// Its mandatory part is out of range.
+    OutOfRange,
+    Undecodable,
+    /// It follows an undecodable primitive of its macro.
+    Unreached,
+    /// Its macro holds too many.
+    Overfull,
+    /// The custom layer drops it without a word.
+    Dropped,
+    /// We cannot read it: it is cut short, or of a later version.
+    Opaque,
+}
+
+/// What became of a primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Confirmed,
+    /// Nothing says that it failed.
+    Presumed,
+    Doubtful,
+    NoEffect,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reply {
+    pub seq: u64,
+    pub mark: Mark,
+    pub span: Span,
+    pub kind: Kind,
+    pub has_its_tag: bool,
+    pub error: Option<Error>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Error {
+    /// In the numbering of versions 1 and 2.
+    pub cause: u8,
+    pub fatal: bool,
+}
+
+/// One primitive or event.
+#[derive(Debug)]
+pub(crate) struct Item {
+    pub mark: Mark,
+    pub kind: Kind,
+    pub version: u8,
+    pub highest_version: u8,
+    pub class: Option<Class>,
+    pub reading: Reading,
+    pub switch: Node,
+    /// The SCU's end of the datagram.
+    pub scu: SocketAddrV4,
+    pub bytes: Arc<[u8]>,
+    /// Its place among the datagram's units.
+    pub index: usize,
+    pub span: Span,
+    pub tag: Option<u8>,
+    pub session: Option<u32>,
+    /// Its Instruction ID, or the reason of an In_Service.
+    pub instruction: Option<u8>,
+    pub error: Option<Error>,
+    pub ports: SmallVec<[Port; 2]>,
+    /// The call of each port.
+    pub seats: SmallVec<[Option<Seat>; 2]>,
+    pub fate: Fate,
+    /// Whether it shares its datagram with a primitive that is to be discarded.
+    pub in_bad_company: bool,
+    pub is_alone: bool,
+    /// Of its bytes, the tag aside.
+    pub digest: u64,
+    /// The primitive that it repeats.
+    pub repeats: Option<u64>,
+    pub copy_answered: bool,
+    pub success: Option<Reply>,
+    pub refusal: Option<Reply>,
+    /// The primitive that it answers, and whether that had had its reply already.
+    pub answers: Option<(u64, bool)>,
+}
+
+impl Item {
+    pub(crate) fn call(&self) -> Option<u64> {
+        self.seats.iter().flatten().next().map(|seat| seat.call.serial)
+    }
+
+    pub(crate) fn port(&self) -> Option<Port> {
+        self.ports.first().copied().filter(|port| port.is_real())
+    }
+
+    pub(crate) fn scu_node(&self) -> Node {
+        Node::Host(*self.scu.ip())
+    }
+
+    /// Its sender's fault, shown by the message alone.
+    pub(crate) fn spot(&self) -> Spot {
+        Spot::new(self.mark, if self.reading.from_switch { self.switch } else { self.scu_node() })
+            .at(self.span)
+            .assumed()
+    }
+
+    /// It calls for an event. The document lets any datagram be lost, so a missing one is only advisory.
+    pub(crate) fn calls_for(&self, name: &'static str) -> Spot {
+        self.spot().calls_for(name, self.switch, self.scu_node(), self.mark.time + DEADLINE).advisory()
+    }
+
+    /// The switch's fault, shown by a reply to this.
+    pub(crate) fn at_reply(&self, reply: &Reply) -> Spot {
+        Spot::new(reply.mark, self.switch).at(reply.span).assumed().in_context()
+    }
+
+    pub(crate) fn is_answered(&self) -> bool {
+        self.success.is_some() || self.refusal.is_some()
+    }
+
+    pub(crate) fn is_in_time(&self, reply: &Option<Reply>) -> bool {
+        reply.is_some_and(|reply| reply.mark.time <= self.mark.time + DEADLINE)
+    }
+
+    pub(crate) fn refused_for(&self) -> Option<u8> {
+        Some(self.refusal.filter(|refusal| refusal.has_its_tag && self.success.is_none())?.error?.cause)
+    }
+
+    /// The event that confirms it, for a primitive that must have one.
+    pub(crate) fn confirmation(&self) -> Option<Kind> {
+        match self.kind {
+            Kind::Connect => Some(Kind::RouteSelected),
+            Kind::QueryPort => Some(Kind::PortStatus),
+            Kind::QueryTime => Some(Kind::CurrentTime),
+            Kind::Accepted | Kind::Rejected | Kind::ScuError | Kind::Unknown => None,
+            _ => (self.class == Some(Class::CallP)).then_some(Kind::Completed),
+        }
+    }
+
+    /// Whether it takes a port out of its call.
+    pub(crate) fn releases(&self) -> bool {
+        matches!(self.kind, Kind::OnHook | Kind::Disconnect | Kind::Rejected)
+            || self.reading.from_switch && self.error.is_some_and(|error| error.fatal)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Port(Port),
+    Tag(u8),
+    /// Faulty primitives.
+    Faulty,
+    /// Errors, restarts, and what else concerns the whole link.
+    Link,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Log {
+    items: VecDeque<Item>,
+    /// The sequence number of the first item, and of the next to be replayed.
+    first: u64,
+    cursor: u64,
+    index: HashMap<Key, VecDeque<u64>>,
+}
+
+impl std::ops::Index<u64> for Log {
+    type Output = Item;
+
+    fn index(&self, seq: u64) -> &Item {
+        &self.items[(seq - self.first) as usize]
+    }
+}
+
+fn keys(item: &Item) -> SmallVec<[Key; 4]> {
+    let is_event = item.reading.from_switch;
+    let mut keys: SmallVec<[Key; 4]> = real(&item.ports).map(Key::Port).collect();
+    keys.extend(item.tag.filter(|_| !is_event).map(Key::Tag));
+    keys.extend((!is_event && item.fate > Fate::Sound).then_some(Key::Faulty));
+    let of_link =
+        matches!(item.kind, Kind::Error | Kind::InService | Kind::StopHeartbeat | Kind::AgentData | Kind::ResetSwitch);
+    keys.extend(
+        (of_link
+            || item.kind == Kind::SetAddress && item.port().is_none()
+            || is_event && item.fate >= Fate::Undecodable)
+            .then_some(Key::Link),
+    );
+    keys
+}
+
+impl Log {
+    pub(crate) fn get(&self, seq: u64) -> Option<&Item> {
+        self.items.get(seq.checked_sub(self.first)? as usize)
+    }
+
+    fn get_mut(&mut self, seq: u64) -> Option<&mut Item> {
+        self.items.get_mut(seq.checked_sub(self.first)? as usize)
+    }
+
+    fn next_seq(&self) -> u64 {
+        self.first + self.items.len() as u64
+    }
+
+    pub(super) fn waiting(&self) -> usize {
+        (self.next_seq() - self.cursor) as usize
+    }
+
+    pub(super) fn next_due(&mut self, is_due: impl Fn(Time) -> bool) -> Option<u64> {
+        self.get(self.cursor).filter(|item| is_due(item.mark.time))?;
+        self.cursor += 1;
+        Some(self.cursor - 1)
+    }
+
+    pub(super) fn forget_old(&mut self) {
+        let Some(latest) = self.items.back().map(|item| item.mark.time) else { return };
+        while self.first < self.cursor
+            && (self.items[0].mark.time + MEMORY < latest || self.items.len() > limits::PSN_BACKLOG)
+        {
+            for key in self.items.pop_front().iter().flat_map(keys) {
+                let Some(list) = self.index.get_mut(&key) else { continue };
+                list.pop_front_if(|seq| *seq == self.first);
+                if list.is_empty() {
+                    self.index.remove(&key);
+                }
+            }
+            self.first += 1;
+        }
+    }
+
+    fn listed(&self, key: Key) -> impl DoubleEndedIterator<Item = (u64, &Item)> + Clone {
+        self.index.get(&key).into_iter().flatten().filter_map(|&seq| Some((seq, self.get(seq)?)))
+    }
+
+    /// What names the port between two times.
+    pub(crate) fn of_port(&self, port: Port, from: Time, to: Time) -> impl DoubleEndedIterator<Item = &Item> {
+        self.listed(Key::Port(port)).map(|entry| entry.1).filter(move |item| (from..=to).contains(&item.mark.time))
+    }
+
+    /// Errors, restarts, resets and changes of arbitrator between two times.
+    pub(crate) fn of_link(&self, from: Time, to: Time) -> impl Iterator<Item = &Item> {
+        self.listed(Key::Link).map(|entry| entry.1).filter(move |item| (from..=to).contains(&item.mark.time))
+    }
+
+    /// What may have crossed a message on its way.
+    pub(crate) fn crossing(&self, item: &Item, port: Port) -> impl Iterator<Item = &Item> {
+        let message = item.mark.message;
+        self.of_port(port, item.mark.time - CROSSING, item.mark.time + CROSSING)
+            .filter(move |other| other.mark.message != message)
+    }
+
+    /// Whether something that came in time may stand for a reply to `item`, or explain why none came.
+    pub(crate) fn excuses(&self, item: &Item) -> bool {
+        let (from, to) = (item.mark.time, item.mark.time + DEADLINE);
+        let later = |other: &&Item| (other.mark.message, other.index) > (item.mark.message, item.index);
+        let is_crowded = |key| {
+            self.index.get(&key).is_some_and(|list| {
+                list.len() >= DEPTH && self.get(list[0]).is_some_and(|oldest| oldest.mark.time > from)
+            })
+        };
+        item.in_bad_company
+            || item.copy_answered
+            || item.repeats.is_some()
+            || is_crowded(Key::Link)
+            || real(&item.ports).any(|port| {
+                is_crowded(Key::Port(port)) || self.of_port(port, from, to).filter(later).any(Item::releases)
+            })
+            || self.of_link(from, to).filter(later).any(|other| match other.kind {
+                _ if other.fate >= Fate::Undecodable && other.reading.from_switch => true,
+                Kind::ResetSwitch => item.port().is_some(),
+                Kind::InService => other.instruction != Some(5),
+                _ => other.error.is_some_and(|error| error.cause == 14) || other.may_refuse(item),
+            })
+    }
+
+    /// Whether an error that nothing else accounts for may be about `item`.
+    pub(crate) fn may_be_refused(&self, item: &Item) -> bool {
+        self.of_link(item.mark.time, item.mark.time + DEADLINE)
+            .any(|other| other.answers.is_none() && other.may_refuse(item))
+    }
+
+    /// Finds the primitive that an event answers.
+    pub(super) fn match_reply(&self, event: &Item) -> Option<(u64, bool)> {
+        let (port, is_error) = (event.port(), event.kind == Kind::Error);
+        let is_kind = |asked: &Item| match event.kind {
+            Kind::Completed | Kind::Error => {
+                event.instruction.filter(|&id| id != 0).is_none_or(|id| id == asked.kind.instruction_id())
+            }
+            Kind::NoRoute | Kind::RouteSelected => asked.kind == Kind::Connect,
+            Kind::PortStatus => asked.kind == Kind::QueryPort,
+            Kind::CurrentTime => asked.kind == Kind::QueryTime,
+            _ => false,
+        };
+        if !matches!(
+            event.kind,
+            Kind::Completed | Kind::Error | Kind::NoRoute | Kind::RouteSelected | Kind::PortStatus | Kind::CurrentTime
+        ) {
+            return None;
+        }
+        let keys =
+            [port.map(Key::Port), event.tag.map(Key::Tag), (is_error && event.tag.is_none()).then_some(Key::Faulty)];
+        let rank = |(seq, asked): (u64, &Item)| {
+            let same_tag = event.tag.is_some() && event.tag == asked.tag;
+            let same_port = port.map_or(asked.port().is_none() || is_error, |port| asked.ports.contains(&port));
+            let same_session = event.session.zip(asked.session).is_none_or(|(one, other)| one == other);
+            let (is_open, is_fresh) = (!asked.is_answered(), event.mark.time <= asked.mark.time + DEADLINE);
+            let is_advance = asked.kind == Kind::Connect && event.tag == Some(1) && (port.is_some() || same_session);
+            let closeness = match (same_tag, same_port, is_kind(asked)) {
+                (true, true, true) if is_open => 6,
+                (true, true, false)
+                    if is_open
+                        && (is_error
+                            || event.kind == Kind::Completed && asked.confirmation() == Some(Kind::Completed)) =>
+                {
+                    5
+                }
+                (true, true, true) => 4,
+                (false, true, true) if is_error => {
+                    (is_open && is_fresh && (event.tag.is_none() || asked.tag.is_none())).then_some(3)?
+                }
+                (false, true, true) if is_open && (port.is_some() || event.session.is_some() && same_session) => 3,
+                (true, false, true) if same_session => 1 + u8::from(is_open),
+                (false, true, true) if is_advance => 1,
+                _ => return None,
+            };
+            // An error is likelier about the latest and the faulty, and a success about the oldest that is sound.
+            let age = if is_error || !is_open { seq as i64 } else { -(seq as i64) };
+            Some(((closeness, same_session, is_fresh, (asked.fate > Fate::Flawed) == is_error, age), seq, !is_open))
+        };
+        let candidates =
+            keys.into_iter().flatten().flat_map(|key| self.listed(key)).filter(|entry| !entry.1.reading.from_switch);
+        candidates.filter_map(rank).max_by_key(|ranked| ranked.0).map(|(_, seq, again)| (seq, again))
+    }
+
+    /// The primitive, of the last datagram for its port, that `item` is a copy of.
+    pub(super) fn find_original(&self, item: &Item) -> Option<u64> {
+        let key = item.port().map(Key::Port).or(item.tag.map(Key::Tag))?;
+        let mut earlier = self.listed(key).rev().filter(|(_, other)| {
+            !other.reading.from_switch && other.mark.message != item.mark.message && other.kind != Kind::AuditStatus
+                || other.kind == Kind::NewCall
+        });
+        let last = earlier.clone().next()?.1.mark.message;
+        let is_copy = |other: &Item| {
+            other.digest == item.digest && other.fate <= Fate::Flawed && (other.tag == item.tag || !other.is_answered())
+        };
+        earlier
+            .find(|(_, other)| other.mark.message != last || is_copy(other))
+            .filter(|(_, other)| other.mark.message == last)
+            .map(|entry| entry.0)
+    }
+
+    pub(super) fn push(&mut self, item: Item) {
+        let seq = self.next_seq();
+        if let Some(asked) = item.answers.and_then(|(asked, _)| self.get_mut(asked)) {
+            let has_its_tag = item.tag.is_some() && item.tag == asked.tag;
+            let reply =
+                Reply { seq, mark: item.mark, span: item.span, kind: item.kind, has_its_tag, error: item.error };
+            if matches!(item.kind, Kind::Error | Kind::NoRoute) { &mut asked.refusal } else { &mut asked.success }
+                .get_or_insert(reply);
+            let mut original = asked.repeats;
+            while let Some(copy) = original.and_then(|seq| self.get_mut(seq)).filter(|copy| !copy.copy_answered) {
+                (copy.copy_answered, original) = (true, copy.repeats);
+            }
+        }
+        for key in keys(&item) {
+            let list = self.index.entry(key).or_default();
+            list.drain(..list.len().saturating_sub(DEPTH - 1));
+            list.push_back(seq);
+        }
+        self.items.push_back(item);
+    }
+}
+
+impl Item {
+    fn may_refuse(&self, asked: &Item) -> bool {
+        self.kind == Kind::Error
+            && self.mark.message > asked.mark.message
+            && self.tag.zip(asked.tag).is_none_or(|(one, other)| one == other || one == 0)
+            && self.port().is_none_or(|port| asked.port().is_none() || asked.ports.contains(&port))
+    }
+}

@@ -1,0 +1,392 @@
+//! All ports of one switch: who is connected to whom, and the hardware that this takes.
+
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+use trunkscope_dissectors::Time;
+use trunkscope_dissectors::psn::Port;
+
+use super::agent::{Agent, Heard, Idled, State, Step};
+use super::intake::Seat;
+use super::{DEADLINE, Item};
+use crate::audit::Mark;
+use crate::hardware::Hold;
+use crate::{Ending, PortEnd, Resource, limits};
+
+pub(super) const DIGIT_RECEIVER: usize = 0;
+pub(super) const TONE_RECEIVER: usize = 1;
+pub(super) const PROMPT: usize = 2;
+pub(super) const PORT_HARDWARE: [Resource; 3] =
+    [Resource::DigitReceiver, Resource::ToneReceiver, Resource::Announcement];
+/// Far more than the 30 parties of a conference.
+const LARGEST_GROUP: usize = 256;
+
+static UNKNOWN: LazyLock<Agent> = LazyLock::new(Agent::default);
+
+/// Ports that hear each other, or one that hears a message.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Connection {
+    pub ports: Vec<Port>,
+    pub message: Option<Heard>,
+    pub bridged: bool,
+    /// When each of its conference circuits was seized.
+    pub(super) circuits: Vec<Time>,
+}
+
+impl Connection {
+    pub(crate) fn legs(&self) -> usize {
+        self.ports.len() + usize::from(self.message.is_some())
+    }
+}
+
+/// The ports of a call and of the calls linked to it, with every tag, Session ID and version that they have been given.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Circle {
+    pub ports: Vec<Port>,
+    /// Whether all of it began in the capture.
+    pub whole: bool,
+    pub tags: BTreeSet<u8>,
+    pub sessions: BTreeSet<u32>,
+    pub versions: u16,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Ports {
+    agents: HashMap<Port, Agent>,
+    /// Those that are not idle, as far as we know.
+    pub(super) busy: BTreeSet<Port>,
+    pub(super) connections: HashMap<u64, Connection>,
+    circles: HashMap<u64, Circle>,
+    serial: u64,
+    /// The last time at which any port may have changed unseen.
+    pub(super) blinded: Option<Time>,
+    /// When a restart idled every port, once the SCU has shown that it knows.
+    pub(super) all_idle: Option<Time>,
+    pub(super) ended: Vec<(Seat, PortEnd)>,
+    pub(super) freed: Vec<Hold>,
+    /// Stands in for ports beyond the limit.
+    scratch: Agent,
+}
+
+impl Ports {
+    pub(crate) fn agent(&self, port: Port) -> &Agent {
+        self.agents.get(&port).unwrap_or(&UNKNOWN)
+    }
+
+    pub(super) fn agent_mut(&mut self, port: Port) -> &mut Agent {
+        if self.is_full() && !self.agents.contains_key(&port) {
+            self.scratch = Agent::default();
+            return &mut self.scratch;
+        }
+        self.agents.entry(port).or_default()
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.agents.len() >= limits::PORTS
+    }
+
+    /// The state that the port is known to be in.
+    pub(crate) fn state(&self, port: Port) -> State {
+        let agent = self.agent(port);
+        let (state, since) = if agent.state == State::Unknown && !self.is_full() {
+            (State::Idle, self.all_idle)
+        } else {
+            (agent.state, agent.sure)
+        };
+        if port.is_real() && since > self.blinded { state } else { State::Unknown }
+    }
+
+    pub(crate) fn is_active(&self, port: Port) -> bool {
+        matches!(self.state(port), State::Seized | State::Answered)
+    }
+
+    /// Whether it is active, in a call that we have seen from its start.
+    pub(crate) fn is_followed(&self, port: Port) -> bool {
+        self.is_active(port) && self.agent(port).born.is_some()
+    }
+
+    pub(crate) fn active(&self) -> impl Iterator<Item = Port> + '_ {
+        self.busy.iter().copied().take(limits::PORTS_SEARCHED).filter(|&port| self.is_active(port))
+    }
+
+    pub(crate) fn blinded_since(&self, time: Time) -> bool {
+        self.blinded >= Some(time)
+    }
+
+    pub(crate) fn connection(&self, port: Port) -> Option<&Connection> {
+        self.connections.get(&self.agent(port).connection?)
+    }
+
+    /// Each connection once.
+    pub(crate) fn all_connections(&self) -> impl Iterator<Item = &Connection> {
+        self.active()
+            .filter_map(|port| self.connection(port).filter(|connection| connection.ports.first() == Some(&port)))
+    }
+
+    /// The ports with everyone connected to them.
+    pub(crate) fn with_partners(&self, ports: impl Iterator<Item = Port>) -> BTreeSet<Port> {
+        ports
+            .flat_map(|port| {
+                self.connection(port).into_iter().flat_map(|connection| connection.ports.iter().copied()).chain([port])
+            })
+            .collect()
+    }
+
+    pub(crate) fn circle(&self, port: Port) -> Option<&Circle> {
+        self.circles.get(&self.agent(port).circle)
+    }
+
+    /// Gives the port a circle if it has none.
+    pub(super) fn circle_mut(&mut self, port: Port) -> &mut Circle {
+        if self.circle(port).is_none() {
+            self.serial += 1;
+            self.agent_mut(port).circle = self.serial;
+        }
+        let key = self.agent(port).circle;
+        self.circles.entry(key).or_insert_with(|| Circle { ports: vec![port], ..Circle::default() })
+    }
+
+    pub(super) fn merge_circles(&mut self, port: Port, other: Port) {
+        let size = self.circle_mut(port).ports.len() + self.circle_mut(other).ports.len();
+        let (into, from) = (self.agent(port).circle, self.agent(other).circle);
+        if into != from && size > LARGEST_GROUP {
+            [port, other].into_iter().for_each(|port| self.circle_mut(port).whole = false);
+        } else if let Some(mut taken) = (into != from).then(|| self.circles.remove(&from)).flatten() {
+            taken.ports.iter().for_each(|&member| self.agent_mut(member).circle = into);
+            let circle = self.circle_mut(port);
+            circle.ports.append(&mut taken.ports);
+            circle.tags.append(&mut taken.tags);
+            circle.sessions.append(&mut taken.sessions);
+            (circle.whole, circle.versions) = (circle.whole && taken.whole, circle.versions | taken.versions);
+        }
+    }
+
+    /// Starts the port anew in a call. If it was still active, it was released unseen.
+    pub(super) fn enter(
+        &mut self,
+        port: Port,
+        state: State,
+        item: &Item,
+        seat: Option<Seat>,
+        in_view: bool,
+    ) -> &mut Agent {
+        let now = item.mark.time;
+        self.unsettle_partners(port);
+        self.idle(port, Idled::Implied, Ending::Superseded, item);
+        let old = std::mem::take(self.agent_mut(port));
+        if let Some(circle) = self.circles.get_mut(&old.circle) {
+            circle.ports.retain(|&member| member != port);
+            if circle.ports.is_empty() {
+                self.circles.remove(&old.circle);
+            }
+        }
+        *self.agent_mut(port) = Agent {
+            state,
+            seat,
+            sure: in_view.then_some(now),
+            born: in_view.then_some(item.mark),
+            since: Some(now),
+            surprised: Some(now),
+            path_known: in_view,
+            muted: Some(false),
+            step_confirmed: true,
+            reports: if in_view { super::Reports::DEFAULT } else { super::Reports::default() },
+            // Replies for its last call may still be on their way.
+            instructions: old.instructions.into_iter().filter(|asked| now <= asked.2 + DEADLINE).collect(),
+            queries: old.queries,
+            ..Agent::default()
+        };
+        self.circle_mut(port).whole = in_view;
+        self.busy.extend(self.agents.contains_key(&port).then_some(port));
+        self.agent_mut(port)
+    }
+
+    pub(super) fn idle(&mut self, port: Port, why: Idled, how: Ending, item: &Item) {
+        let now = item.mark.time;
+        self.leave(
+            port,
+            now,
+            if matches!(why, Idled::Disconnected { .. }) { Step::PartnerDisconnected } else { Step::Other },
+            item,
+        );
+        (0..PORT_HARDWARE.len()).for_each(|piece| self.free(port, piece, now));
+        self.busy.remove(&port);
+        let was_idle = self.state(port) == State::Idle && self.agent(port).idled.is_some();
+        let agent = self.agent_mut(port);
+        (agent.state, agent.reports, agent.doomed, agent.open_audit) =
+            (State::Idle, super::Reports::default(), None, None);
+        if !was_idle {
+            let shown = item.success.map_or(now, |reply| reply.mark.time);
+            (agent.sure, agent.since, agent.idled) = (Some(now), agent.since.or(Some(now)), Some((why, shown)));
+            agent.surprised = if item.reading.from_switch { Some(now) } else { agent.surprised };
+        }
+        agent
+            .requests
+            .iter_mut()
+            .for_each(|request| (request.aborted, request.owed) = (request.aborted.or(Some(now)), false));
+        agent.monitors.clear();
+        let end = PortEnd { time: now, frame: item.mark.frame, by_switch: item.reading.from_switch, how };
+        let seat = agent.seat.take();
+        self.ended.extend(seat.map(|seat| (seat, end)));
+    }
+
+    /// The switch may have released or moved the port without saying so.
+    pub(super) fn lose(&mut self, port: Port) {
+        self.unsettle_partners(port);
+        let agent = self.agent_mut(port);
+        (agent.sure, agent.path_known, agent.step) = (None, false, Step::Other);
+        // After a restart an unknown port counts as idle, which this one no longer does.
+        agent.state = if agent.state == State::Unknown { State::Idle } else { agent.state };
+    }
+
+    pub(super) fn unsettle_partners(&mut self, port: Port) {
+        for partner in self.connection(port).map(|connection| connection.ports.clone()).unwrap_or_default() {
+            let agent = self.agent_mut(partner);
+            (agent.path_known, agent.step) = (false, Step::Other);
+        }
+    }
+
+    pub(super) fn seize(&mut self, port: Port, piece: usize, now: Time) {
+        self.agent_mut(port).hardware[piece].get_or_insert(now);
+    }
+
+    pub(super) fn free(&mut self, port: Port, piece: usize, now: Time) {
+        if let Some(from) = self.agent_mut(port).hardware[piece].take() {
+            self.freed.push(Hold { resource: PORT_HARDWARE[piece], from, until: Some(now), refused: false });
+        }
+    }
+
+    pub(super) fn free_all(&mut self, now: Time) {
+        for port in std::mem::take(&mut self.busy) {
+            (0..PORT_HARDWARE.len()).for_each(|piece| self.free(port, piece, now));
+            self.end_message(port, now);
+            self.dissolve(self.agent(port).connection, now);
+        }
+    }
+
+    /// The port drops out of its connection. A sole partner is left held, with `left` as its last step.
+    pub(super) fn leave(&mut self, port: Port, now: Time, left: Step, item: &Item) {
+        let agent = self.agent_mut(port);
+        agent.heard.iter_mut().for_each(|heard| heard.ended = heard.ended.or(Some(now)));
+        let (key, knew) = (agent.connection.take(), agent.path_known);
+        (agent.awaiting, agent.muted, agent.path_known) = (None, Some(false), true);
+        let Some(connection) = key.and_then(|key| self.connections.get_mut(&key)) else { return };
+        connection.ports.retain(|&member| member != port);
+        let alone = connection.legs() == 1;
+        for partner in connection.ports.clone() {
+            let agent = self.agent_mut(partner);
+            agent.step = if alone && knew && agent.path_known { left } else { Step::Other };
+            agent.step_confirmed = item.reading.from_switch || item.success.is_some();
+            agent.surprised = if item.reading.from_switch { Some(now) } else { agent.surprised };
+        }
+        self.repack(key, now);
+    }
+
+    /// Connects ports that are in no connection.
+    pub(super) fn connect(&mut self, connection: Connection, now: Time) {
+        self.serial += 1;
+        let key = Some(self.serial);
+        connection.ports.iter().for_each(|&port| self.agent_mut(port).connection = key);
+        self.connections.insert(self.serial, connection);
+        self.repack(key, now);
+    }
+
+    /// Makes one conference of the ports and all that they are connected to.
+    pub(super) fn bridge(&mut self, ports: impl Iterator<Item = Port>, message: Option<Heard>, now: Time) {
+        let all: Vec<Port> = self
+            .with_partners(ports)
+            .into_iter()
+            .filter(|port| self.agents.contains_key(port))
+            .take(LARGEST_GROUP)
+            .collect();
+        let known = all.iter().all(|&port| self.is_active(port) && self.agent(port).path_known);
+        let mut conference = Connection { ports: all.clone(), bridged: true, ..Connection::default() };
+        for &port in &all {
+            if let Some(mut old) = self.agent(port).connection.and_then(|key| self.connections.remove(&key)) {
+                conference.circuits.append(&mut old.circuits);
+                let dropped = if conference.message.is_none() {
+                    std::mem::replace(&mut conference.message, old.message)
+                } else {
+                    old.message
+                };
+                self.free_message(dropped, now);
+            }
+        }
+        if message.is_some_and(|new| conference.message.is_none_or(|old| old.id != new.id)) {
+            let replaced = std::mem::replace(&mut conference.message, message);
+            self.free_message(replaced, now);
+        }
+        for &port in &all {
+            let agent = self.agent_mut(port);
+            (agent.step, agent.path_known, agent.awaiting) = (Step::Other, known, None);
+            agent.muted = agent.muted.filter(|&muted| !muted);
+            agent.heard.iter_mut().for_each(|heard| heard.endless = false);
+            let new = message.or(conference.message.filter(|_| agent.heard.iter().all(|heard| heard.ended.is_some())));
+            new.into_iter()
+                .for_each(|heard| super::agent::remember(&mut agent.heard, Heard { endless: false, ..heard }));
+        }
+        self.connect(conference, now);
+    }
+
+    /// The message that the port hears ends for all who hear it.
+    pub(super) fn end_message(&mut self, port: Port, now: Time) {
+        let key = self.agent(port).connection;
+        let Some(connection) = key.and_then(|key| self.connections.get_mut(&key)) else { return };
+        let (message, listeners) = (connection.message.take(), connection.ports.clone());
+        for listener in listeners.into_iter().filter(|_| message.is_some()) {
+            let agent = self.agent_mut(listener);
+            agent.heard.iter_mut().for_each(|heard| heard.ended = heard.ended.or(Some(now)));
+            agent.step = Step::Other;
+        }
+        self.free_message(message, now);
+        self.repack(key, now);
+    }
+
+    fn free_message(&mut self, message: Option<Heard>, now: Time) {
+        let hold = |Heard { mark: Mark { time, .. }, .. }| Hold {
+            resource: Resource::Announcement,
+            from: time,
+            until: Some(now),
+            refused: false,
+        };
+        self.freed.extend(message.map(hold));
+    }
+
+    /// Seizes or frees six-port circuits to fit. We assume that they are chained, each link taking a port on both.
+    fn repack(&mut self, key: Option<u64>, now: Time) {
+        let Some(connection) = key.and_then(|key| self.connections.get_mut(&key)) else { return };
+        if connection.legs() < 2 {
+            return self.dissolve(key, now);
+        }
+        let needed = (connection.legs() - 2).div_ceil(4);
+        let spare = connection.circuits.drain(needed.min(connection.circuits.len())..);
+        self.freed.extend(spare.map(|from| Hold {
+            resource: Resource::SixPortCircuit,
+            from,
+            until: Some(now),
+            refused: false,
+        }));
+        connection.circuits.resize(needed, now);
+    }
+
+    fn dissolve(&mut self, key: Option<u64>, now: Time) {
+        let Some(connection) = key.and_then(|key| self.connections.remove(&key)) else { return };
+        self.free_message(connection.message, now);
+        self.freed.extend(connection.circuits.iter().map(|&from| Hold {
+            resource: Resource::SixPortCircuit,
+            from,
+            until: Some(now),
+            refused: false,
+        }));
+        connection.ports.into_iter().for_each(|port| self.agent_mut(port).connection = None);
+    }
+
+    /// A cold restart takes every call down.
+    pub(super) fn restart(&mut self, item: &Item) {
+        for port in self.busy.clone() {
+            self.idle(port, Idled::Implied, Ending::Restart, item);
+        }
+        (self.agents, self.circles, self.all_idle) = Default::default();
+    }
+}

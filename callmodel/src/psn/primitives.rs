@@ -1,0 +1,371 @@
+//! What each primitive does to the ports (chapter 4 of the document).
+
+use trunkscope_dissectors::isup::MessageType;
+use trunkscope_dissectors::psn::layout as l;
+use trunkscope_dissectors::psn::{Carried, Kind, P, Parameter, Port, Unit};
+
+use super::agent::{Doom, Heard, Home, Idled, Monitor, Reports, Request, Routing, State, Step, remember};
+use super::ports::{Connection, DIGIT_RECEIVER, PROMPT, Ports, TONE_RECEIVER};
+use super::{Item, Link, Outcome, real};
+use crate::story::CROSSING;
+use crate::{Ending, limits};
+
+/// Which of the primitive's ports an optional parameter is for. Party B of a Connect is `None`.
+pub(crate) fn target(item: &Item, parameter: &Parameter<'_>) -> Option<Port> {
+    match (parameter.port(), parameter.target()) {
+        (Some(port), _) => item.ports.iter().copied().find(|&named| named == port && named.is_real()),
+        (_, Some(1)) => item.ports.get(1).copied().filter(|_| item.kind == Kind::Reconnect),
+        _ => item.port(),
+    }
+}
+
+impl Ports {
+    pub(super) fn take_primitive(&mut self, item: &Item, unit: &Unit<'_>, outcome: Outcome, link: &Link) {
+        self.note(item, unit, outcome);
+        match outcome {
+            Outcome::Confirmed | Outcome::Presumed if item.kind == Kind::ResetSwitch => self.reset(item, unit, link),
+            Outcome::Doubtful if item.kind == Kind::ResetSwitch => self.blinded = Some(item.mark.time),
+            Outcome::Confirmed | Outcome::Presumed => self.carry_out(item, unit),
+            Outcome::Doubtful => real(&item.ports).for_each(|port| self.lose(port)),
+            Outcome::NoEffect if item.refused_for() == Some(11) => {
+                real(&item.ports)
+                    .filter(|&port| self.is_active(port))
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .for_each(|port| self.lose(port));
+            }
+            // A failed Bridge or Connect may leave its parties held or as they were.
+            Outcome::NoEffect if matches!(item.kind, Kind::Bridge | Kind::Connect) && item.refusal.is_some() => {
+                for port in real(&item.ports) {
+                    self.unsettle_partners(port);
+                    let agent = self.agent_mut(port);
+                    (agent.path_known, agent.step) = (false, Step::Other);
+                    agent.requests.iter_mut().for_each(|request| request.owed = false);
+                }
+            }
+            Outcome::NoEffect => {}
+        }
+    }
+
+    /// What the switch may quote back, whatever becomes of the primitive.
+    fn note(&mut self, item: &Item, unit: &Unit<'_>, outcome: Outcome) {
+        let involved =
+            if item.kind == Kind::Bridge { self.with_partners(real(&item.ports)) } else { real(&item.ports).collect() };
+        for &port in &involved {
+            involved.first().into_iter().for_each(|&first| self.merge_circles(first, port));
+            let circle = self.circle_mut(port);
+            circle.tags.extend(item.tag);
+            circle.sessions.extend(item.session);
+            circle.whole &= circle.sessions.len() < 256;
+            circle.sessions.retain(|_| circle.whole);
+            circle.versions |= 1 << item.version;
+            let agent = self.agent_mut(port);
+            remember(&mut agent.instructions, (item.tag, item.kind.instruction_id(), item.mark.time));
+            agent.given_up |= matches!(item.kind, Kind::Disconnect | Kind::Rejected);
+            match item.kind {
+                Kind::QueryPort => agent.queries[0] += 1,
+                Kind::AuditStatus => agent.queries[1] = agent.queries[1].saturating_sub(1),
+                _ => {}
+            }
+            if matches!(item.kind, Kind::AuditStatus | Kind::ScuError) {
+                let failed = agent.open_audit.take().is_some()
+                    && unit.value(P::Status, l::AGENT_STATUS).is_some_and(|status| !matches!(status, 1 | 2));
+                if failed && item.kind == Kind::AuditStatus {
+                    self.doom(port, Doom::Audit, item.mark.time);
+                }
+            } else {
+                agent.last_primitive = Some((item.kind, item.mark));
+                if outcome != Outcome::NoEffect && item.session.is_some() {
+                    agent.session_given.get_or_insert(item.mark.time);
+                }
+            }
+        }
+        if item.kind == Kind::Connect {
+            self.note_connect(item, unit);
+        }
+        // An address that the switch may or may not have taken is acceptable beside the old one.
+        for service in unit.all(P::Service).filter(|_| item.kind != Kind::ResetSwitch) {
+            if let Some(port) = target(item, service).or(item.port()) {
+                remember(&mut self.agent_mut(port).homes, Home::of(service));
+            }
+        }
+    }
+
+    fn note_connect(&mut self, item: &Item, unit: &Unit<'_>) {
+        let for_party_b = |parameter: &&Parameter<'_>| target(item, parameter).is_none();
+        let signalling = unit.signalling();
+        let routing = Routing {
+            mark: item.mark,
+            tag: item.tag,
+            session: item.session,
+            group: unit.value(P::Destination, l::DESTINATION).unwrap_or(0) as u16,
+            routes: 0,
+            party: None,
+            stopped: None,
+            home: unit.all(P::Service).filter(for_party_b).last().map(Home::of).filter(Home::is_valid),
+            controls: unit.all(P::Control).filter(for_party_b).take(4).map(Parameter::reports).collect(),
+            has_iam: signalling
+                .as_ref()
+                .is_some_and(|signalling| signalling.carried() == Carried::Isup(MessageType::IAM)),
+            bearer: signalling.and_then(|signalling| signalling.bearer()),
+        };
+        let routings = &mut self.agent_mut(item.port().unwrap_or(Port::NIL)).routings;
+        routings.drain(..routings.len().saturating_sub(255));
+        routings.push(routing);
+    }
+
+    pub(super) fn doom(&mut self, port: Port, doom: Doom, time: trunkscope_dissectors::Time) {
+        let doomed = self.is_active(port).then_some((doom, time));
+        self.lose(port);
+        self.agent_mut(port).doomed = doomed;
+    }
+
+    fn reset(&mut self, item: &Item, unit: &Unit<'_>, link: &Link) {
+        let addresses: Vec<_> =
+            unit.all(P::Service).filter(|service| service.id.is_some()).map(Parameter::address).collect();
+        let is_system = addresses.is_empty() || addresses.iter().any(|address| address.ip().is_unspecified());
+        let Some(done) =
+            item.success.map(|reply| reply.mark.time).filter(|_| self.busy.len() <= limits::PORTS_SEARCHED)
+        else {
+            return self.blinded = Some(item.mark.time);
+        };
+        for port in self.busy.clone() {
+            let agent = self.agent(port);
+            let covering = |home: &Home| {
+                addresses
+                    .iter()
+                    .find(|reset| reset.ip() == home.address.ip() && [0, home.address.port()].contains(&reset.port()))
+            };
+            let current: Vec<&Home> = agent.homes.iter().filter(|home| home.until > item.mark.time).collect();
+            let has_own = agent.left_arbitrator.is_some_and(|left| left < item.mark.time);
+            match current[..] {
+                _ if is_system => self.doom(port, Doom::SystemReset, done),
+                [home] if has_own => match covering(home) {
+                    Some(reset) => {
+                        self.doom(port, if reset.port() == 0 { Doom::ShelfReset } else { Doom::ServiceReset }, done)
+                    }
+                    None => continue,
+                },
+                _ if agent.offered
+                    && link.arbitrator.as_ref().is_some_and(|arbitrator| covering(&arbitrator.home).is_none())
+                    && current.iter().all(|home| covering(home).is_none()) =>
+                {
+                    continue;
+                }
+                _ => self.lose(port),
+            }
+            self.agent_mut(port).given_up = true;
+        }
+    }
+
+    fn carry_out(&mut self, item: &Item, unit: &Unit<'_>) {
+        let (now, confirmed) = (item.mark.time, item.success.is_some());
+        if matches!(item.kind, Kind::AuditStatus | Kind::ScuError) {
+            return;
+        }
+        for port in real(&item.ports) {
+            if self.state(port) == State::Idle && !matches!(item.kind, Kind::QueryPort | Kind::Disconnect) {
+                self.lose(port);
+            }
+            self.interrupt(port, item, unit);
+        }
+        self.take_options(item, unit);
+        let Some(port) = item.port() else { return };
+        let message = unit.get(P::Message).map(|message| Heard {
+            mark: item.mark,
+            tag: item.tag,
+            id: message.get(l::MESSAGE_ID),
+            endless: !message.is_set(l::MESSAGE_LENGTH),
+            ended: None,
+            reported: false,
+        });
+        if matches!(
+            item.kind,
+            Kind::Connect | Kind::Hold | Kind::Reconnect | Kind::PlayMessage | Kind::CollectDigits | Kind::Ppcd
+        ) {
+            real(&item.ports).for_each(|port| self.leave(port, now, Step::Other, item));
+        }
+        let step = match item.kind {
+            Kind::Accepted if self.agent(port).connection.is_none() && !self.agent(port).instructed => Step::Accepted,
+            Kind::Hold => Step::Hold,
+            Kind::Rejected => return self.idle(port, Idled::Rejected, Ending::Rejected, item),
+            Kind::Disconnect => return self.idle(port, Idled::Disconnected { confirmed }, Ending::Disconnected, item),
+            Kind::Connect => {
+                let agent = self.agent_mut(port);
+                (agent.awaiting, agent.was_party_a) = (Some(item.mark.message), true);
+                agent.bearer = unit.value(P::Bearer, l::BEARER).or(agent.bearer);
+                Step::Linked
+            }
+            Kind::Reconnect => {
+                self.agent_mut(port).was_party_a = true;
+                let mut ports: Vec<Port> = real(&item.ports).collect();
+                ports.dedup();
+                self.connect(Connection { ports, ..Connection::default() }, now);
+                Step::Linked
+            }
+            Kind::Bridge => {
+                self.bridge(real(&item.ports), message, now);
+                Step::Other
+            }
+            Kind::PlayMessage => {
+                message.into_iter().for_each(|heard| remember(&mut self.agent_mut(port).heard, heard));
+                self.connect(Connection { ports: vec![port], message, ..Connection::default() }, now);
+                Step::Other
+            }
+            Kind::StopMessage => {
+                self.end_message(port, now);
+                let agent = self.agent(port);
+                Step::Stopped(agent.connection.is_none() && agent.path_known)
+            }
+            Kind::Mute => {
+                let agent = self.agent_mut(port);
+                (agent.muted, agent.mutes) =
+                    (agent.muted.filter(|_| item.repeats.is_none()).map(|muted| !muted), agent.mutes + 1);
+                Step::Other
+            }
+            Kind::CollectDigits | Kind::Ppcd => {
+                self.collect(port, item, unit);
+                Step::Collecting
+            }
+            _ => return self.carry_out_in_place(port, item, unit),
+        };
+        for port in real(&item.ports) {
+            let agent = self.agent_mut(port);
+            (agent.step, agent.step_confirmed, agent.instructed) =
+                (step, confirmed, agent.instructed || item.kind != Kind::Hold);
+        }
+    }
+
+    /// The primitives that leave the connection as it is.
+    fn carry_out_in_place(&mut self, port: Port, item: &Item, unit: &Unit<'_>) {
+        let agent = self.agent_mut(port);
+        agent.instructed |= !matches!(item.kind, Kind::QueryPort | Kind::SetAddress);
+        if let Some(mask) = unit.get(P::Mask) {
+            let (octothorpe, other) =
+                (mask.is_set(l::OCTOTHORPE), mask.is_set(l::ASTERISK) || mask.is_set(l::BLUE_BOX));
+            self.stop_monitoring(port, item);
+            let agent = self.agent_mut(port);
+            agent.monitor_touched = Some(item.mark.time);
+            if octothorpe || other {
+                remember(
+                    &mut agent.monitors,
+                    Monitor { tag: item.tag, octothorpe, other, ended: None, owed: item.success.is_some() },
+                );
+                self.seize(port, TONE_RECEIVER, item.mark.time);
+            }
+        } else if let Some(carried) =
+            unit.signalling().filter(|_| item.kind == Kind::Transmit).map(|signalling| signalling.carried())
+        {
+            agent.has_iam |= carried == Carried::Isup(MessageType::IAM);
+            agent.may_answer_again = true;
+            if carried.is_release() {
+                self.lose(port);
+            }
+        }
+    }
+
+    /// Any primitive ends a digit collection, and most end member advancing.
+    fn interrupt(&mut self, port: Port, item: &Item, unit: &Unit<'_>) {
+        let now = item.mark.time;
+        let gentle = matches!(
+            item.kind,
+            Kind::Transmit | Kind::SetBilling | Kind::SetAddress | Kind::QueryPort | Kind::Accepted
+        );
+        for request in &mut self.agent_mut(port).requests {
+            (request.owed, request.aborted) = (false, request.aborted.or((!gentle).then_some(now)));
+        }
+        if !gentle {
+            self.free(port, PROMPT, now);
+        }
+        if !gentle && !matches!(item.kind, Kind::CollectDigits | Kind::Ppcd) {
+            self.free(port, DIGIT_RECEIVER, now);
+        }
+        let releases = unit
+            .signalling()
+            .is_some_and(|signalling| signalling.carried().is_release() && signalling.carried() != Carried::Unknown);
+        if let Some(reply) = item
+            .success
+            .filter(|_| releases || !gentle && !matches!(item.kind, Kind::Monitor | Kind::Mute | Kind::StopMessage))
+        {
+            self.stop_advancing(port, item.mark.message, reply.mark.time);
+        }
+    }
+
+    /// Stops the Connects before message `before` to which the port is a party.
+    pub(super) fn stop_advancing(&mut self, port: Port, before: u64, time: trunkscope_dissectors::Time) {
+        let own = self
+            .agent_mut(port)
+            .routings
+            .iter_mut()
+            .filter(|routing| routing.mark.message < before && routing.routes > 0);
+        own.for_each(|routing| routing.stopped = routing.stopped.or(Some(time)));
+        if let Some((party, _)) = self.agent(port).seized_by {
+            let seizing = self.agent_mut(party).routings.iter_mut().filter(|routing| routing.party == Some(port));
+            seizing.for_each(|routing| routing.stopped = routing.stopped.or(Some(time)));
+        }
+    }
+
+    fn take_options(&mut self, item: &Item, unit: &Unit<'_>) {
+        let changed = item.success.map_or(item.mark.time, |reply| reply.mark.time);
+        for parameter in &unit.parameters {
+            let Some(port) = target(item, parameter) else { continue };
+            let agent = self.agent_mut(port);
+            match parameter.kind {
+                P::Service if Home::of(parameter).is_valid() => {
+                    let new = Home::of(parameter);
+                    agent.homes.retain(|home| *home != new);
+                    agent.homes.iter_mut().for_each(|home| home.until = home.until.min(changed + CROSSING));
+                    agent.homes.push(new);
+                    agent.left_arbitrator.get_or_insert(changed + CROSSING);
+                }
+                // Which party a SigInfo Mask in a Connect is for is not stated.
+                P::SignallingMask if item.kind == Kind::Connect => {}
+                P::Control | P::SignallingMask => {
+                    agent.reports.set(parameter.reports());
+                    (agent.reports.changed, agent.reports.unconfirmed) = (Some(item.mark.time), item.success.is_none());
+                    self.heed_reports(port);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// With reports turned off, the port can change unseen.
+    pub(super) fn heed_reports(&mut self, port: Port) {
+        let agent = self.agent_mut(port);
+        agent.may_be_answered |= !agent.reports.is_on(Reports::OFF_HOOK);
+        if !agent.reports.is_on(Reports::ON_HOOK) {
+            self.lose(port);
+        }
+    }
+
+    fn stop_monitoring(&mut self, port: Port, item: &Item) {
+        let agent = self.agent_mut(port);
+        for monitor in agent.monitors.iter_mut().filter(|monitor| monitor.ended.is_none()) {
+            (monitor.ended, monitor.owed, agent.monitor_touched) = (Some(item.mark.time), false, Some(item.mark.time));
+        }
+        self.free(port, TONE_RECEIVER, item.mark.time);
+    }
+
+    fn collect(&mut self, port: Port, item: &Item, unit: &Unit<'_>) {
+        let Some(collection) = unit.get(P::Collection) else { return };
+        self.stop_monitoring(port, item);
+        let request = Request {
+            mark: item.mark,
+            tag: item.tag,
+            minimum: collection.get(l::MINIMUM),
+            maximum: collection.get(l::MAXIMUM).max(1),
+            delimiter: collection.get(l::DELIMITER),
+            first_digit: collection.get(l::FIRST_DIGIT_TIMER),
+            discards: collection.is_set(l::DISCARD),
+            has_prompt: item.kind == Kind::Ppcd,
+            aborted: None,
+            owed: item.success.is_some(),
+        };
+        remember(&mut self.agent_mut(port).requests, request);
+        self.seize(port, DIGIT_RECEIVER, item.mark.time);
+        if request.has_prompt {
+            self.seize(port, PROMPT, item.mark.time);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The switch's audit of its agents (chapter 7).
+
+use super::prelude::*;
+use super::reports::shown_idle;
+use super::seconds;
+use crate::psn::AUDIT_CYCLE;
+
+pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut Watches) {
+    let (item, now) = (turn.item, turn.now());
+    let interval = turn.office.get(|psn| psn.audit_interval).map(|interval| interval.0);
+    let cycles = turn.office.get(|psn| psn.audit_max_retry).map(u32::from);
+    let entering = match item.kind {
+        Kind::NewCall => item.port(),
+        Kind::RouteSelected => item.ports.get(1).copied(),
+        _ => None,
+    };
+    if let (Some(port), Some(interval), Some(cycles @ 1..)) =
+        (entering, interval.filter(|interval| !interval.is_zero()), cycles)
+    {
+        watches.add(item, interval * (cycles + 2), Due::FirstAudit(port));
+    }
+    let Some(port) =
+        item.port().filter(|&port| item.kind == Kind::AuditQuery && turn.ports.state(port) != State::Unknown)
+    else {
+        return;
+    };
+    let (agent, spot) = (turn.ports.agent(port), turn.spot());
+    let is_active = shown_idle(turn, port).is_none_or(|idle| now <= idle.1 + DEADLINE);
+    if !expect!(judge, spot, [PSN_7_3], is_active, "audits of active agents only", "one of port {port}, which is idle")
+        || !turn.ports.is_active(port)
+    {
+        return;
+    }
+    // A warm restart starts an audit of its own, so two may come close together.
+    let span = agent.audits[0].map(|oldest| now.since(oldest));
+    expect!(
+        judge,
+        spot,
+        [PSN_7_4],
+        span.is_none_or(|span| span >= AUDIT_CYCLE),
+        "audit cycles at least five minutes apart",
+        "three queries in {}",
+        seconds(span.unwrap_or_default())
+    );
+    match agent.open_audit {
+        Some(open) if now >= open.time + AUDIT_CYCLE => {
+            let spot = Spot::new(open, item.switch)
+                .calls_for("Port_Status", item.scu_node(), item.switch, now)
+                .assumed()
+                .advisory();
+            expect!(
+                judge,
+                spot,
+                [PSN_7_1],
+                false,
+                "Port_Status for the audit of port {port}",
+                "none before the next cycle"
+            );
+        }
+        Some(_) => {}
+        None => watches.add(item, Duration::from_secs(1_800), Due::AuditAnswer(port)),
+    }
+    if let Some((interval, born)) = interval.zip(agent.born) {
+        let (age, least) = (now.since(born.time), interval * cycles.unwrap_or(0).saturating_sub(1));
+        expect!(
+            judge,
+            spot,
+            [PSN_7_5],
+            !interval.is_zero() && age >= least,
+            "an audit only when the office's cycles call for it",
+            "one after {}",
+            seconds(age)
+        );
+    }
+}
+
+pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>) {
+    let item = turn.item;
+    let Some(port) = item.port().filter(|_| item.kind == Kind::AuditStatus && item.fate <= Fate::Flawed) else {
+        return;
+    };
+    let agent = turn.ports.agent(port);
+    if agent.open_audit.is_some() {
+        judge.held(PSN_7_1);
+    }
+    if agent.born.is_some() && !turn.is_at_start() {
+        expect!(
+            judge,
+            turn.spot(),
+            [PSN_3_18],
+            agent.queries[1] > 0,
+            "Port_Status only for a Query_Port",
+            "one unasked"
+        );
+    }
+    let is_steady = turn.log.crossing(item, port).all(|other| other.kind == Kind::AuditQuery);
+    if turn.ports.is_active(port) && agent.instructed && !agent.given_up && is_steady {
+        let status = turn.unit.value(P::Status, l::AGENT_STATUS).unwrap_or(0);
+        expect!(
+            judge,
+            turn.spot(),
+            [PSN_7_2],
+            matches!(status, 1 | 2),
+            "Seized or Answered for port {port}, which is in a call",
+            "agent status {status}"
+        );
+    }
+}

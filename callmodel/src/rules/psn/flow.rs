@@ -1,0 +1,80 @@
+//! Flow control, as the New_Call events show it (chapter 5).
+
+use super::prelude::*;
+use super::seconds;
+
+pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
+    if turn.item.kind != Kind::NewCall {
+        return;
+    }
+    let (flow, now, spot) = (&link.flow, turn.now(), turn.spot());
+    let source = turn.unit.value(P::FlowEncountered, l::FLOW_SOURCE);
+    let (is_marked, is_enabled) = (source == Some(0), turn.office.get(|psn| psn.flow_control));
+    if is_enabled == Some(false)
+        && !expect!(
+            judge,
+            turn.item.spot(),
+            [PSN_5_9],
+            !is_marked,
+            "Flow_Control to be ignored, as the office has it",
+            "a New_Call marked with it"
+        )
+    {
+        return;
+    }
+    if let Some(over) = flow.over
+        && !expect!(
+            judge,
+            spot,
+            [PSN_5_8],
+            !is_marked || now <= over + SECOND,
+            "no flow control once the control has ended",
+            "a marked New_Call {} later",
+            seconds(now.since(over))
+        )
+    {
+        return;
+    }
+    if let Some(earlier) =
+        flow.last_marked.filter(|&earlier| is_marked && flow.changed.is_none_or(|changed| changed + CROSSING < earlier))
+    {
+        let between = flow.unmarked.map_or(spot, |mark| Spot::new(mark, turn.item.switch).assumed().until(now));
+        expect!(
+            judge,
+            between,
+            [PSN_13_14],
+            flow.unmarked.is_none(),
+            "Flow Control Encountered in every New_Call under a control",
+            "one without, {} before the next with it",
+            seconds(now.since(earlier))
+        );
+    }
+    let Some(control) = flow.control.filter(|control| now > control.since + CROSSING) else { return };
+    let beats = link.beat.is_none_or(|beat| {
+        now <= beat.time + turn.office.get(|psn| psn.heartbeat_wait_time).map_or(SECOND * 30, |wait| wait.0)
+    });
+    let (rule, last) = match source {
+        Some(0) if now <= control.since + control.duration => (PSN_5_6, flow.last_marked),
+        None if is_enabled == Some(true)
+            && beats
+            && !control.dubious
+            && now <= control.since + control.duration.mul_f64(0.9) =>
+        {
+            (PSN_5_7, flow.last_call)
+        }
+        _ => return,
+    };
+    match (control.gap, last.filter(|&last| last > control.since + CROSSING).map(|last| now.since(last))) {
+        (None, _) => expect!(judge, spot, [rule], false, "no New_Call under Stop All Calls", "one"),
+        (Some(gap), Some(apart)) => expect!(
+            judge,
+            spot,
+            [rule],
+            apart + CROSSING >= gap.mul_f64(0.9),
+            "calls at least {gap:?} apart",
+            "{}",
+            seconds(apart)
+        ),
+        _ => true,
+    };
+}

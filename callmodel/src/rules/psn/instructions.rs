@@ -1,0 +1,181 @@
+//! Which primitives a port's state allows (Tables 4-1 to 4-3, and the restrictions of chapter 4).
+
+use super::prelude::*;
+use super::signalling;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Validity {
+    Valid,
+    /// The state is against it, but the SCU could not have known.
+    Excused,
+    /// It breaks a rule for which no refusal is prescribed.
+    Improper,
+    /// The switch must refuse it.
+    Invalid,
+}
+
+struct Instruction<'a, 'j> {
+    judge: &'a mut Judge<'j>,
+    turn: Turn<'a>,
+    validity: Validity,
+}
+
+pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) -> Validity {
+    let item = turn.item;
+    if item.fate > Fate::Flawed || item.class != Some(Class::CallP) || item.kind == Kind::ScuError {
+        return Validity::Valid;
+    }
+    let suits_port = signalling::check_port(judge, turn, link) & check_party_b(judge, turn);
+    let mut instruction =
+        Instruction { judge, turn, validity: if suits_port { Validity::Valid } else { Validity::Improper } };
+    for port in real(&item.ports).filter(|_| item.kind != Kind::QueryPort) {
+        if instruction.check_agent_state(port) {
+            instruction.check_sequence(port);
+            instruction.check_signalling(port);
+        }
+    }
+    if let Some(port) = item.port().filter(|_| item.kind == Kind::Bridge) {
+        let all = turn.ports.with_partners(real(&item.ports));
+        let is_sure = |port: &&Port| {
+            item.ports.contains(port)
+                || turn.ports.is_active(**port) && turn.ports.agent(**port).path_known && turn.is_quiet(**port)
+        };
+        let count = all.iter().filter(is_sure).count();
+        instruction
+            .require(port, PSN_4_11, count <= 30, || ("at most 30 ports in a conference".into(), count.to_string()));
+    }
+    instruction.validity
+}
+
+/// Up to version 2, a parameter names party B by its group and the nil member.
+fn check_party_b(judge: &mut Judge<'_>, turn: Turn<'_>) -> bool {
+    let (item, unit) = (turn.item, turn.unit);
+    let Some(group) = unit.value(P::Destination, l::DESTINATION) else { return true };
+    let seized = item.success.and_then(|reply| turn.log.get(reply.seq)?.ports.get(1).copied());
+    let named =
+        unit.parameters.iter().filter(|p| matches!(p.kind, P::Billing | P::Service)).filter_map(Parameter::port);
+    named.filter(|&port| u32::from(port.group) == group && Some(port) != item.port()).all(|port| {
+        let is_party_b = port.is_real() && (Some(port) == seized || turn.ports.state(port) == State::Idle);
+        expect!(
+            judge,
+            turn.spot(),
+            [PSN_4_31],
+            !is_party_b,
+            "party B by its trunk group and the nil member",
+            "port {port}"
+        )
+    })
+}
+
+impl Instruction<'_, '_> {
+    /// Whether the SCU may have acted on another state than the one that we see.
+    fn is_excused(&self, port: Port) -> bool {
+        let Turn { item, log, ports, horizon, .. } = self.turn;
+        let now = item.mark.time;
+        let is_news = |other: &Item| {
+            other.reading.from_switch && matches!(other.kind, Kind::NewCall | Kind::RouteSelected | Kind::OffHook)
+        };
+        let failed_late = |other: &Item| {
+            (other.mark.message, other.index) < (item.mark.message, item.index)
+                && other.refusal.is_some_and(|refusal| refusal.mark.message > item.mark.message)
+        };
+        item.repeats.is_some()
+            || ports.agent(port).surprised.is_some_and(|surprised| now <= surprised + CROSSING)
+            || log.crossing(item, port).any(is_news)
+            || log.of_port(port, now - DEADLINE, now).any(failed_late)
+            || horizon < now + CROSSING && !item.is_answered()
+    }
+
+    fn require(&mut self, port: Port, rule: RuleId, holds: bool, texts: impl FnOnce() -> (String, String)) -> bool {
+        if holds {
+            self.judge.held(rule);
+        } else if self.is_excused(port) {
+            self.judge.unsettled(&[rule]);
+            self.validity = self.validity.max(Validity::Excused);
+        } else {
+            let (expected, seen) = texts();
+            self.judge.fail(self.turn.spot(), crate::audit::Rules { own: &[rule], general: &[] }, expected, seen);
+            let must_refuse = ![PSN_4_34, PSN_4_36, PSN_4_37, PSN_13_21].contains(&rule);
+            self.validity = self.validity.max(if must_refuse { Validity::Invalid } else { Validity::Improper });
+        }
+        holds
+    }
+
+    /// False unless the port is known to be active and may take the primitive.
+    fn check_agent_state(&mut self, port: Port) -> bool {
+        let (ports, kind) = (self.turn.ports, self.turn.item.kind);
+        let (state, agent) = (ports.state(port), ports.agent(port));
+        if state == State::Unknown {
+            return false;
+        }
+        let rejected = matches!(agent.idled, Some((Idled::Rejected, _))) && state == State::Idle;
+        let needs_answer = matches!(
+            kind,
+            Kind::CollectDigits | Kind::Ppcd | Kind::Monitor | Kind::Mute | Kind::PlayMessage | Kind::StopMessage
+        );
+        self.require(port, PSN_4_7, !rejected, || {
+            (format!("nothing for port {port} after New_Call_Rejected"), kind.to_string())
+        }) && self.require(port, if kind == Kind::Bridge { PSN_4_10 } else { PSN_4_1 }, state != State::Idle, || {
+            (format!("only Query_Port for port {port}, which is idle"), kind.to_string())
+        }) && (!needs_answer || !agent.may_be_answered || state == State::Answered)
+            && (!needs_answer
+                || self.require(port, PSN_4_2, state == State::Answered, || {
+                    (format!("{kind} only on an answered port"), format!("it before port {port} answered"))
+                }))
+    }
+
+    fn check_sequence(&mut self, port: Port) {
+        let (item, agent) = (self.turn.item, self.turn.ports.agent(port));
+        let (step, kind, now) = (agent.step, item.kind, item.mark.time);
+        let held = matches!(step, Step::Hold | Step::Accepted | Step::Collected | Step::PartnerDisconnected);
+        let on_held = || (format!("no {kind} on a held port"), format!("it for port {port}"));
+        match kind {
+            Kind::Accepted | Kind::Rejected => self.require(port, PSN_4_3, agent.offered && !agent.instructed, || {
+                (format!("{kind} only as the first instruction after New_Call"), format!("it later, for port {port}"))
+            }),
+            Kind::Hold => self.require(port, PSN_4_4, !held, on_held),
+            Kind::Mute => {
+                self.require(port, PSN_4_5, !held && !matches!(step, Step::Collecting | Step::Stopped(true)), on_held)
+            }
+            Kind::StopMessage => {
+                let hears = agent.heard.iter().any(|heard| heard.ended.is_none());
+                let is_allowed = hears || matches!(step, Step::Other | Step::PartnerDisconnected);
+                let id = self.turn.unit.value(P::Message, l::MESSAGE_ID).unwrap_or(0);
+                let is_heard = agent
+                    .heard
+                    .iter()
+                    .any(|heard| heard.id == id && heard.ended.is_none_or(|ended| now <= ended + CROSSING));
+                self.require(port, PSN_4_6, is_allowed, || {
+                    ("Stop_Message only while a message plays".into(), format!("it while port {port} hears none"))
+                }) && hears
+                    && agent.path_known
+                    && self.require(port, PSN_13_21, is_heard, || {
+                        (format!("the message that port {port} hears"), format!("message {id}"))
+                    })
+            }
+            _ => true,
+        };
+    }
+
+    fn check_signalling(&mut self, port: Port) {
+        let (ports, agent) = (self.turn.ports, self.turn.ports.agent(port));
+        let Some(signalling) = self.turn.unit.signalling().filter(|_| self.turn.item.kind == Kind::Transmit) else {
+            return;
+        };
+        let (carried, answered) = (signalling.carried(), ports.state(port) == State::Answered);
+        if carried == Carried::Isup(M::IAM) {
+            self.require(port, PSN_4_34, !agent.has_iam, || (format!("one IAM on port {port}"), "a second".into()));
+        } else if signalling.is_answer()
+            && (answered || !agent.may_be_answered)
+            && self.require(port, PSN_4_36, answered, || {
+                ("no answer signal on a seized port".into(), format!("{carried} for port {port}"))
+            })
+            && carried == Carried::Pri(3)
+        {
+            let connecting = agent.step == Step::Linked || !agent.path_known;
+            self.require(port, PSN_4_37, connecting || ports.connection(port).is_some(), || {
+                ("PRI CONNECT only on a linked port".into(), format!("it while port {port} is held"))
+            });
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! What an event must quote from the SCU, and where it must go: tags, Session IDs, addresses and versions.
+
+use super::prelude::*;
+use crate::psn::Home;
+
+pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
+    let item = turn.item;
+    let answers_reset = item.kind == Kind::Completed
+        && turn.asked().map_or(item.instruction == Some(Kind::ResetSwitch.instruction_id()), |asked| {
+            asked.kind == Kind::ResetSwitch
+        });
+    if answers_reset {
+        return check_reset(judge, turn);
+    }
+    // Route_Selected for a one-party Connect has no port yet to be judged by.
+    let Some(port) = item.port().filter(|_| !matches!(item.kind, Kind::Error | Kind::NewCall | Kind::AuditQuery))
+    else {
+        return;
+    };
+    if item.kind == Kind::Completed && !check_completion(judge, turn, link, port) {
+        return;
+    }
+    let Some(circle) = turn
+        .ports
+        .circle(port)
+        .filter(|circle| circle.whole && link.undecoded.is_none_or(|time| turn.now() > time + DEADLINE))
+    else {
+        return;
+    };
+    let (spot, agent, kind) = (turn.spot(), turn.ports.agent(port), item.kind);
+    // An answer for the port's last call may come after its next has begun.
+    if turn.is_at_start() && agent.last_primitive.is_none()
+        || turn.asked().is_some_and(|asked| Some(asked.mark.message) < agent.born.map(|born| born.message))
+    {
+        return;
+    }
+    let may_be_unasked = match kind {
+        Kind::Completed | Kind::PortStatus => turn.asked().map(|_| false),
+        Kind::RouteSelected | Kind::NoRoute => {
+            agent.routings.last().map(|_| agent.routings.iter().any(|routing| routing.routes > 0))
+        }
+        Kind::DigitsCollected => agent.requests.last().map(|_| true),
+        Kind::MessagePlayed => agent.heard.last().map(|_| true),
+        Kind::ToneDetected => agent.monitor_touched.map(|_| true),
+        _ => None,
+    };
+    if let Some((tag, may_be_unasked)) =
+        item.tag.zip(may_be_unasked).filter(|_| turn.asked().is_none_or(|asked| asked.tag.is_some_and(|tag| tag != 0)))
+    {
+        let holds = circle.tags.contains(&tag)
+            || tag == 1 && may_be_unasked
+            || turn.asked().is_some_and(|asked| asked.tag == item.tag);
+        expect!(
+            judge,
+            spot,
+            [PSN_13_16],
+            holds,
+            "the tag of the primitive that {kind} answers",
+            "tag {tag}, which none in the call had"
+        );
+    }
+    let answers_address = turn.asked().is_some_and(|asked| asked.session.is_none());
+    if let Some(session) = item
+        .session
+        .filter(|_| !answers_address && agent.session_given.is_some_and(|given| turn.now() > given + CROSSING))
+    {
+        expect!(
+            judge,
+            spot,
+            [PSN_18_1],
+            circle.sessions.contains(&session),
+            "a Session ID that the SCU gave",
+            "one that it never gave this call"
+        );
+    }
+    if kind != Kind::PortStatus && item.class == Some(Class::CallP) && turn.ports.state(port) != State::Unknown {
+        check_home(judge, turn, link, port);
+    }
+}
+
+fn check_reset(judge: &mut Judge<'_>, turn: Turn<'_>) {
+    let returns = turn
+        .log
+        .of_link(turn.now() - DEADLINE, turn.now())
+        .filter(|asked| asked.kind == Kind::ResetSwitch && asked.tag == turn.item.tag)
+        .map(|asked| {
+            let datagram = trunkscope_dissectors::psn::Datagram::parse(&asked.bytes, asked.reading);
+            datagram.units.get(asked.index).and_then(|unit| unit.all(P::Service).next().map(Parameter::address))
+        });
+    let returns: Option<Vec<_>> = returns
+        .map(|address| address.filter(|address| !address.ip().is_unspecified() && address.port() != 0))
+        .collect();
+    if let Some((returns, first)) = returns.as_ref().and_then(|returns| Some((returns, returns.first()?))) {
+        expect!(
+            judge,
+            turn.spot(),
+            [PSN_3_24],
+            returns.contains(&turn.item.scu),
+            "the reply at the return address {first}",
+            "it at {}",
+            turn.item.scu
+        );
+    }
+}
+
+/// Whether it answers a primitive.
+fn check_completion(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) -> bool {
+    let (item, agent) = (turn.item, turn.ports.agent(port));
+    let mut by_tag = agent.instructions.iter().filter(|asked| asked.0 == item.tag).map(|asked| asked.1).peekable();
+    let (id, first) = (item.instruction.unwrap_or(0), by_tag.peek().copied());
+    if let Some(asked) = first
+        .and_then(Kind::with_instruction_id)
+        .filter(|_| turn.now() > turn.started + DEADLINE || agent.born.is_some() && !turn.is_at_start())
+    {
+        let due = asked.instruction_id();
+        expect!(
+            judge,
+            turn.spot(),
+            [PSN_13_15],
+            id == 0 || by_tag.any(|asked| asked == id),
+            "Instruction ID {due}, for {asked}",
+            "{id}"
+        );
+    }
+    let answers = first.is_some()
+        || matches!(item.answers, Some((_, false)))
+        || agent.instructions.iter().any(|asked| asked.1 == id || id == 0);
+    if agent.born.is_some()
+        && link.undecoded < agent.since
+        && !turn.is_at_start()
+        && turn.ports.circle(port).is_some_and(|circle| circle.whole)
+    {
+        expect!(
+            judge,
+            turn.spot(),
+            [PSN_3_7],
+            answers,
+            "Instruction_Completed only for a primitive",
+            "one for port {port} that answers none"
+        );
+    }
+    answers
+}
+
+fn check_home(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) {
+    let (item, ports, now) = (turn.item, turn.ports, turn.now());
+    let Some(circle) = ports.circle(port) else { return };
+    let is_shared = matches!(item.kind, Kind::MessagePlayed | Kind::Completed)
+        && turn.asked().is_none_or(|asked| matches!(asked.kind, Kind::Bridge | Kind::Reconnect));
+    let at_arbitrator = |port: &Port| ports.agent(*port).left_arbitrator.is_none_or(|left| now <= left);
+    let may_use_arbitrator =
+        at_arbitrator(&port) || item.kind == Kind::RouteSelected || is_shared && circle.ports.iter().any(at_arbitrator);
+    let since = circle.ports.iter().filter_map(|&member| ports.agent(member).since).min();
+    let mut homes: Vec<Home> = circle.ports.iter().flat_map(|&member| &ports.agent(member).homes).copied().collect();
+    if may_use_arbitrator {
+        if link.known_since.is_none_or(|known| Some(known) > since) {
+            return;
+        }
+        let arbitrators = link.former.iter().chain(&link.arbitrator).map(|arbitrator| arbitrator.home);
+        homes.extend(
+            arbitrators
+                .filter(|home| Some(home.until + CROSSING) >= since)
+                .map(|home| Home { until: Time::MAX, ..home }),
+        );
+    }
+    homes.retain(|home| now <= home.until);
+    let Some(usual) = ports.agent(port).homes.iter().rfind(|home| now <= home.until).or(homes.last()) else { return };
+    let (kind, spot, address) = (item.kind, turn.spot(), usual.address);
+    expect!(
+        judge,
+        spot,
+        [PSN_2_11],
+        homes.iter().any(|home| home.address == item.scu),
+        "{kind} at the port's address {address}",
+        "it at {}",
+        item.scu
+    );
+    let highest = if link.versions.1 == 0 { 4 } else { link.versions.1 };
+    if homes
+        .iter()
+        .all(|home| (highest.saturating_sub(2)..=highest).contains(&home.version) || home.version == item.version)
+    {
+        let is_reply = !matches!(kind, Kind::OnHook | Kind::OffHook | Kind::SignallingEvent);
+        let holds = homes.iter().any(|home| home.version == item.version)
+            || is_reply && circle.versions >> item.version & 1 == 1;
+        let version = usual.version;
+        expect!(
+            judge,
+            spot,
+            [PSN_12_3],
+            holds,
+            "{kind} in the port's SPI version {version}",
+            "version {}",
+            item.version
+        );
+    }
+}

@@ -1,0 +1,67 @@
+//! Route_Selected, Route_Not_Available and member advancing.
+
+use super::prelude::*;
+
+pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>) {
+    let (item, spot, kind) = (turn.item, turn.spot(), turn.item.kind);
+    if !matches!(kind, Kind::RouteSelected | Kind::NoRoute) {
+        return;
+    }
+    let (party, asked) = (item.port().unwrap_or(Port::NIL), turn.asked().filter(|asked| asked.kind == Kind::Connect));
+    let agent = turn.ports.agent(party);
+    if agent.born.is_some() {
+        let holds = !agent.routings.is_empty() || asked.is_some();
+        expect!(judge, spot, [PSN_3_9], holds, "{kind} only for a Connect", "it for port {party}, which has had none");
+    }
+    let (Kind::RouteSelected, Some(&seized)) = (kind, item.ports.get(1)) else { return };
+    if let Some(named) = asked
+        .filter(|_| item.answers.is_some_and(|answers| !answers.1) && turn.ports.state(party) != State::Unknown)
+        .and_then(Item::port)
+    {
+        let holds = named == party || !agent.routings.is_empty();
+        expect!(judge, spot, [PSN_3_11], holds, "the Connect's party A, {named}", "port {party}");
+    }
+    // Without party A's whole history, only a Connect with the same tag and Session ID is surely the one.
+    let is_sure = |routing: &&crate::psn::Routing| {
+        agent.born.is_some() || (routing.tag, routing.session) == (item.tag, item.session) && item.tag != Some(1)
+    };
+    let connects = agent.routings_for(item.tag).filter(is_sure);
+    let Some(last) = connects.clone().last() else { return };
+    let group = last.group;
+    expect!(
+        judge,
+        spot,
+        [PSN_3_10],
+        connects.clone().any(|connect| connect.group == seized.group),
+        "a member of trunk group {group}",
+        "port {seized}"
+    );
+
+    let (count, earlier) = (connects.clone().count() as u32, connects.map(|connect| connect.routes).sum::<u32>());
+    if earlier == 0 || agent.born.is_none() && party != Port::NIL {
+        return;
+    }
+    if expect!(judge, spot, [PSN_4_29], earlier < 4 * count, "at most three member advances", "{earlier}")
+        && let Some(most) = turn.office.get(|psn| psn.max_member_advance)
+    {
+        expect!(
+            judge,
+            spot,
+            [PSN_10_2],
+            earlier < most.saturating_add(1).saturating_mul(count),
+            "at most {most} member advances",
+            "{earlier}"
+        );
+    }
+    if count == 1 {
+        let holds = last.stopped.is_none_or(|stopped| turn.now() <= stopped + CROSSING);
+        expect!(
+            judge,
+            spot,
+            [PSN_4_30],
+            holds,
+            "no member advance once the connection is answered, held or replaced",
+            "one to port {seized}"
+        );
+    }
+}

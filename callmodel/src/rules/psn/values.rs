@@ -1,0 +1,617 @@
+//! The parameters that a message may carry and the values that they may take (chapters 13, 16, 18 and 20).
+
+use super::prelude::*;
+use super::{Format, signalling};
+use crate::psn::{Control, changes_switch_id, target};
+
+/// The most digits of each type of Billing Digits.
+const BILLING_TYPES: [(u32, usize); 17] = [
+    (2, 15),
+    (5, 23),
+    (7, 5),
+    (8, 4),
+    (9, 2),
+    (10, 10),
+    (11, 4),
+    (12, 4),
+    (14, 4),
+    (16, 9),
+    (18, 15),
+    (19, 10),
+    (21, 15),
+    (23, 12),
+    (24, 4),
+    (25, 4),
+    (26, 18),
+];
+
+/// Judges one message's values, and keeps the worst that they do to it.
+pub(super) struct Checker<'a, 'j> {
+    pub judge: &'a mut Judge<'j>,
+    pub item: &'a Item,
+    pub unit: &'a Unit<'a>,
+    pub office: Office<'a>,
+    pub fate: Fate,
+}
+
+/// As `expect!`, at a parameter. A fault gives the message the fate named, but one in an optional parameter is a mere flaw.
+macro_rules! require {
+    ($checker:expr, $parameter:expr, $fate:ident, $($rest:tt)+) => {{
+        let holds = expect!($checker.judge, $checker.item.spot().at($parameter.span()), $($rest)+);
+        if !holds {
+            $checker.fate = $checker.fate.max(if $parameter.id.is_some() { Fate::$fate.min(Fate::Flawed) } else { Fate::$fate });
+        }
+        holds
+    }};
+}
+pub(super) use require;
+
+impl Format {
+    pub(crate) fn check_values(
+        &mut self,
+        judge: &mut Judge<'_>,
+        item: &Item,
+        unit: &Unit<'_>,
+        office: Office<'_>,
+    ) -> Fate {
+        let mut checker = Checker { judge, item, unit, office, fate: Fate::Sound };
+        for (index, parameter) in unit.parameters.iter().enumerate().take(80) {
+            // An error may repeat a bad value.
+            let is_quoted = matches!(item.kind, Kind::Error | Kind::ScuError) && parameter.id.is_some();
+            if parameter.id.is_none_or(|id| checker.check_presence(parameter, id, index)) && !is_quoted {
+                checker.check_parameter(parameter);
+            }
+        }
+        signalling::check_streams(&mut checker);
+        if item.kind == Kind::ResetSwitch {
+            let count = unit.all(P::Service).count().saturating_sub(1);
+            let holds = expect!(
+                checker.judge,
+                item.spot(),
+                [PSN_13_26],
+                count <= 20,
+                "at most 20 addresses to reset",
+                "{count}"
+            );
+            checker.flaw_unless(holds);
+        }
+        self.switch_id_changed |= item.kind == Kind::AgentData && changes_switch_id(unit);
+        let given = office
+            .get(|psn| psn.switch_id)
+            .filter(|&id| id <= 127 && item.kind == Kind::NewCall && !self.switch_id_changed);
+        if let Some((id, parameter)) = given.zip(unit.get(P::Switch)) {
+            require!(
+                checker,
+                parameter,
+                Flawed,
+                [PSN_22_2],
+                parameter.switch_id() == id,
+                "switch ID {id}",
+                "{}",
+                parameter.switch_id()
+            );
+        }
+        checker.fate
+    }
+}
+
+impl Checker<'_, '_> {
+    fn flaw_unless(&mut self, holds: bool) {
+        self.fate = self.fate.max(if holds { Fate::Sound } else { Fate::Flawed });
+    }
+
+    /// Whether an optional parameter belongs here.
+    fn check_presence(&mut self, parameter: &Parameter<'_>, id: u8, index: usize) -> bool {
+        let (item, kind, name) = (self.item, self.item.kind, parameter.kind.name());
+        let is_listed = require!(
+            self,
+            parameter,
+            Tolerated,
+            [PSN_4_42],
+            parameter.kind != P::Unknown,
+            "only defined parameters",
+            "identifier {id}"
+        ) && (kind != Kind::Bridge
+            || item.version > 3
+            || require!(
+                self,
+                parameter,
+                Flawed,
+                [PSN_4_14],
+                !matches!(id, 2 | 20),
+                "neither billing nor an address in a Bridge of this version",
+                "{name}"
+            ))
+            && require!(
+                self,
+                parameter,
+                Flawed,
+                [PSN_13_1],
+                kind.may_carry(id),
+                "only the parameters of {kind}",
+                "{name}"
+            );
+        if is_listed && !item.reading.from_switch {
+            let is_twin = |other: &&Parameter<'_>| {
+                other.id == Some(id) && (other.port(), other.target()) == (parameter.port(), parameter.target())
+            };
+            let allowed = match parameter.kind {
+                P::Service if kind == Kind::ResetSwitch => usize::MAX,
+                // More than three streams is a fault of its own.
+                P::ToOutpulse => usize::MAX,
+                P::Signalling
+                    if matches!(
+                        trunkscope_dissectors::psn::Signalling::parse(parameter).carried(),
+                        Carried::Pts(1 | 2)
+                    ) =>
+                {
+                    usize::MAX
+                }
+                P::Billing if item.version > 3 && matches!(kind, Kind::Connect | Kind::Reconnect) => 2,
+                _ => 1,
+            };
+            let earlier = self.unit.parameters[..index].iter().filter(is_twin).count();
+            require!(
+                self,
+                parameter,
+                Tolerated,
+                [PSN_4_43],
+                earlier < allowed,
+                "{name} once for each port",
+                "it again"
+            );
+        }
+        is_listed
+    }
+
+    /// An enumerated field takes no spare value.
+    pub(super) fn check_code(&mut self, parameter: &Parameter<'_>, value: u32, is_defined: bool) {
+        require!(
+            self,
+            parameter,
+            Flawed,
+            [PSN_13_29],
+            is_defined,
+            "a defined value in its field",
+            "{value} in {}",
+            parameter.kind.name()
+        );
+    }
+
+    fn check_at_most(&mut self, parameter: &Parameter<'_>, bits: l::Bits, most: u32) {
+        self.check_code(parameter, parameter.get(bits), parameter.get(bits) <= most);
+    }
+
+    pub(super) fn check_parameter(&mut self, p: &Parameter<'_>) {
+        let (item, kind) = (self.item, self.item.kind);
+        let is_trusted_offer = item.version > 1;
+        if let Some(party) =
+            p.target().filter(|_| kind != Kind::ResetSwitch && (p.kind != P::Billing || item.version == 3))
+        {
+            let most = u32::from(matches!(kind, Kind::Connect | Kind::Reconnect));
+            require!(self, p, Flawed, [PSN_18_2], party <= most, "a target port that {kind} has", "target {party}");
+        }
+        p.port().into_iter().for_each(|port| self.check_port(p, port));
+        match p.kind {
+            P::Tag => self.check_tag(p),
+            P::Destination => self.check_destination(p),
+            P::Collection => self.check_collection(p),
+            P::Digits => self.check_digits(p),
+            P::Message => self.check_message(p),
+            P::Mask => self.check_mask(p),
+            P::Service => self.check_service(p),
+            P::Billing => self.check_billing(p),
+            P::Flow => self.check_flow(p),
+            P::Signalling => signalling::check_contents(self, p),
+            P::Bearer => self.check_at_most(p, l::BEARER, 12),
+            P::Offer if is_trusted_offer => self.check_at_most(p, l::BEARER, 12),
+            P::Status => self.check_at_most(p, l::AGENT_STATUS, 7),
+            P::Reset => self.check_at_most(p, l::RESET_REASON, 5),
+            P::Tone => self.check_at_most(p, l::TONE, 6),
+            P::Outpulsed => self.check_at_most(p, l::OUTPULSED, 1),
+            P::PointInCall => self.check_at_most(p, l::POINT_IN_CALL, 17),
+            P::Instruction => self.check_at_most(p, l::VALUE, 23),
+            P::CallKind if is_trusted_offer => {
+                self.check_code(p, p.get(l::ACCESS_TYPE), (1..=7).contains(&p.get(l::ACCESS_TYPE)));
+                require!(
+                    self,
+                    p,
+                    Flawed,
+                    [PSN_13_39],
+                    p.get(l::CALL_TYPE) <= 9,
+                    "a call type up to 9",
+                    "{}",
+                    p.get(l::CALL_TYPE)
+                );
+            }
+            P::Error => {
+                let (cause, severity, most) =
+                    (p.get(l::CAUSE), p.get(l::ERROR_TYPE), if item.version < 3 { 42 } else { 44 });
+                require!(
+                    self,
+                    p,
+                    Flawed,
+                    [PSN_13_12],
+                    cause <= most && severity <= 1,
+                    "a cause up to {most} and a type up to 1",
+                    "cause {cause}, type {severity}"
+                );
+                if kind == Kind::ScuError {
+                    require!(
+                        self,
+                        p,
+                        Flawed,
+                        [PSN_3_30],
+                        severity != 1,
+                        "Disconnect for a fatal error",
+                        "a fatal Error_Detected"
+                    );
+                }
+            }
+            P::Time => {
+                let [day, hour, minute, second] = [l::DAY, l::HOUR, l::MINUTE, l::SECOND].map(|bits| p.get(bits));
+                let is_time = (1..=366).contains(&day) && hour < 24 && minute < 60 && second < 60;
+                require!(
+                    self,
+                    p,
+                    Flawed,
+                    [PSN_13_37],
+                    is_time,
+                    "a day and time that exist",
+                    "day {day}, {hour}:{minute}:{second}"
+                );
+            }
+            P::Scheme => {
+                _ = require!(
+                    self,
+                    p,
+                    Flawed,
+                    [PSN_13_38],
+                    (1..=3).contains(&p.digit_count()),
+                    "one to three digits",
+                    "{}",
+                    p.digit_count()
+                )
+            }
+            P::Continuity => self.check_percentage(p, l::COT_PERCENT),
+            P::Agent if !changes_switch_id(self.unit) => {
+                if p.get(l::AGENT_SIGNALLING) == 2 {
+                    self.check_percentage(p, l::AGENT_COT);
+                }
+                require!(
+                    self,
+                    p,
+                    Flawed,
+                    [PSN_16_4],
+                    p.get(l::AGENT_GROUP) <= 9_999,
+                    "a route index up to 9999",
+                    "{}",
+                    p.get(l::AGENT_GROUP)
+                );
+            }
+            P::Switch if kind == Kind::AgentData && item.version > 3 => {
+                require!(
+                    self,
+                    p,
+                    Flawed,
+                    [PSN_20_8],
+                    p.switch_id() <= 999,
+                    "a switch ID up to 999",
+                    "{}",
+                    p.switch_id()
+                );
+            }
+            _ => {}
+        }
+    }
+
+    fn check_percentage(&mut self, p: &Parameter<'_>, bits: l::Bits) {
+        require!(
+            self,
+            p,
+            Flawed,
+            [PSN_16_3],
+            p.get(bits) <= 100,
+            "a percentage of continuity tests",
+            "{}",
+            p.get(bits)
+        );
+    }
+
+    fn check_tag(&mut self, p: &Parameter<'_>) {
+        let tag = p.get(l::VALUE);
+        match self.item.kind {
+            Kind::OnHook | Kind::OffHook | Kind::SignallingEvent => {
+                require!(self, p, Flawed, [PSN_13_17], tag == 1, "tag 1 in an unsolicited event", "tag {tag}")
+            }
+            Kind::AuditQuery => require!(self, p, Flawed, [PSN_13_18], tag == 0, "tag 0 in an audit", "tag {tag}"),
+            kind if kind == Kind::AuditStatus || self.item.reading.from_switch => true,
+            _ => require!(self, p, Flawed, [PSN_13_19], tag != 0, "a tag from 1 to 255", "tag 0"),
+        };
+    }
+
+    fn check_port(&mut self, p: &Parameter<'_>, port: Port) {
+        let (item, kind) = (self.item, self.item.kind);
+        let [no_group, no_member] = [port.group, port.member].map(|number| number == Port::NIL_NUMBER);
+        if matches!(kind, Kind::PortStatus | Kind::AuditStatus | Kind::ResetSwitch)
+            || kind == Kind::Completed && item.instruction == Some(Kind::ResetSwitch.instruction_id())
+        {
+            return;
+        }
+        let is_named = if kind == Kind::SetAddress && item.class == Some(Class::Admin) {
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_2_12],
+                port == Port::NIL,
+                "the nil port in an Admin Set_IP_Address",
+                "port {port}"
+            )
+        } else if matches!(p.kind, P::Service | P::Billing) {
+            let is_permitted =
+                no_group == no_member && (!no_group || kind == Kind::SetAddress) || !no_group && kind == Kind::Connect;
+            require!(self, p, Flawed, [PSN_13_28], is_permitted, "a port that {kind} may name here", "port {port}")
+        } else {
+            kind != Kind::Connect
+                || p.kind != P::Port
+                || require!(
+                    self,
+                    p,
+                    OutOfRange,
+                    [PSN_4_27],
+                    no_group == no_member,
+                    "a real party A or a wholly nil one",
+                    "port {port}"
+                )
+        };
+        let may_be_nil = item.reading.from_switch
+            || p.kind != P::Port
+            || kind == Kind::Connect
+            || kind == Kind::SetAddress && port == Port::NIL;
+        let in_range =
+            [port.group, port.member].iter().all(|&number| number <= 9_999 || number == Port::NIL_NUMBER && may_be_nil);
+        if is_named {
+            require!(
+                self,
+                p,
+                OutOfRange,
+                [PSN_13_2],
+                in_range,
+                "a trunk group and member from 0 to 9999",
+                "port {port}"
+            );
+        }
+    }
+
+    fn check_destination(&mut self, p: &Parameter<'_>) {
+        let group = p.get(l::DESTINATION);
+        if require!(self, p, OutOfRange, [PSN_13_3], group <= 9_999, "a trunk group from 0 to 9999", "{group}")
+            && let Some(routes) = self.office.get(|psn| psn.routes.as_ref())
+        {
+            require!(self, p, Flawed, [PSN_10_3], routes.contains(group), "a trunk group of table PSNROUTE", "{group}");
+        }
+    }
+
+    fn check_collection(&mut self, p: &Parameter<'_>) {
+        let [least, most, first, inter] =
+            [l::MINIMUM, l::MAXIMUM, l::FIRST_DIGIT_TIMER, l::INTER_DIGIT_TIMER].map(|bits| p.get(bits));
+        if require!(self, p, OutOfRange, [PSN_13_5], least.max(most) <= 45, "at most 45 digits", "{}", least.max(most))
+        {
+            require!(
+                self,
+                p,
+                OutOfRange,
+                [PSN_13_4],
+                least <= most,
+                "a minimum no greater than the maximum of {most}",
+                "{least}"
+            );
+        }
+        require!(
+            self,
+            p,
+            OutOfRange,
+            [PSN_13_6],
+            (2..=30).contains(&first),
+            "a first-digit timer of 2 to 30 s",
+            "{first} s"
+        );
+        // One place in the document allows 1 s.
+        require!(
+            self,
+            p,
+            OutOfRange,
+            [PSN_13_7],
+            (1..=20).contains(&inter),
+            "an inter-digit timer of 2 to 20 s",
+            "{inter} s"
+        );
+    }
+
+    fn check_digits(&mut self, p: &Parameter<'_>) {
+        let (count, present) = (p.digit_count(), p.signals().count());
+        if self.item.kind == Kind::DigitsCollected {
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_13_8],
+                !p.is_set(l::DIGIT_TYPE),
+                "digits of unknown type",
+                "type {}",
+                p.get(l::DIGIT_TYPE)
+            );
+        }
+        require!(
+            self,
+            p,
+            Flawed,
+            [PSN_13_9],
+            count <= 45 && present == count,
+            "up to 45 digits, as many as counted",
+            "a count of {count} with {present} present"
+        );
+        self.check_code(p, p.get(l::ENCODING), matches!(p.get(l::ENCODING), 0 | 1 | 14));
+        self.check_at_most(p, l::PLAN, 6);
+    }
+
+    fn check_message(&mut self, p: &Parameter<'_>) {
+        let (id, length) = (p.get(l::MESSAGE_ID), p.get(l::MESSAGE_LENGTH));
+        if !require!(self, p, OutOfRange, [PSN_13_20], id != 0, "a message from 1 to 255", "0") {
+            return;
+        }
+        if let Some(messages) = self.office.get(|psn| psn.messages.as_ref()) {
+            require!(self, p, Flawed, [PSN_10_4], messages.contains(id), "a message of table PSNMSGIX", "{id}");
+        }
+        if matches!(self.item.kind, Kind::Bridge | Kind::PlayMessage)
+            && self.office.get(|psn| psn.tones.as_ref()).is_some_and(|tones| tones.contains(id))
+        {
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_4_13],
+                !matches!(length, 1 | 2),
+                "a tone of 3 s or more, or an endless one",
+                "{length} s"
+            );
+        }
+    }
+
+    fn check_mask(&mut self, p: &Parameter<'_>) {
+        // The order of the asterisk and blue box bits is not known, so only both prove that the asterisk is wanted.
+        let wanted = [
+            (p.is_set(l::OCTOTHORPE), l::OCTOTHORPE_TIME),
+            (p.is_set(l::ASTERISK) && p.is_set(l::BLUE_BOX), l::ASTERISK_TIME),
+        ];
+        for tenths in wanted.into_iter().filter(|tone| tone.0).map(|tone| p.get(tone.1)) {
+            require!(
+                self,
+                p,
+                OutOfRange,
+                [PSN_13_23],
+                (5..=30).contains(&tenths),
+                "a duration of 5 to 30 tenths of a second",
+                "{tenths}"
+            );
+        }
+    }
+
+    fn check_service(&mut self, p: &Parameter<'_>) {
+        let address = p.address();
+        let (no_host, no_port) = (address.ip().is_unspecified(), address.port() == 0);
+        if self.item.kind != Kind::ResetSwitch {
+            require!(self, p, Flawed, [PSN_13_24], !no_host && !no_port, "an IP address and a UDP port", "{address}");
+            require!(self, p, Flawed, [PSN_13_27], p.is_set(l::SPI_VERSION), "an SPI version from 1 to 15", "0");
+        } else if p.id.is_some() {
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_13_25],
+                !no_host || no_port,
+                "no UDP port with the nil IP address",
+                "{address}"
+            );
+        }
+    }
+
+    fn check_flow(&mut self, p: &Parameter<'_>) {
+        let (index, control) = (p.get(l::DURATION), Control::of(p, self.item.mark.time));
+        let is_defined = index <= 12 && (index > 0 || !p.is_set(l::GAP));
+        if require!(self, p, Flawed, [PSN_13_13], is_defined, "a duration index from 1 to 12", "{index}")
+            && let Some(gap) = control.gap.filter(|gap| !gap.is_zero())
+        {
+            let duration = control.duration.as_secs();
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_5_4],
+                gap <= control.duration || !control.dubious,
+                "a gap within the duration of {duration} s",
+                "{}",
+                super::seconds(gap)
+            );
+        }
+    }
+
+    fn check_billing(&mut self, p: &Parameter<'_>) {
+        let count = p.item_count();
+        if self.item.version < 4 {
+            let has_digits = p.items().all(|reference| (1..=9).contains(&reference.digit_count()));
+            let holds = count == 0 || count == 1 && p.item_type() != Some(0) && has_digits;
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_13_36],
+                holds,
+                "at most one item, and 1 to 9 digits in a call reference",
+                "a count of {count} with other contents"
+            );
+            return;
+        }
+        let size = p.content.len();
+        if !require!(
+            self,
+            p,
+            Flawed,
+            [PSN_20_3],
+            count <= 17 && (14 * count..=240).contains(&size),
+            "up to 17 items of 14 bytes",
+            "{count} in {size} bytes"
+        ) {
+            return;
+        }
+        if self.item.kind == Kind::SetBilling && target(self.item, p).is_some() {
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_20_4],
+                p.is_set(l::BILLING_FLAGS),
+                "Generate CDR in Set_Billing_Record",
+                "it clear"
+            );
+        }
+        // Other sizes are allowed, but then we cannot tell where the items start.
+        for digits in p.items().filter(|_| size == 2 + 14 * count || size == 240) {
+            let (kind, length) = (digits.get(l::BILLING_TYPE), digits.digit_count());
+            let most = BILLING_TYPES.iter().find(|entry| entry.0 == kind).map(|entry| entry.1);
+            require!(
+                self,
+                digits,
+                Flawed,
+                [PSN_20_1],
+                most.is_some(),
+                "a supported type of billing digits",
+                "type {kind}"
+            );
+            if most.is_some_and(|most| {
+                require!(
+                    self,
+                    digits,
+                    Flawed,
+                    [PSN_20_2],
+                    length <= most,
+                    "at most {most} digits of type {kind}",
+                    "{length}"
+                )
+            }) && kind == 7
+            {
+                let duration = digits.signals().fold(0, |value, digit| value * 10 + u32::from(digit));
+                require!(
+                    self,
+                    digits,
+                    Flawed,
+                    [PSN_20_5],
+                    duration <= 65_499,
+                    "a call duration up to 65499",
+                    "{duration}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Deadlines that lie too far ahead to look for: each is set by one message, and tested against the state when it falls due.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+
+use super::prelude::*;
+use super::seconds;
+use crate::audit::Mark;
+use crate::limits;
+use crate::psn::Ports;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Due {
+    FirstInstruction(Port),
+    Digits(Port),
+    Played(Port),
+    FirstAudit(Port),
+    AuditAnswer(Port),
+    Heartbeat(RuleId, Ipv4Addr),
+    /// The polling that follows a heartbeat failure.
+    Polling,
+    NextPoll,
+    Arbitrator,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Watch {
+    pub mark: Mark,
+    pub call: Option<u64>,
+    scu: Node,
+    limit: Duration,
+    due: Due,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Watches {
+    by_time: BTreeMap<(Time, u64), Watch>,
+    added: u64,
+}
+
+impl Watches {
+    pub(super) fn add(&mut self, item: &Item, limit: Duration, due: Due) {
+        if self.by_time.len() < limits::PSN_BACKLOG {
+            self.added += 1;
+            self.by_time.insert(
+                (item.mark.time + limit, self.added),
+                Watch { mark: item.mark, call: item.call(), scu: item.scu_node(), limit, due },
+            );
+        }
+    }
+
+    pub(crate) fn next_due(&mut self, until: Time) -> Option<Watch> {
+        self.by_time.first_entry().filter(|first| first.key().0 < until).map(|first| first.remove())
+    }
+}
+
+impl Watch {
+    pub(crate) fn check(self, judge: &mut Judge<'_>, ports: &Ports, link: &Link, office: Office<'_>) {
+        let (mark, switch, scu) = (self.mark, office.node(), self.scu);
+        let stays =
+            |port| ports.is_active(port) && ports.agent(port).born.is_none_or(|born| born.message <= mark.message);
+        let is_silent = link.beat == Some(mark);
+        let (rule, name, from, to) = match self.due {
+            Due::FirstInstruction(port) if stays(port) && ports.agent(port).last_primitive.is_none() => {
+                (PSN_3_25, "An instruction", scu, switch)
+            }
+            Due::Digits(port)
+                if stays(port)
+                    && ports.agent(port).collection().is_some_and(|request| request.owed && request.mark == mark) =>
+            {
+                (PSN_4_23, "Digits_Collected", switch, scu)
+            }
+            Due::Played(port)
+                if stays(port)
+                    && ports.agent(port).path_known
+                    && ports
+                        .connection(port)
+                        .and_then(|connection| connection.message)
+                        .is_some_and(|message| message.mark == mark) =>
+            {
+                (PSN_3_14, "Message_Played", switch, scu)
+            }
+            Due::FirstAudit(port) if stays(port) && ports.agent(port).audits[1].is_none() => {
+                (PSN_7_5, "Query_Port", switch, scu)
+            }
+            Due::AuditAnswer(port) if stays(port) && ports.agent(port).open_audit == Some(mark) => {
+                (PSN_7_1, "Port_Status", scu, switch)
+            }
+            Due::Heartbeat(rule, host) if is_silent => (rule, "Heartbeat", Node::Host(host), switch),
+            Due::Polling if is_silent && link.polls && link.polling.is_none() && link.any_beat <= Some(mark.time) => {
+                (PSN_6_3, "In_Service", switch, scu)
+            }
+            Due::NextPoll if link.polling.is_some() && link.last_poll.is_some_and(|poll| poll.0 == mark) => {
+                (PSN_2_9, "In_Service", switch, scu)
+            }
+            // A silent contact may be down, which is no fault.
+            Due::Arbitrator => {
+                match link.polling.as_ref().filter(|polling| polling.first == mark).and_then(|polling| polling.alive) {
+                    Some(host) => (PSN_3_23, "Set_IP_Address", Node::Host(host), switch),
+                    None => return,
+                }
+            }
+            _ => return,
+        };
+        let spot = Spot::new(mark, from).calls_for(name, from, to, mark.time + self.limit).assumed().advisory();
+        expect!(judge, spot, [rule], false, "{name} from {from}", "none within {}", seconds(self.limit));
+    }
+}

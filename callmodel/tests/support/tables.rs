@@ -1,0 +1,197 @@
+//! Reads the rule tables in each family's `rules/`. Each case is a conformant script (see `Scenario::script`) and the edits that break it.
+//!
+//! ```text
+//! case
+//! for op rule: Continue 53 | Disconnect 59      the case is run for each row
+//!   $ASK; <R $op _here                          $ASK is from messages.txt; a word like _here only marks a place
+//!   office stream="UCS11"                       profile keys of the switch; `node` has others, and `group` gives a trunk group
+//!   $rule 12: _here => leg=0                    breaks these rules; the script as it stands is their near miss
+//!   2.32: _here => leg=3 || leg=2               with a near miss of its own
+//!   61: this => that & last other => another    two edits, one of them at the last match
+//! ```
+//!
+//! In a `case provoked` the near miss has a fault too, but not the switch's: its rules are about the switch's reaction.
+
+use std::collections::BTreeSet;
+
+use trunkscope_callmodel::{Family, RuleId, Verdict};
+use trunkscope_samples::Scenario;
+
+use super::{Case, Run, run_as};
+
+/// What the tables of one family have in common.
+pub(crate) struct Book {
+    /// The shared `$NAME = text` lines.
+    pub messages: &'static str,
+    pub families: &'static [Family],
+    /// Makes a requirement's id from its number in a table.
+    pub id: fn(&str) -> String,
+    /// The switch under test, and the table of its profile that `office` fills.
+    pub switch: &'static str,
+    pub office: &'static str,
+}
+
+/// Declares a test for each table in `rules/`, and those that read them all.
+macro_rules! tables {
+    ($book:ident, $checked:expr, $($name:ident),*) => {
+        const TABLES: &[&str] = &[$(include_str!(concat!("rules/", stringify!($name), ".txt"))),*];
+        $(#[test]
+        fn $name() {
+            $book.check(include_str!(concat!("rules/", stringify!($name), ".txt")));
+        })*
+
+        #[test]
+        fn every_checked_rule_has_a_breaking_and_a_passing_test() {
+            let tested = TABLES.iter().flat_map(|table| $book.pairs(table)).flat_map(|pair| pair.rules);
+            $crate::support::assert_checked_rules_are_tested($checked, tested);
+        }
+
+        #[test]
+        fn starting_or_stopping_at_any_frame_accuses_nobody() {
+            $book.check_cuts(TABLES);
+        }
+    };
+}
+
+pub(crate) struct Pair {
+    pub rules: Vec<RuleId>,
+    breaks: String,
+    passes: String,
+    provoked: bool,
+}
+
+fn edit(script: &str, from: &str, to: &str) -> String {
+    let (from, last) = from.strip_prefix("last ").map_or((from, false), |from| (from, true));
+    // `ok` is a word of its own, and not the end of Off_Hook.
+    let mut places =
+        script.match_indices(from).map(|found| found.0).filter(|&at| from != "ok" || !script[..at].ends_with('o'));
+    let found = if last { places.last() } else { places.next() };
+    let at = found.unwrap_or_else(|| panic!("no `{from}` in {script}"));
+    format!("{}{to}{}", &script[..at], &script[at + from.len()..])
+}
+
+fn assert_none(problems: BTreeSet<String>) {
+    assert!(problems.is_empty(), "\n{}", problems.into_iter().collect::<Vec<_>>().join("\n"));
+}
+
+impl Book {
+    fn expand(&self, text: &str, row: &[(&str, &str)]) -> String {
+        let Some((before, rest)) = text.split_once('$') else { return text.to_owned() };
+        let (name, after) = rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len()));
+        let shared = self.messages.lines().filter_map(|line| line.split_once(" = "));
+        let meaning =
+            row.iter().copied().chain(shared).find(|entry| entry.0 == name).unwrap_or_else(|| panic!("no ${name}")).1;
+        format!("{before}{}{}", self.expand(meaning, row), self.expand(after, row))
+    }
+
+    /// The script's statements, and its profile.
+    fn split(&self, script: &str) -> (String, String) {
+        let (mut statements, mut node, mut groups) = (Vec::new(), String::new(), String::new());
+        for statement in self.expand(script, &[]).split([';', '\n']) {
+            let spaced = statement.replace('}', " }").replace(", ", " , ");
+            let words: Vec<&str> = spaced.split_whitespace().filter(|word| !word.starts_with('_')).collect();
+            let keys = statement.split_whitespace().skip(1).filter(|word| !word.starts_with('_'));
+            match words.first() {
+                Some(&"office") => node.extend(keys.map(|key| format!("{}.{key}\n", self.office))),
+                Some(&"node") => node.extend(keys.map(|key| format!("{key}\n"))),
+                Some(&"group") => {
+                    groups += &format!("[trunk_groups.g{}]\n{}\n", groups.len(), keys.collect::<Vec<_>>().join("\n"))
+                }
+                _ => statements.push(words.join(" ")),
+            }
+        }
+        let profile = if node.is_empty() { groups } else { format!("[nodes.\"{}\"]\n{node}{groups}", self.switch) };
+        (statements.join("\n"), profile)
+    }
+
+    pub(crate) fn case(&self, script: &str) -> Case {
+        let (statements, profile) = self.split(script);
+        Case { frames: Scenario::script(0, &statements).frames(), profile }
+    }
+
+    pub(crate) fn pairs(&self, table: &str) -> Vec<Pair> {
+        let mut pairs = Vec::new();
+        for case in table.split("\ncase").skip(1) {
+            let provoked = case.starts_with(" provoked");
+            let joined = case.replace("\n  | ", " | ");
+            let mut lines: Vec<&str> = joined.lines().skip(1).map(str::trim).collect();
+            lines.retain(|line| !line.is_empty() && !line.starts_with('#'));
+            let header = lines[0].strip_prefix("for ").and_then(|header| header.split_once(": "));
+            let (names, rows) = header.unwrap_or_default();
+            let (edits, script): (Vec<&str>, Vec<&str>) =
+                lines[usize::from(header.is_some())..].iter().partition(|line| line.contains("=>"));
+            for row in rows.split(" | ") {
+                let row: Vec<(&str, &str)> = names.split_whitespace().zip(row.split_whitespace()).collect();
+                let script = self.expand(&script.join("; "), &row);
+                for line in edits.iter().map(|line| self.expand(line, &row)) {
+                    let (numbers, changes) = line.split_once(": ").expect("rules before a colon");
+                    // A dash in a row leaves an edit out for it.
+                    if numbers.starts_with('-') {
+                        continue;
+                    }
+                    let rules = numbers
+                        .split_whitespace()
+                        .filter(|number| *number != "-")
+                        .map(|number| super::rule(&(self.id)(number)))
+                        .collect();
+                    let mut pair = Pair { rules, breaks: script.clone(), passes: script.clone(), provoked };
+                    for change in changes.split(" & ") {
+                        let (from, to) = change.split_once(" =>").expect("an arrow");
+                        let (wrong, right) =
+                            to.split_once(" ||").map_or((to, None), |(wrong, right)| (wrong, Some(right)));
+                        pair.breaks = edit(&pair.breaks, from, wrong.trim());
+                        pair.passes = right.map_or(pair.passes.clone(), |right| edit(&pair.passes, from, right.trim()));
+                    }
+                    pairs.push(pair);
+                }
+            }
+        }
+        pairs
+    }
+
+    fn is_clean(&self, run: &Run, provoked: bool) -> bool {
+        run.report.findings.iter().all(|finding| provoked && finding.culprit.to_string() != self.switch)
+    }
+
+    pub(crate) fn check(&self, table: &str) {
+        let mut problems = BTreeSet::new();
+        for Pair { rules, breaks, passes, provoked } in self.pairs(table) {
+            let (broken, near_miss) =
+                (run_as(self.families, self.case(&breaks)), run_as(self.families, self.case(&passes)));
+            if !self.is_clean(&near_miss, provoked) {
+                problems.insert(format!(
+                    "{}: the near miss has findings:{}\n    in {passes}",
+                    rules[0],
+                    near_miss.explain()
+                ));
+                continue;
+            }
+            for id in rules.iter().map(|rule| rule.requirement().id) {
+                if broken.verdict(id) != Verdict::Failed {
+                    problems.insert(format!("{id} is not broken: {:?}\n    in {breaks}", broken.findings()));
+                }
+                if near_miss.verdict(id) != Verdict::Passed {
+                    problems.insert(format!("{id}: the near miss is {:?}\n    in {passes}", near_miss.verdict(id)));
+                }
+            }
+        }
+        assert_none(problems);
+    }
+
+    pub(crate) fn check_cuts(&self, tables: &[&str]) {
+        let pairs = tables.iter().flat_map(|table| self.pairs(table));
+        let scripts: BTreeSet<(String, bool)> = pairs.map(|pair| (pair.passes, pair.provoked)).collect();
+        let mut problems = BTreeSet::new();
+        for (script, provoked) in scripts {
+            let whole = self.case(&script);
+            let cuts = (1..whole.frames.len()).flat_map(|at| [0..at, at..whole.frames.len()]);
+            let mut runs = cuts.map(|cut| {
+                (run_as(self.families, Case { frames: whole.frames[cut.clone()].to_vec(), ..whole.clone() }), cut)
+            });
+            if let Some((run, cut)) = runs.find(|(run, _)| !self.is_clean(run, provoked)) {
+                problems.insert(format!("frames {cut:?}:{}\n    in {script}", run.explain()));
+            }
+        }
+        assert_none(problems);
+    }
+}
