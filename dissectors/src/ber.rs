@@ -174,6 +174,14 @@ impl<'a> Element<'a> {
         self.unsigned().map(|value| ((value << spare) as i64) >> spare)
     }
 
+    /// Whether a definite length takes no more octets than it needs.
+    pub fn has_shortest_length(&self) -> bool {
+        let (header, len) = (self.at - self.span.start, self.content.len() as u32);
+        let tag = if self.first & 0x1F == 0x1F { 1 + self.number.max(1).ilog2() / 7 + 1 } else { 1 };
+        let is_indefinite = self.span.len > header + len;
+        is_indefinite || header <= tag + if len < 128 { 1 } else { 2 + len.ilog2() / 8 }
+    }
+
     /// The first fault anywhere inside a constructed element.
     pub fn inner_fault(&self) -> Option<Fault> {
         self.fault_within(limits::BER_DEPTH)

@@ -51,6 +51,7 @@ pub enum JoinReason {
     Instructed,
     /// One number matches and the other differs.
     OnlyCandidate,
+    Correlated,
     SameIam,
     HandedOver,
     OfferedTogether,
@@ -66,6 +67,7 @@ impl JoinReason {
             JoinReason::LaterQuery => "the same switch asks again about the same caller",
             JoinReason::Instructed => "it left within 5 s of the service's last word, and the numbers agree",
             JoinReason::OnlyCandidate => "one number matches, and no other call fits within 5 s",
+            JoinReason::Correlated => "the peripheral quotes the correlation ID that the switch was given",
             JoinReason::SameIam => "the SCU link and the circuit carry the same IAM within 5 s",
             JoinReason::HandedOver => "it came within 5 s of connectToSCU, and the numbers agree",
             JoinReason::OfferedTogether => "one New_Call offered both",

@@ -39,6 +39,8 @@ pub struct Transaction {
     /// Since when a request has had no answer.
     pub(crate) waiting: Option<Time>,
     pub(crate) notification_due: bool,
+    /// Whether it can be judged only when the capture ends.
+    pub(crate) outlasts: bool,
 }
 
 impl Transaction {
@@ -61,6 +63,7 @@ impl Transaction {
             holds_call: false,
             waiting: None,
             notification_due: false,
+            outlasts: false,
         }
     }
 }

@@ -3,6 +3,7 @@
 #[macro_use]
 mod sections;
 mod cain;
+mod inap;
 mod psn;
 mod text;
 mod values;
@@ -11,6 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use cain::{Cain, ConnectionType, ErrorAction, Signalling, TrunkType};
 use foldhash::HashMap;
+pub(crate) use inap::Inap;
 pub(crate) use psn::Psn;
 pub(crate) use sections::{Datum, NodeData, Timers, TrunkGroup};
 use serde::Deserialize;

@@ -54,6 +54,8 @@ section! {
         dialect: Dialect = r#""cain""#,
         /// Carrier AIN office parameters.
         cain: Cain = "",
+        /// T1 IN office data.
+        inap: super::Inap = "",
         /// PSN office parameters, for a node named by its IP address.
         psn: Psn = "",
         /// Hardware pools.

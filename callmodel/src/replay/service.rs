@@ -59,6 +59,14 @@ impl<'a> Replay<'a> {
         })
     }
 
+    fn speaks_inap(&self, story: &Story<'_>) -> bool {
+        let named = self
+            .settings
+            .families
+            .is_some_and(|families| families.contains(crate::Family::In) && !families.contains(crate::Family::Cain));
+        named || story.profile.of_node(story.switch.into(), |node| node.dialect) == Some(crate::Dialect::In)
+    }
+
     fn any_dialogue(&self, switch: PointCode, test: impl Fn(&Dialogue) -> bool) -> bool {
         self.stories
             .iter()
@@ -106,6 +114,10 @@ impl<'a> Replay<'a> {
             (Op::OTermSeized, _) => switch.alert(),
             (Op::OAnswer | Op::TAnswer, _) => switch.answer(),
             (Op::OAbandon, _) => {}
+            (Op::TermResourceAvailable, _) if package.kind != trunkscope_dissectors::tcap::Package::Query => {
+                switch.reach(FacilitySelected);
+                switch.reach(PresentCall);
+            }
             (_, Some(point)) if package.from_switch => {
                 // What the capture has not shown must have happened for the call to be here.
                 let reached = package.parameters().integer(tag::POINT_IN_CALL).is_none_or(|point| point >= 9);
@@ -200,7 +212,12 @@ impl<'a> Replay<'a> {
         };
         snapshot.parts.push(PartState { part, state: state.to_owned() });
         if let Some(request) = story.package(dialogue.request) {
-            let limit = story.profile.of_node(switch, |node| node.cain.as_ref()?.t1).map(|seconds| seconds.0);
+            let limit = story
+                .profile
+                .of_node(switch, |node| {
+                    node.cain.as_ref().and_then(|cain| cain.t1).or(node.inap.as_ref().and_then(|inap| inap.t1))
+                })
+                .map(|seconds| seconds.0);
             snapshot.timers.push(RunningTimer {
                 name: "T1",
                 owner: switch,
@@ -210,6 +227,11 @@ impl<'a> Replay<'a> {
                 waits_for: "the SCP's answer",
             });
             let mut messages: Vec<&str> = crate::rules::cain::answers_to(request).map(Op::name).collect();
+            if let Some(point) =
+                story.package(dialogue.point).filter(|_| messages.is_empty() || self.speaks_inap(story))
+            {
+                messages = crate::rules::inap::answers_to(point.op).map(Op::name).collect();
+            }
             messages.extend((request.op == Op::CallInfoFromResource).then_some("Call_Info_To_Resource"));
             snapshot.next.extend((!messages.is_empty()).then(|| Expected {
                 part,
@@ -230,6 +252,7 @@ impl<'a> Replay<'a> {
                 snapshot.switches.iter().any(|state| state.switch == switch && state.originating >= Some(OAnswer));
             let timers = [
                 ("No answer", 1, list.parameters.integer(tag::O_NO_ANSWER_TIMER), "answer", !answered),
+                ("No answer", 5, list.parameters.integer(tag::T_NO_ANSWER_TIMER), "answer", !answered),
                 ("Timeout", 17, list.parameters.timeout_interval(), "its expiry", answered),
             ];
             for (name, _, seconds, waits_for, _) in

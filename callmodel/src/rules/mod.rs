@@ -11,6 +11,7 @@ macro_rules! by_op {
 }
 
 pub(crate) mod cain;
+pub(crate) mod inap;
 pub(crate) mod isup;
 pub(crate) mod nbip;
 mod operand;

@@ -4,11 +4,13 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use trunkscope_dissectors::ain::{Invocation, Op, tag};
+use trunkscope_dissectors::sccp::GlobalTitle;
 use trunkscope_dissectors::{Digits, Time};
 
+use crate::audit::Mark;
 use crate::limits;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Control {
     pub translation_type: Option<u64>,
     pub address: Digits,
@@ -16,6 +18,11 @@ pub(crate) struct Control {
     pub cause: Option<u64>,
     pub from: Time,
     pub until: Time,
+    /// The least time between queries, or `Duration::MAX` to stop them all.
+    interval: Duration,
+    /// The first and the latest query that said it had met this control, and those of them that came too soon.
+    pub marked: Option<(Time, Time)>,
+    pub too_soon: Vec<u64>,
 }
 
 /// Controls stay after they lapse, since a call is judged some time after its query.
@@ -44,7 +51,27 @@ impl Control {
             cause: parameters.integer(tag::CONTROL_CAUSE_INDICATOR),
             from: now,
             until,
+            interval: match (national, private) {
+                (Some(15), _) => Duration::MAX,
+                (Some(index @ 5..=14), _) => {
+                    Duration::from_secs([1, 2, 5, 10, 15, 30, 60, 120, 300, 600][index as usize - 5])
+                }
+                (_, Some(index @ 1..=15)) => Duration::from_secs(
+                    [3, 4, 6, 8, 11, 16, 22, 30, 42, 58, 81, 112, 156, 217, 300][index as usize - 1],
+                ),
+                _ => Duration::ZERO,
+            },
+            marked: None,
+            too_soon: Vec::new(),
         }
+    }
+
+    /// In T1 IN, the low six bits of the cause count the digits that it covers.
+    pub(crate) fn covers(&self, title: &GlobalTitle<'_>) -> bool {
+        let count = self.cause.map_or(0, |cause| cause as usize & 0x3F);
+        title.translation_type.map(u64::from) == self.translation_type
+            && (1..=self.address.len()).contains(&count)
+            && title.digits().starts_with(self.address.first(count))
     }
 }
 
@@ -68,6 +95,20 @@ impl Controls {
         }
         self.all.drain(..self.all.len().saturating_sub(limits::GAP_CONTROLS));
         self.restores.drain(..self.restores.len().saturating_sub(limits::GAP_CONTROLS));
+    }
+
+    /// Calls are judged out of order, so the spacing of marked queries is noted as they pass.
+    pub(super) fn take_query(&mut self, title: &GlobalTitle<'_>, cause: u64, mark: Mark) {
+        let met =
+            |control: &&mut Control| control.cause == Some(cause) && mark.time < control.until && control.covers(title);
+        for control in self.all.iter_mut().filter(met) {
+            let is_too_soon = control.interval == Duration::MAX
+                || control.marked.is_some_and(|(_, last)| mark.time.since(last) < control.interval / 2);
+            control
+                .too_soon
+                .extend((is_too_soon && control.too_soon.len() < limits::GAP_CONTROLS).then_some(mark.message));
+            control.marked = Some((control.marked.map_or(mark.time, |marked| marked.0), mark.time));
+        }
     }
 
     /// The controls surely in force at `time`, allowing for messages in flight.

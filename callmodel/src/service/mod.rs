@@ -1,10 +1,12 @@
 //! Switches that ask service logic over TCAP: their transactions as they pass, and their calls once they are over.
 
 mod gapping;
+mod memory;
 mod switches;
 mod transactions;
 
 pub(crate) use gapping::{Control, Controls};
+pub(crate) use memory::{Filter, Memory};
 pub(crate) use switches::Switches;
 pub use switches::{Dialect, SwitchReport};
 pub(crate) use transactions::Transactions;
@@ -28,7 +30,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
         let Some(record) = switches.record(story.switch) else { continue };
         record.learn(&story);
         let chosen = record.chosen(settings, story.switch);
-        for dialect in [Dialect::Cain] {
+        for dialect in [Dialect::Cain, Dialect::In] {
             let families: Families =
                 dialect.families().iter().copied().filter(|&family| settings.allows(family)).collect();
             let ledger = match record.ledgers.for_dialect(dialect, chosen, record.evidence, ledger) {
@@ -40,7 +42,11 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
             let mut judge = Judge::new(ledger, coverage, families, serial, witness, whole.outline.start, *now);
             judge.trusts_history =
                 !calls.overflowed(call) && whole.events().is_sorted_by_key(|event| event.envelope.time);
-            rules::cain::check(&mut judge, &story, &record.controls);
+            if dialect == Dialect::In {
+                rules::inap::check(&mut judge, &story, &record.memory);
+                continue;
+            }
+            rules::cain::check(&mut judge, &story, &record.memory.controls);
             if families.contains(Family::Nbip) {
                 rules::nbip::check(&mut judge, &story);
             }

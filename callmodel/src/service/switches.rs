@@ -8,7 +8,7 @@ use trunkscope_dissectors::ain::{Authority, Block, Invocation, Op, UserId, Virtu
 use trunkscope_dissectors::tcap::Code;
 use trunkscope_dissectors::{Notice, PointCode};
 
-use super::Controls;
+use super::Memory;
 use crate::audit::Ledger;
 use crate::rules::cain::releases;
 use crate::story::Story;
@@ -109,7 +109,7 @@ pub(super) enum Choice {
 pub(super) struct Record {
     pub evidence: Evidence,
     pub ledgers: Provisional,
-    pub controls: Controls,
+    pub memory: Memory,
     streams: RangeInclusive<u8>,
     versions: RangeInclusive<u8>,
     /// The first frame of an AIN call, if it has had one.
@@ -216,11 +216,16 @@ impl Switches {
         Some(self.records.entry(switch).or_insert_with(|| Record {
             evidence: Evidence::default(),
             ledgers: Provisional::default(),
-            controls: Controls::default(),
+            memory: Memory::default(),
             streams: releases::STREAMS,
             versions: releases::VERSIONS,
             first_frame: None,
         }))
+    }
+
+    /// A peripheral's refused query may be about a call of any switch.
+    pub(super) fn note_refused_assist(&mut self, peripheral: PointCode, mark: crate::audit::Mark) {
+        self.records.values_mut().for_each(|record| record.memory.note_refused_assist(peripheral, mark));
     }
 
     /// Settles each switch's dialect, and adds what was found under it.
@@ -253,7 +258,7 @@ impl Switches {
                 because: decided.map_or("nothing in the capture tells", |decided| decided.1),
                 streams: record.streams.clone(),
                 versions: record.versions.clone(),
-                gap_controls: record.controls.received,
+                gap_controls: record.memory.controls.received,
             });
         }
         if self.overflowed {

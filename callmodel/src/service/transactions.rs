@@ -13,7 +13,7 @@ use crate::audit::Mark;
 use crate::call::CallRef;
 use crate::engine::World;
 use crate::story::detection_point;
-use crate::{Numbers, PartId, Placement, Transaction};
+use crate::{Join, JoinReason, Numbers, PartId, Placement, Transaction};
 
 /// A Report_Error with no ID is about a request at most this old, or a Response at most `REPORT_DELAY` old.
 const LONGEST_WAIT: Duration = Duration::from_secs(32);
@@ -33,6 +33,8 @@ enum Key {
     /// An ID that the switch's peer chose. Two peers may choose the same, so it is also kept with the peer's address.
     Peer(PointCode, Option<PointCode>, TransactionId),
     Echo(PointCode, u64),
+    /// The correlation ID that a peripheral is to quote.
+    Assist(u64),
 }
 
 /// What a Report_Error in a Unidirectional package may be about.
@@ -57,6 +59,7 @@ struct Arrival<'a> {
     mark: Mark,
     sender: PointCode,
     receiver: PointCode,
+    sccp: &'a Sccp<'a>,
     tcap: &'a Tcap<'a>,
     ops: Vec<Invocation<'a>>,
     is_ain: bool,
@@ -97,7 +100,7 @@ impl Transactions {
         let codes = world.settings.profile.codes();
         let is_ain = tcap.components().any(|component| codes.recognises(&component));
         let ops = tcap.components().take(16).map(|component| Invocation::parse(component, &codes)).collect();
-        let arrival = Arrival { mark, sender, receiver, tcap, ops, is_ain };
+        let arrival = Arrival { mark, sender, receiver, sccp, tcap, ops, is_ain };
         let counts = message.envelope.duplicate.is_none() && !sccp.is_return();
         let known = if tcap.package == Package::Query && counts { None } else { self.find(world, &arrival) };
         let Some((at, from_switch)) = known.or_else(|| counts.then(|| self.begin(world, &arrival))) else { return };
@@ -182,6 +185,17 @@ impl Transactions {
         let mut transaction = Transaction { is_ain, from_start, ..Transaction::new(switch, service, mark.time) };
         let trigger = main
             .filter(|main| from_start && (main.op.role() == Role::Event || main.op == Op::AssistRequestInstructions));
+        let echo = main
+            .filter(|main| main.op == Op::AssistRequestInstructions)
+            .and_then(|main| main.parameters.integer(tag::ECHO_DATA));
+        if let Some(&at) =
+            echo.and_then(|echo| self.by_key.get(&Key::Assist(echo))).filter(|at| world.calls.has_room(at.call))
+            && let Some(call) = world.calls.get_mut(at.call)
+        {
+            transaction.join = Some(Join { to: PartId::Transaction(at.index), reason: JoinReason::Correlated });
+            call.outline.transactions.push(transaction);
+            return (TransactionRef { index: call.outline.transactions.len() as u8 - 1, ..at }, true);
+        }
         if let Some(query) = trigger {
             transaction.numbers = Numbers::of_query(query);
             let (call, index) = world.joins.add_query(&mut world.calls, transaction, query, mark);
@@ -193,6 +207,58 @@ impl Transactions {
         let call = if is_call { world.calls.begin(mark) } else { world.calls.begin_hidden(mark) };
         world.calls.get_mut(call).into_iter().for_each(|entry| entry.outline.transactions.push(transaction.clone()));
         (TransactionRef { call, index: 0 }, from_switch)
+    }
+
+    /// Notes what reaches beyond the package's own transaction.
+    fn remember(
+        &mut self,
+        world: &mut World,
+        at: TransactionRef,
+        switch: PointCode,
+        from_switch: bool,
+        arrival: &Arrival<'_>,
+    ) {
+        let (mark, is_unidirectional) = (arrival.mark, arrival.tcap.package == Package::Unidirectional);
+        if arrival.main().is_some_and(|main| main.op.is_error() && !from_switch)
+            && let Some(call) = world.calls.get(at.call).filter(|call| call.outline.part_count() == 1)
+            && let [query, _] = call.events()
+            && call.message(query).kind() == Op::AssistRequestInstructions.name()
+        {
+            world.switches.note_refused_assist(
+                switch,
+                Mark { message: query.message, frame: query.envelope.frame, time: query.envelope.time },
+            );
+        }
+        let Some(memory) = world.switches.record(switch).map(|record| &mut record.memory) else { return };
+        for invocation in &arrival.ops {
+            let parameters = &invocation.parameters;
+            memory.take(invocation, mark, at.call.serial, is_unidirectional);
+            match (invocation.op, parameters.integer(tag::ECHO_DATA)) {
+                (Op::SendNotification, Some(echo)) => {
+                    let earlier = self.by_key.insert(Key::Echo(switch, echo), at);
+                    if earlier.is_some_and(|earlier| earlier != at && world.calls.get(earlier.call).is_some()) {
+                        memory.note_reused_echo(echo);
+                    }
+                }
+                (Op::TerminationNotification, Some(echo)) if !self.by_key.contains_key(&Key::Echo(switch, echo)) => {
+                    memory.note_stray(invocation, mark)
+                }
+                (Op::SendToResource, _) => {
+                    let block = parameters.block().map(|block| block.element()).filter(|block| block.number == 3);
+                    self.by_key.extend(
+                        block
+                            .and_then(|block| block.child(tag::ECHO_DATA.into())?.unsigned())
+                            .map(|echo| (Key::Assist(echo), at)),
+                    );
+                }
+                _ => {}
+            }
+            if let Some((cause, title)) =
+                parameters.integer(tag::ACG_ENCOUNTERED).and_then(|cause| Some((cause, arrival.sccp.called()?.title?)))
+            {
+                memory.controls.take_query(&title, cause, mark);
+            }
+        }
     }
 
     fn follow(&mut self, world: &mut World, at: TransactionRef, from_switch: bool, arrival: &Arrival<'_>) {
@@ -247,23 +313,23 @@ impl Transactions {
         }
         for invocation in arrival.ops.iter().filter(|_| arrival.is_ain) {
             match invocation.op {
-                Op::SendNotification => {
-                    transaction.notification_due = true;
-                    self.by_key.extend(
-                        invocation.parameters.integer(tag::ECHO_DATA).map(|echo| (Key::Echo(switch, echo), at)),
-                    );
-                }
+                Op::SendNotification => transaction.notification_due = true,
                 Op::TerminationNotification => transaction.notification_due = false,
-                Op::Acg | Op::AcgOverflow | Op::AcgGlobalRestore => {
-                    world.switches.record(switch).into_iter().for_each(|record| record.controls.take(invocation, now))
-                }
+                // Its counters are due when it ends, long after its transaction.
+                Op::ActivateServiceFiltering => transaction.outlasts = true,
                 _ => {}
             }
         }
-        transaction.holds_call =
-            transaction.is_ain && (transaction.open && transaction.waiting.is_none() || transaction.notification_due);
+        // The switch has up to a minute to answer a query of the service's.
+        let is_asked = transaction.waiting.is_none() || transaction.point.is_none() && at.call.is_hidden();
+        transaction.holds_call = transaction.is_ain
+            && (transaction.open && is_asked || transaction.notification_due || transaction.outlasts);
+        let is_ain = transaction.is_ain;
+        if is_ain {
+            self.remember(world, at, switch, from_switch, arrival);
+        }
 
-        if transaction.is_ain && self.suspects.len() < crate::limits::PATHS {
+        if is_ain && self.suspects.len() < crate::limits::PATHS {
             let suspects = self.suspects.entry(switch).or_default();
             let asks_notice = arrival.ops.iter().any(|invocation| invocation.op == Op::SendNotification);
             suspects.debtors.extend(

@@ -43,6 +43,7 @@ pub(crate) struct Package<'a> {
     main: usize,
     /// Whether it was captured whole and its components can be told apart.
     pub readable: bool,
+    pub is_cut_short: bool,
     pub before: Dialogue,
     pub after: Dialogue,
 }
@@ -204,6 +205,7 @@ impl<'a> Story<'a> {
                         ),
                         main,
                         readable: !envelope.cut_short && !tcap.is_cut() && ops.iter().all(is_whole),
+                        is_cut_short: envelope.cut_short,
                         ops,
                         before: dialogues[usize::from(index)],
                         after: Dialogue::default(),

@@ -1,5 +1,6 @@
 //! The field tree and the key parameters of AIN components.
 
+use super::own_fields::{self, ITEM, Members};
 use super::schema::{self, Shape};
 use super::{Authority, Block, Codes, Collectible, Events, Invocation, Op, Remote, VirtualIp, connect_time, ext, tag};
 use crate::ber::{Class, Element, Oid, describe_each};
@@ -16,43 +17,18 @@ const ADDRESS_TYPES: &str = "0 DNIS; 0x60 alternate outpulse number; 0x61 second
 const TRUNK_TYPES: &str = "0 DAL; 1 DAL tie; 2 EANT; 3 PRI; 4 IMT; 5 AXXESS; 6 FGA; 7 FGB; 8 FGC";
 const ACTIONS: &str = "0 request; 1 ignore; 2 next route; 3 next CAIN route";
 
-/// The operations that T1 INAP took from ITU number their own fields, in the order given here.
-fn own_fields(op: Op) -> Option<&'static [&'static str]> {
-    Some(match op {
-        Op::ActivateServiceFiltering => &[
-            "filteredCallTreatment",
-            "filteringCharacteristics",
-            "filteringTimeOut",
-            "filteringCriteria",
-            "startTime",
-            "extensions",
-        ],
-        Op::ResetTimer => &["timerID", "timerValue", "extensions"],
-        Op::CallInformationRequest => &["requestedInformationTypeList", "correlationID", "extensions"],
-        Op::CallInformationReport => &["requestedInformationList", "correlationID", "extensions"],
-        Op::ServiceFilteringResponse => &["countersValue", "filteringCriteria", "extensions", "responseCondition"],
-        Op::ApplyCharging
-        | Op::ApplyChargingReport
-        | Op::EventNotificationCharging
-        | Op::FurnishChargingInformation => &[],
-        Op::RequestNotificationCharging | Op::SendChargingInformation | Op::Unknown => &[],
-        _ => return None,
-    })
-}
-
 /// A component's name, whether its code is assumed, and its parameters.
 pub(crate) fn describe(component: &Component<'_>, codes: &Codes) -> Option<(&'static str, bool, Vec<Field>)> {
     let invocation = Some(Invocation::parse(*component, codes)).filter(|_| codes.recognises(component))?;
-    let fields = match (component.parameter, own_fields(invocation.op)) {
+    let fields = match (component.parameter, own_fields::of(invocation.op)) {
         (None, _) => Vec::new(),
         (Some(parameter), _) if !parameter.is_constructed() => vec![parameter.describe(4)],
         (Some(parameter), None) => parameters(&parameter, 4, codes),
-        (Some(parameter), Some(names)) => describe_each(parameter.children(), 4, |child| {
-            let (field, name) =
-                (child.describe(5), names.get(child.number as usize).filter(|_| child.class() == Class::Context));
+        (Some(parameter), Some(members)) => {
+            // Our copy of the standard has lost the tags of these two.
             let assumed = matches!(invocation.op, Op::ActivateServiceFiltering | Op::ResetTimer);
-            name.map_or(field.clone(), |name| Field { name: (*name).to_owned(), assumed, ..field })
-        }),
+            own(members, &parameter, 4, codes).into_iter().map(|field| Field { assumed, ..field }).collect()
+        }
     };
     Some((invocation.name(), invocation.op == Op::Acknowledge, fields))
 }
@@ -68,6 +44,17 @@ pub(crate) fn describe_remote_operations(name: &str, content: &[u8], at: usize) 
             .assumed(),
     );
     Field::new(name, remote.name(), Span::new(at, content.len())).with_children(fields)
+}
+
+fn own(members: Members, parent: &Element<'_>, depth: usize, codes: &Codes) -> Vec<Field> {
+    describe_each(parent.children(), depth, |element| {
+        let tag = if element.class() == Class::Context { element.number } else { ITEM };
+        let known = members.iter().find(|member| member.0 == tag);
+        known.map_or_else(
+            || element.describe(depth + 1),
+            |&(_, name, shape)| parameter(name, shape, &element, depth + 1, codes),
+        )
+    })
 }
 
 fn parameters(parent: &Element<'_>, depth: usize, codes: &Codes) -> Vec<Field> {
@@ -223,6 +210,7 @@ fn parameter(name: &str, shape: Shape, element: &Element<'_>, depth: usize, code
             );
             group(fields.into_iter().map(|field| field.shifted(at)).collect())
         }
+        (Shape::Fields(members), _) if element.is_constructed() => group(own(members, element, depth, codes)),
         (Shape::Parameters, _) => group(parameters(element, depth, codes)),
         (Shape::Block, _) => group(Vec::from_iter(Block::of(element).map(|block| describe_block(block, depth + 1)))),
         (Shape::ReturnBlock, _) => describe_flex(name, element, |entry| {

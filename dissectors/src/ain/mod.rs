@@ -3,6 +3,7 @@
 
 mod describe;
 mod operations;
+mod own_fields;
 mod parameters;
 mod resources;
 mod schema;

@@ -242,6 +242,11 @@ impl Op {
         matches!(self.role(), Role::Event | Role::Report | Role::Instruction)
     }
 
+    /// The operations that T1 INAP took from ITU do not use the standard tags.
+    pub const fn numbers_its_own_fields(self) -> bool {
+        super::own_fields::of(self).is_some()
+    }
+
     pub const fn is_error(self) -> bool {
         matches!(self.role(), Role::Error)
     }

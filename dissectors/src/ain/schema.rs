@@ -38,6 +38,8 @@ pub(super) enum Shape {
     Subscription,
     /// Holds further standard parameters.
     Parameters,
+    /// Holds fields with tags of its own.
+    Fields(super::own_fields::Members),
     /// We have no layout for it.
     Tree,
 }
@@ -92,8 +94,11 @@ schema! {
     DISCONNECT_FLAG = 25 "DisconnectFlag" Flag,
     DISPLAY_TEXT = 26 "DisplayText" Text,
     MLHG = 29 "Mlhg" Integer,
+    ROUTE_INDEX = 30 "RouteIndex" Bcd,
     FACILITY_MEMBER_ID = 31 "FacilityMemberID" Integer,
-    FAILURE_CAUSE = 32 "FailureCause" Named("2 unavailableResources; 16 applicationError; 18 protocolError; 25 improperCoding"),
+    FAILURE_CAUSE = 32 "FailureCause" Named("1 rateTooHigh; 2 unavailableResources; 14 abort; 15 resourceLimitation; \
+        16 applicationError; 18 protocolError; 19 timerExpired; 20 temporaryFailure; 22 segmentationError; 23 ncasDisallowed; \
+        25 improperCoding"),
     GENERIC_NAME = 33 "GenericName" Text,
     LATA = 35 "Lata" Called,
     ORIGINAL_CALLED_PARTY_ID = 36 "OriginalCalledPartyID" Calling,
@@ -118,7 +123,7 @@ schema! {
         20 npaNX; 21 npaNXXX; 22 npaNXXXX; 23 npaNXXXXX; 24 networkBusy; 25 tNoAnswer; 26 tBusy; 27 \
         oCalledPartyBusy; 28 specificFeatureCode; 29 oNoAnswer; 31 oSwitchHookFlashImmediate; 32 \
         oFeatureActivator; 33 oSwitchHookFlashSpecifiedCode; 34 tSwitchHookFlashImmediate; 35 tFeatureActivator; \
-        36 tSwitchHookFlashSpecifiedCode; 37 numberPortability; 49 dedicatedTrunkGroup; 96 PRI calling line; 97 \
+        36 tSwitchHookFlashSpecifiedCode; 37 numberPortability; 46 termResourceAvailable; 49 dedicatedTrunkGroup; 50 facilitySelectedAndAvailable; 96 PRI calling line; 97 \
         PRI address; 98 PRI N00; 99 PRI international; 100 information digits; 101 ANI; 102 N00; 103 carrier \
         code; 104 shared trunk carrier code; 105 shared trunk information digits; 106 shared trunk ANI; 107 \
         shared trunk address; 108 shared trunk N00; 109 shared trunk international; 110 PRI authcode database; \
@@ -153,7 +158,7 @@ schema! {
     DP_CONVERTER = 76 "DPConverter" Boolean,
     SRHR_GROUP_ID = 77 "SrhrGroupID" Integer,
     IP_RETURN_BLOCK = 78 "IPReturnBlock" ReturnBlock,
-    CARRIER_USAGE = 79 "CarrierUsage" Integer,
+    CARRIER_USAGE = 79 "CarrierUsage" Named("0 alwaysOverride; 1 onlyInterLATAOverride"),
     GENERIC_ADDRESS = 80 "GenericAddress" GenericAddress,
     SAP = 81 "Sap" Octets,
     AMA_SET_HEX_AB = 82 "AMASetHexABIndicator" Boolean,
@@ -172,7 +177,7 @@ schema! {
     STR_CONNECTION = 96 "STRConnection" Boolean,
     ENVELOPE_ENCODING_AUTHORITY = 98 "EnvelopeEncodingAuthority" Tree,
     T_NO_ANSWER_TIMER = 99 "TNoAnswerTimer" Integer,
-    MWI = 100 "Mwi" Integer,
+    MWI = 100 "Mwi" Named("0 activated; 1 deactivated"),
     AMA_SERVICE_PROVIDER_ID = 101 "AMAServiceProviderID" Octets,
     ADMINISTRABLE_OBJECT = 102 "AdministrableObject" Tree,
     ADMINISTRABLE_OBJECT_SET = 103 "AdministrableObjectSet" Tree,

@@ -7,8 +7,9 @@ use crate::*;
 
 fn seeds() -> Vec<Vec<u8>> {
     let forms = [Standard::Ansi, Standard::Itu].into_iter().flat_map(transports::forms).map(|form| form.1);
-    let samples =
-        trunkscope_samples::captures::all().into_iter().map(|(_, scenario)| wire::pcap(1, &scenario.frames()[..24]));
+    let samples = trunkscope_samples::captures::all()
+        .into_iter()
+        .map(|(_, scenario)| wire::pcap(1, &scenario.frames().into_iter().take(24).collect::<Vec<_>>()));
     let pcapng = containers::pcapng(&call(Standard::Ansi).frames(), true);
     forms.chain(samples).chain(transports::tcap_forms()).chain(transports::fragmented()).chain([pcapng]).collect()
 }

@@ -3,6 +3,7 @@
 mod containers;
 mod fields;
 mod hostile;
+mod psn;
 mod transports;
 
 use trunkscope_dissectors::container::Reader;

@@ -8,7 +8,7 @@ const STANDARD: &str = "access 1 acg 2 carrier2 4 group2 5 dialled 8 line 9 slp 
     group 42 resource 45 carrier3 47 group3 48 block 50 trigger 52 user 53 vsc 54 error 55 why 56 failed 57 time 58 \
     control 59 echo 60 duration 62 interval 63 ended 67 title 69 tt 70 measure 71 close 72 data 74 result 78 \
     generic 80 to 86 ring 91 requests 92 notices 93 generics 107 override 110 notify 111 forward 113 leg 132 cc 133 \
-    pic 135 activator 136 cs 137 timeout 139 jip 147";
+    pic 135 activator 136 cs 137 timeout 139 jip 147 tring 99 status 61 tcm 51 redirecting 43 original 36 redirection 44 station 16";
 const EXTENSIONS: &str = "sts 1 branding 5 busyRoute 8 sequence 9 universal 10 scu 11 cainGroup 12 origTrunk 14 \
     treatment 15 univIdx 23 t1Overflow 25 lnp 26 callCtrl 27 subscription 28 connection 30 billing 42";
 

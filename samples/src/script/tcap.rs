@@ -3,6 +3,7 @@
 //! Options follow a component's parameters. `@id=9` is its correlation ID and `@more` makes it an Invoke (Not Last).
 //! `@title=0xF9+bcd:214` addresses the package by translation type and title, and `@called=` and `@calling=` give whole
 //! addresses. `@xudt` changes the SCCP message, `@switch=5` the switch, and `@abort=9` makes it a P-Abort.
+//! `@invoke=` sets the invoke ID, `@component=` and `@package=` the tags, and `@context=` an application context.
 
 use super::parameters::{list, look_up, value};
 use super::{SCP, SWITCH, Words};
@@ -17,7 +18,12 @@ const OPERATIONS: &str = "Info_Collected 6402 Info_Analyzed 6403 Failure_Outcome
     Send_To_Resource 6601 Resource_Clear 6602 Cancel_Resource_Event 6603 Call_Info_From_Resource 6604 \
     Connect_To_Resource 6605 CTR_Clear 6606 Monitor_For_Change 6701 Status_Reported 6702 \
     Termination_Notification 6704 Send_Notification 6705 ACG 6901 ACG_Global_Ctrl_Restore 6903 ACG_Overflow 6904 \
-    Furnish_AMA_Information 6C01 Request_Report_BCM_Event 6D01 Close 6E01 Report_Error 6F01";
+    Furnish_AMA_Information 6C01 Request_Report_BCM_Event 6D01 Close 6E01 Report_Error 6F01 \
+    T_No_Answer 6408 T_Answer 640A Term_Resource_Available 640D O_DTMF_Entered 641B Monitor_Success 6703 Update_Request 6801 \
+    Update 6803 Forward_Call 6A01 NCA_Request 6B01 Activate_Service_Filtering 7F01 Activity_Test 7F02 Apply_Charging 7F03 \
+    Apply_Charging_Report 7F04 Call_Information_Report 7F05 Call_Information_Request 7F06 Event_Notification_Charging 7F07 \
+    Assist_Request_Instructions 7F09 Request_Notification_Charging_Event 7F0B Reset_Timer 7F0C Service_Filtering_Response 7F0E \
+    Instructions_To_SRF 7F10";
 const SUBSYSTEM: u8 = 248;
 
 #[derive(Clone, Copy, Default)]
@@ -80,7 +86,10 @@ impl Transactions {
             Some(cause) => (0xF6, element(&[0xD7], &cause)),
             None => (package, element(&[0xE8], &components)),
         };
-        let tcap = element(&[package], &[element(&[0xC7], &ids), body].concat());
+        let dialogue =
+            option(&options, "context").map(|name| element(&[0xF9], &element(&[0xDB], &name))).unwrap_or_default();
+        let package = option(&options, "package").unwrap_or(vec![package]);
+        let tcap = element(&package, &[element(&[0xC7], &ids), dialogue, body].concat());
         let switch = option(&options, "switch").map_or(SWITCH, |peer| Peer(peer[0]));
         let (from, to) = if from_switch { (switch, SCP) } else { (SCP, switch) };
         scenario.send(from, to, UserPart { service: 3, sls: low & 0x0F, bytes: unitdata(from, to, &options, &tcap) })
@@ -95,20 +104,23 @@ impl Transactions {
         from_switch: bool,
         leads: Option<(usize, bool)>,
     ) -> Vec<u8> {
-        self.invoke_id = self.invoke_id % 120 + 1;
+        self.invoke_id = option(options, "invoke").map_or(self.invoke_id % 120 + 1, |id| id[0]);
         let mut correlation = None;
         if let Some((index, answers)) = leads {
             let transaction = &mut self.all[index];
             correlation = match name {
                 "Resource_Clear" | "CTR_Clear" | "Call_Info_From_Resource" => transaction.resource,
-                "Result" | "Application_Error" | "Failure_Report" | "Error" => {
+                "Result" | "Application_Error" | "Failure_Report" | "Error" | "Reject" => {
                     transaction.latest[usize::from(!from_switch)]
                 }
                 "ACG" | "Cancel_Resource_Event" => None,
                 _ => transaction.latest[1].filter(|_| answers && !from_switch),
             };
             transaction.latest[usize::from(from_switch)] = Some(self.invoke_id);
-            if matches!(name, "Send_To_Resource" | "Connect_To_Resource" | "Cancel_Resource_Event") {
+            if matches!(
+                name,
+                "Send_To_Resource" | "Connect_To_Resource" | "Cancel_Resource_Event" | "Instructions_To_SRF"
+            ) {
                 transaction.resource = Some(self.invoke_id);
             }
         }
@@ -117,6 +129,7 @@ impl Transactions {
             "Result" => (0xEA, correlation, Vec::new()),
             "Application_Error" => (0xEB, correlation, element(&[0xD4], &[1])),
             "Failure_Report" => (0xEB, correlation, element(&[0xD4], &[2])),
+            "Reject" => (0xEC, correlation, element(&[0xD5], &option(options, "problem").unwrap_or(vec![2, 2]))),
             "Error" => (0xEB, correlation, element(&[0xD4], &[9])),
             _ => {
                 let code = look_up(OPERATIONS, name).unwrap_or_else(|| panic!("no operation {name}"));
@@ -124,7 +137,8 @@ impl Transactions {
                 (kind, [vec![self.invoke_id], correlation].concat(), element(&[0xD1], &value(&format!("0x{code}"))))
             }
         };
-        element(&[kind], &[element(&[0xCF], &ids), code, element(&[0x30], parameters)].concat())
+        let kind = option(options, "component").unwrap_or(vec![kind]);
+        element(&kind, &[element(&[0xCF], &ids), code, element(&[0x30], parameters)].concat())
     }
 }
 

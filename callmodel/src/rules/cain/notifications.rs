@@ -98,7 +98,8 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
         );
     }
     for notification in notifications().filter(|notification| notification.readable) {
-        if requests().next().is_some() {
+        // A call that began before the capture may have had other requests.
+        if requests().next().is_some() && story.legs.iter().all(|leg| leg.from_start) && story.incoming().is_some() {
             let known = requests().any(|request| echo(request) == echo(notification));
             expect!(
                 j,

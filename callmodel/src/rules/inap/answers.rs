@@ -1,0 +1,286 @@
+//! What the SCF may send, and when: Tables 1 and 2, and the procedures of its operations.
+
+use super::components::correlated;
+use super::prelude::*;
+use crate::bcsm::Half;
+use crate::story::event_bits;
+
+const INSTRUCTIONS: [Op; 8] = [
+    Op::AnalyzeRoute,
+    Op::CollectInformation,
+    Op::Continue,
+    Op::AuthorizeTermination,
+    Op::OfferCall,
+    Op::ForwardCall,
+    Op::Disconnect,
+    Op::SendToResource,
+];
+
+/// The rule that decides whether an instruction may answer a request at a detection point, and what it says.
+fn verdict(at: Op, instruction: Op) -> Option<(RuleId, bool)> {
+    let (is_terminating, leads_on) =
+        (half(at)? == Half::Terminating, matches!(at, Op::OTermSeized | Op::OAnswer | Op::OSuspended));
+    Some(match (at, instruction) {
+        (Op::ODtmfEntered, _) => {
+            (IN_7_4_3_29_1, !matches!(instruction, Op::ForwardCall | Op::AuthorizeTermination | Op::OfferCall))
+        }
+        (Op::Timeout, _) => {
+            (IN_7_4_3_52_1, !matches!(instruction, Op::CollectInformation | Op::AuthorizeTermination | Op::OfferCall))
+        }
+        (_, Op::AnalyzeRoute | Op::CollectInformation) if is_terminating => (IN_5_3_2_3_2, false),
+        (_, Op::AnalyzeRoute) => (IN_5_3_2_3_1, !leads_on),
+        (_, Op::CollectInformation) => (IN_7_4_3_16_1, !leads_on),
+        (_, Op::ForwardCall) => (IN_7_4_3_20_2, is_terminating),
+        (_, Op::AuthorizeTermination) => (IN_7_4_3_8_1, at == Op::TerminationAttempt),
+        (_, Op::OfferCall) => (IN_7_4_3_30_1, at == Op::TBusy),
+        _ => return None,
+    })
+}
+
+/// The instructions that may answer a request at this detection point.
+pub(crate) fn answers_to(at: Op) -> impl Iterator<Item = Op> {
+    INSTRUCTIONS.into_iter().filter(move |&instruction| verdict(at, instruction).is_none_or(|verdict| verdict.1))
+}
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    if package.from_switch {
+        return;
+    }
+    check_contents(j, package);
+    if !package.is_known()
+        || package.before.phase == Phase::Ended
+        || package.is_unidirectional()
+        || package.kind == Kind::Query
+    {
+        return;
+    }
+    let pending = story.pending(package);
+    // A request and what crosses it do not know of each other.
+    let is_crossed = story.whole(package).any(|other| {
+        other.from_switch
+            && other.index > package.index
+            && other.time() < package.time() + CROSSING
+            && (other.asks() || other.ends())
+    });
+    if package.instructs() {
+        match pending {
+            Some(request) => check_answer(j, story, package, request),
+            None if package.op != Op::Disconnect && !is_crossed => check_unasked(j, story, package),
+            None => {}
+        }
+    }
+    check_event_list(j, story, package);
+    let (spot, at_resource) = (package.spot().until(package.time() + CROSSING), package.before.resource.is_some());
+    let just_answered =
+        story.past(package).any(|earlier| earlier.instructs() && package.time() < earlier.time() + CROSSING);
+    let is_waiting = pending.is_some() || just_answered || is_crossed;
+    for invocation in &package.ops {
+        let spot = if is_waiting { package.spot() } else { spot }.at(invocation.component.element.span);
+        match invocation.op {
+            Op::CallInformationRequest => expect!(
+                j,
+                spot,
+                [IN_7_4_3_12_1],
+                is_waiting,
+                "callInformationRequest only while the switch waits",
+                "it unasked"
+            ),
+            Op::ResetTimer => expect!(
+                j,
+                spot,
+                [IN_7_4_3_40_1],
+                is_waiting || at_resource,
+                "resetTimer only while the call is suspended or at a resource",
+                "it otherwise"
+            ),
+            Op::InstructionsToSrf => {
+                let holds = story.past(package).any(|earlier| earlier.op == Op::AssistRequestInstructions);
+                expect!(
+                    j,
+                    package.spot().in_context(),
+                    [IN_7_4_4_5_1],
+                    holds,
+                    "instructionsToSRF only for assistRequestInstructions",
+                    "it unasked"
+                )
+            }
+            Op::CancelResourceEvent => {
+                check_cancel(j, package, pending.filter(|request| request.op != Op::CallInfoFromResource), is_crossed)
+            }
+            _ => true,
+        };
+    }
+}
+
+fn check_cancel(j: &mut Judge<'_>, package: &Package<'_>, pending: Option<&Package<'_>>, is_crossed: bool) -> bool {
+    let spot = package.spot().in_context();
+    let is_owed =
+        pending.is_some_and(|request| request.op != Op::ResourceClear || package.time() >= request.time() + CROSSING);
+    expect!(
+        j,
+        spot,
+        [IN_7_4_7_1_1_2_2_1],
+        !is_owed,
+        "the answer that is owed before any cancelResourceEvent",
+        "the cancel first"
+    ) && expect!(
+        j,
+        spot,
+        [IN_7_4_3_13_1],
+        pending.is_some() || is_crossed || package.before.resource.is_some(),
+        "cancelResourceEvent only during a resource interaction",
+        "it outside one"
+    )
+}
+
+fn check_contents(j: &mut Judge<'_>, package: &Package<'_>) {
+    let parameters = package.parameters();
+    if let Some(rule) = by_op!(package.op, AnalyzeRoute IN_7_4_3_5_1, ForwardCall IN_7_4_3_20_1) {
+        let holds = parameters.has(tag::CALLED_PARTY_ID) || package.destination_list().next().is_some();
+        expect!(j, package.spot(), [rule], holds, "a called number or a list of destinations", "neither");
+    }
+    if let Some((kind, block)) =
+        parameters.integer(tag::RESOURCE_TYPE).zip(parameters.block()).filter(|_| package.op == Op::SendToResource)
+    {
+        let choice = block.element().number;
+        let holds = !matches!((kind, choice), (0, 1 | 3) | (1, 0 | 3) | (4, 0 | 1 | 3..) | (127, 0..=2 | 4..));
+        expect!(
+            j,
+            package.at_parameter(tag::STR_PARAMETER_BLOCK),
+            [IN_7_4_3_45_2],
+            holds,
+            "the block of resource type {kind}",
+            "block [{choice}]"
+        );
+    }
+    let Some(list) = package.find(Op::RequestReport) else { return };
+    let timers = [
+        (tag::O_NO_ANSWER_TIMER, 1, IN_7_4_3_39_3),
+        (tag::T_NO_ANSWER_TIMER, 5, IN_7_4_3_39_4),
+        (tag::TIMEOUT_TIMER, 17, IN_7_4_3_39_5),
+    ];
+    for (timer, bit, rule) in
+        timers.into_iter().filter_map(|(tag, bit, rule)| Some((list.parameters.get(tag)?, bit, rule)))
+    {
+        let event = Events::name(bit);
+        expect!(
+            j,
+            package.at(timer.span),
+            [rule],
+            list.parameters.events(tag::EDP_REQUEST).has(bit),
+            "this timer only with the {event} request",
+            "it without"
+        );
+    }
+}
+
+fn check_event_list(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let Some(list) = package.find(Op::RequestReport) else { return };
+    let barred = match (package.op, story.pending(package).map(|request| request.op)) {
+        (Op::AnalyzeRoute | Op::ForwardCall | Op::CollectInformation, _) | (Op::Continue, Some(Op::InfoAnalyzed)) => {
+            0b1111_0000
+        }
+        (Op::AuthorizeTermination | Op::OfferCall, _) | (Op::Continue, Some(Op::TBusy)) => 0b111_0000_1111,
+        _ => return,
+    };
+    // A bit in the wrong string is a fault of its own.
+    let armed = list.parameters.events(tag::EDP_REQUEST).0 & !0b1100_1100
+        | list.parameters.events(tag::EDP_NOTIFICATION).0 & 0b1100_1100;
+    let spot = package.at(list.component.element.span).in_context();
+    expect!(
+        j,
+        spot,
+        [IN_7_4_3_39_2],
+        armed & barred == 0,
+        "only events of the instruction's own half call",
+        "{}",
+        Events(armed & barred)
+    );
+}
+
+fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, request: &Package<'_>) {
+    let (spot, op, id) = (package.spot().in_context(), name(package.op), package.correlation_id());
+    j.held(IN_7_4_2_1_1_1_2_1);
+    if package.op == Op::Disconnect {
+        return;
+    }
+    let answers_it = id.is_some() && id == request.invoke_id();
+    match request.op {
+        Op::CallInfoFromResource if answers_it => {
+            expect!(j, spot, [IN_7_4_3_10_1], false, "a Return Result for callInfoFromResource", "{op}");
+            return;
+        }
+        Op::CallInfoFromResource => return,
+        Op::AssistRequestInstructions => {
+            expect!(j, spot, [IN_7_4_4_5_1], !answers_it, "instructionsToSRF for assistRequestInstructions", "{op}");
+            return;
+        }
+        _ => {}
+    }
+    let earlier = story.past(request).find(|earlier| earlier.asks());
+    let is_alone = earlier.is_none_or(|earlier| {
+        story.answer_to(earlier).is_some_and(|answer| !answer.from_switch)
+            && package.time() >= request.time() + CROSSING
+    });
+    if request.invoke_id().is_some() && (is_alone || answers_it) {
+        let is_stale = story.past(request).any(|earlier| earlier.asks() && earlier.invoke_id() == id);
+        let seen = if id.is_some() { "that of an earlier one" } else { "no correlation ID" };
+        expect!(
+            j,
+            spot,
+            [IN_7_4_7_1_1_2_1_2],
+            answers_it || id.is_some() && !is_stale,
+            "{op} to name the request that it answers",
+            "{seen}"
+        );
+    }
+    // An instruction that names another request has crossed this one.
+    let Some(at) = story.package(package.before.point).filter(|_| answers_it || is_alone) else { return };
+    let after_resource = [IN_5_3_2_3_2, IN_7_4_3_8_1, IN_7_4_3_20_2, IN_7_4_3_30_1];
+    if let Some((rule, holds)) =
+        verdict(at.op, package.op).filter(|verdict| at.index == request.index || after_resource.contains(&verdict.0))
+    {
+        let request = name(at.op);
+        expect!(j, spot, [rule], holds, "an instruction that may answer {request}", "{op}");
+    }
+    if half(at.op) == Some(Half::Terminating) && !matches!(package.op, Op::AnalyzeRoute | Op::CollectInformation) {
+        j.held(IN_5_3_2_3_2);
+    }
+}
+
+fn check_unasked(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+    let (spot, op) = (package.spot().in_context(), name(package.op));
+    let armed_as_request = |report: Op| {
+        story
+            .past(package)
+            .filter_map(|earlier| earlier.find(Op::RequestReport))
+            .any(|list| list.parameters.events(tag::EDP_REQUEST).0 & event_bits(report).0 != 0)
+    };
+    let named = correlated(story, package, package.correlation_id()).next().map(|asked| asked.op);
+    let is_notification = |report: Op| {
+        story.past(package).any(|earlier| earlier.op == report && earlier.is_report() && !earlier.asks())
+            && !armed_as_request(report)
+    };
+    if let Some(report) = named.filter(|&report| report == Op::Close || is_notification(report)) {
+        let report = name(report);
+        expect!(j, spot, [IN_7_4_7_1_1_1_3_1], false, "no instruction in reply to the notification {report}", "{op}");
+        return;
+    }
+    let may_be_asked = story.past(package).find(|earlier| earlier.from_switch).is_none_or(|last| {
+        last.has_error()
+            || last.has(Op::Result)
+            || last.ops.iter().any(is_from_itu)
+            || last.op.inap_name().is_none()
+            || last.is_report() && armed_as_request(last.op) && !last.asks()
+    });
+    if !may_be_asked {
+        expect!(
+            j,
+            spot,
+            [IN_7_4_2_1_1_1_2_1],
+            false,
+            "an instruction only while the switch waits for one",
+            "{op} unasked"
+        );
+    }
+}

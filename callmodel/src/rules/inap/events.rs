@@ -1,0 +1,315 @@
+//! Whether an event that is reported was armed, is possible, and says what it must.
+
+use super::prelude::*;
+use crate::bcsm::Half;
+use crate::story::event_bits;
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    if !report.is_report() || report.op.inap_name().is_none() {
+        return;
+    }
+    let (spot, op) = (report.spot().in_context(), report.op);
+    if matches!(op, Op::TerminationAttempt | Op::InfoAnalyzed) {
+        let mut past = story.past(report);
+        let follows_continue = past.next().is_some_and(|last| last.op == Op::Continue)
+            && past.next().is_some_and(|request| request.op == Op::InfoAnalyzed);
+        let is_trigger =
+            op == Op::TerminationAttempt || follows_continue && report.parameters().has(tag::TRIGGER_CRITERIA_TYPE);
+        expect!(
+            j,
+            report.at_type(),
+            [IN_7_4_3_17_2],
+            !is_trigger,
+            "a new transaction for a further trigger",
+            "{} in an open one",
+            name(op)
+        );
+    }
+    if !report.is_known()
+        || event_bits(op).0 == 0
+        || !story.past(report).all(|earlier| earlier.readable)
+        || !check_armed(j, story, report)
+    {
+        return;
+    }
+    check_order(j, story, report);
+    check_evidence(j, story, report);
+    let repeats_user = !matches!(
+        op,
+        Op::ODisconnect
+            | Op::ODtmfEntered
+            | Op::Timeout
+            | Op::NetworkBusy
+            | Op::OriginationAttempt
+            | Op::InOMidCall
+            | Op::InTMidCall
+    );
+    let user = |package: &Package<'_>| package.parameters().user();
+    if let Some((first, this)) = story.opening(report).and_then(user).zip(user(report)).filter(|_| repeats_user) {
+        expect!(
+            j,
+            spot.at(report.parameters().get(tag::USER_ID).map(|user| user.span).unwrap_or_default()),
+            [IN_7_4_6_4_1],
+            first == this,
+            "the UserID of the Query",
+            "another"
+        );
+    }
+    let ever = |tag| {
+        story
+            .past(report)
+            .filter_map(|earlier| earlier.find(Op::RequestReport))
+            .any(|list| list.parameters.events(tag).0 & event_bits(op).0 != 0)
+    };
+    let (said, spot) = (
+        report.parameters().boolean(tag::NOTIFICATION_INDICATOR),
+        report.at_parameter(tag::NOTIFICATION_INDICATOR).in_context(),
+    );
+    let seen = said.map_or("none", |said| if said { "TRUE" } else { "FALSE" });
+    match (op, ever(tag::EDP_REQUEST), ever(tag::EDP_NOTIFICATION)) {
+        (Op::OAnswer | Op::OTermSeized | Op::TAnswer | Op::TermResourceAvailable, false, true) => {
+            expect!(
+                j,
+                spot,
+                [IN_7_4_6_4_2],
+                said == Some(true),
+                "NotificationIndicator TRUE, as it was armed",
+                "{seen}"
+            )
+        }
+        (
+            Op::OCalledPartyBusy | Op::ONoAnswer | Op::ODtmfEntered | Op::Timeout | Op::TBusy | Op::TNoAnswer,
+            true,
+            false,
+        ) => {
+            expect!(
+                j,
+                spot,
+                [IN_7_4_6_5_1],
+                said == Some(false),
+                "NotificationIndicator FALSE, as it was armed",
+                "{seen}"
+            )
+        }
+        _ => true,
+    };
+    if op == Op::ODtmfEntered {
+        check_digits(j, story, report);
+    }
+}
+
+/// A report that should not have come breaks one rule, the first that fits.
+fn check_armed(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) -> bool {
+    let (spot, op, now) = (report.spot().in_context(), name(report.op), report.time());
+    let bits = event_bits(report.op).0 | if report.op == Op::ODisconnect { 1 << 12 | 1 << 16 } else { 0 };
+    let arming = story.past(report).find(|earlier| earlier.listed_events().0 & bits != 0);
+    expect!(j, spot, [IN_5_3_4_1], arming.is_some(), "only events that the SCF armed", "{op}, which it never did");
+    let Some(arming) = arming else { return false };
+    let is_settled = |earlier: &&Package<'_>| now > earlier.time() + CROSSING;
+    let forwarded = story
+        .past(report)
+        .filter(is_settled)
+        .any(|earlier| earlier.op == Op::ForwardCall && !story.drew_error(earlier));
+    let erased = story
+        .past(report)
+        .filter(is_settled)
+        .any(|earlier| earlier.is_report() && earlier.asks() && earlier.time() > arming.time() + CROSSING);
+    let since_instruction =
+        || story.earlier(report).take_while(|earlier| !earlier.instructs() && !earlier.has(Op::RequestReport));
+    let repeats =
+        since_instruction().any(|earlier| earlier.transaction == report.transaction && earlier.op == report.op);
+    let last = story.earlier(report).find(|earlier| earlier.instructs());
+    let by_scf = last
+        .filter(|last| last.op == Op::Disconnect && last.transaction == report.transaction && !story.drew_error(last))
+        .map(Package::time);
+    let by_caller = story
+        .in_leg()
+        .and_then(|leg| leg.end)
+        .map(|end| end.time)
+        .filter(|&end| last.is_none_or(|last| last.time() < end));
+    let released = by_scf.or(by_caller).is_some_and(|released| now > released + REACTION);
+    (!forwarded
+        || expect!(
+            j,
+            spot,
+            [IN_7_4_3_20_3],
+            half(report.op) != Some(Half::Terminating),
+            "no terminating event after forwardCall",
+            "{op}"
+        ))
+        && expect!(
+            j,
+            spot,
+            [IN_7_4_3_39_1],
+            !erased,
+            "a request to erase every armed event",
+            "{op}, armed only before it"
+        )
+        && (!matches!(report.op, Op::OAnswer | Op::TAnswer)
+            || expect!(j, spot, [IN_5_3_4_2], !repeats, "{op} once for each arming", "it again"))
+        && (matches!(report.op, Op::ODisconnect | Op::OriginationAttempt)
+            || expect!(j, spot, [IN_5_3_4_3], !released, "no event once the call is released", "{op}"))
+}
+
+fn check_order(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    let (rule, answered): (_, &[Op]) = match report.op {
+        Op::OTermSeized | Op::OCalledPartyBusy | Op::ONoAnswer | Op::NetworkBusy => {
+            (IN_5_3_2_3_3, &[Op::OAnswer, Op::OSuspended, Op::Timeout])
+        }
+        Op::TermResourceAvailable | Op::TBusy | Op::TNoAnswer => (IN_5_3_2_3_4, &[Op::TAnswer]),
+        _ => return,
+    };
+    let mut same_attempt = story
+        .earlier(report)
+        .take_while(|earlier| !earlier.is_trigger() && (!earlier.instructs() || earlier.op == Op::Continue));
+    let answer = same_attempt.find(|earlier| {
+        earlier.transaction == report.transaction
+            && answered.contains(&earlier.op)
+            && report.time() > earlier.time() + CROSSING
+    });
+    let op = name(report.op);
+    expect!(
+        j,
+        report.spot().in_context(),
+        [rule],
+        answer.is_none(),
+        "{op} only before answer",
+        "it after {}",
+        answer.map_or("", |answer| name(answer.op))
+    );
+}
+
+/// Whether the ISUP legs bear the report out.
+fn check_evidence(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    let (op, now, due) = (name(report.op), report.time(), report.time() + REACTION);
+    let spot = report.spot().until(due);
+    if report.op == Op::TAnswer
+        && story.in_leg().is_some_and(|leg| lives_until(leg, due) && !leg.interactive)
+        && !story.is_held_up(now, due)
+    {
+        let holds = story.sent_back().any(|signal| signal.is_answer() && signal.time() <= due);
+        expect!(j, spot, [IN_7_4_3_48_1], holds, "tAnswer only when the called party answers", "no ANM to the caller");
+    }
+    if report.op == Op::Timeout {
+        check_timeout(j, story, report);
+    }
+    let Some(iam) = story.latest_routed(report) else { return };
+    let (leg, heard) = (story.leg(iam), |kinds: &[M]| {
+        story.on_leg(iam.leg).any(|signal| kinds.contains(&signal.kind) && signal.time() <= due)
+    });
+    match report.op {
+        Op::OAnswer if lives_until(leg, due) || heard(&[M::ANM, M::CON]) => {
+            _ = expect!(
+                j,
+                spot,
+                [IN_7_4_3_26_2],
+                heard(&[M::ANM, M::CON]),
+                "oAnswer only after answer",
+                "no ANM on the outgoing leg"
+            )
+        }
+        Op::OTermSeized if lives_until(leg, due) || leg.address_complete.is_some() => {
+            expect!(
+                j,
+                spot,
+                [IN_7_4_3_35_2],
+                heard(&[M::ACM, M::CPG, M::ANM, M::CON]),
+                "oTermSeized only after the far end accepts",
+                "nothing back on the outgoing leg"
+            );
+        }
+        Op::ODisconnect | Op::OSuspended if leg.end.is_none_or(|end| now < end.time + REACTION) => {
+            let is_first_route =
+                story.earlier(report).filter(|earlier| earlier.instructs() && earlier.op != Op::SendToResource).count()
+                    == 1;
+            if is_first_route && !story.past(report).any(|earlier| earlier.listed_events().has(12)) {
+                let holds =
+                    story.legs.iter().any(|leg| leg.answered.is_some_and(|answered| answered <= now + CROSSING));
+                expect!(
+                    j,
+                    report.spot().until(now + CROSSING),
+                    [IN_7_4_3_28_2],
+                    holds,
+                    "{op} only for an answered call",
+                    "no ANM on any leg"
+                );
+            }
+        }
+        Op::ONoAnswer if lives_until(leg, due) => {
+            let timer = story.cause_of(iam).and_then(|arming| {
+                Some((arming, arming.find(Op::RequestReport)?.parameters.integer(tag::O_NO_ANSWER_TIMER)?))
+            });
+            if let Some((arming, seconds)) = timer.filter(|timer| report.before.arming == Some(timer.0.index as u16)) {
+                let waited = now.since(arming.time());
+                expect!(
+                    j,
+                    spot,
+                    [IN_7_4_3_32_1],
+                    (waited + REACTION).as_secs() >= seconds,
+                    "oNoAnswer only after the {seconds} s instructed",
+                    "it after {:.1} s",
+                    waited.as_secs_f64()
+                );
+            }
+        }
+        _ => {}
+    }
+}
+
+fn check_timeout(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    let armings = story
+        .past(report)
+        .filter_map(|arming| Some((arming, arming.find(Op::RequestReport)?.parameters.timeout_interval()?)));
+    // A list that crossed the report has not restarted the timer.
+    let Some((arming, seconds)) =
+        armings.clone().find(|timer| report.time() > timer.0.time() + CROSSING).or(armings.last())
+    else {
+        return;
+    };
+    let is_first_route =
+        story.earlier(report).filter(|earlier| earlier.instructs() && earlier.op != Op::SendToResource).count() == 1;
+    let answered = story.legs.iter().filter_map(|leg| leg.answered).min().filter(|_| is_first_route);
+    let (interval, due) = (SECOND * seconds.min(86_400) as u32, report.time() + REACTION);
+    let waited = report.time().since(answered.unwrap_or(Time::MIN).max(arming.time()));
+    let unanswered = is_first_route
+        && answered.is_none()
+        && story.latest_routed(report).is_some_and(|iam| lives_until(story.leg(iam), due));
+    let seen =
+        if unanswered { "it before answer".to_owned() } else { format!("it after {:.1} s", waited.as_secs_f64()) };
+    let spot = if unanswered { report.spot().until(due) } else { report.spot().in_context() };
+    expect!(
+        j,
+        spot,
+        [IN_7_4_3_52_2],
+        !unanswered && waited + slack(interval) >= interval,
+        "timeout {seconds} s after answer or arming",
+        "{seen}"
+    );
+}
+
+fn check_digits(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    let lists = story
+        .past(report)
+        .filter(|earlier| earlier.listed_events().has(19))
+        .filter_map(|earlier| earlier.find(Op::RequestReport));
+    let mut wanted = lists.map(|list| {
+        list.parameters
+            .digits(tag::ODTMF_DIGITS_STRING)
+            .non_empty()
+            .filter(|_| !list.parameters.has(tag::ODTMF_NUMBER_OF_DIGITS))
+    });
+    let Some(string) = wanted.next().flatten().filter(|&first| wanted.all(|other| other == Some(first))) else {
+        return;
+    };
+    if let Some(detected) = report.parameters().number(tag::DTMF_DIGITS_DETECTED) {
+        let spot = report.at_parameter(tag::DTMF_DIGITS_DETECTED).in_context();
+        expect!(
+            j,
+            spot,
+            [IN_7_4_3_29_2],
+            detected.digits.contains(string),
+            "the digits that the SCF asked to watch for",
+            "others"
+        );
+    }
+}

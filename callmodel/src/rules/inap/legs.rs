@@ -1,0 +1,188 @@
+//! What passes between the two half calls, as the ISUP legs on both sides show it (5.3.2 and 5.3.3).
+
+use super::prelude::*;
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
+    let Some(incoming) = story.incoming() else { return };
+    let continuity = story.on_leg(incoming.leg).find(|signal| signal.kind == M::COT);
+    check_line(j, story, incoming, continuity);
+    for signal in story.heard_from_called() {
+        let (now, due) = (signal.time(), signal.time() + REACTION);
+        let sent = |kinds: &[M]| story.sent_back().any(|back| kinds.contains(&back.kind) && back.time() <= due);
+        let awaits_cot = incoming.isup.announces_continuity_check() && continuity.is_none_or(|cot| cot.time() >= now);
+        let (rule, message, holds) = match signal.kind {
+            M::ACM if signal.says_free() && !awaits_cot => (IN_5_3_2_1_7_3, "ACM", sent(&[M::ACM, M::ANM, M::CON])),
+            M::ANM | M::CON if !story.leg(incoming).interactive => (IN_5_3_3_1_1, "ANM", sent(&[M::ANM, M::CON])),
+            M::RES if is_owed_resume(story, signal) => (
+                IN_5_3_2_2_7_1,
+                "RES",
+                story.sent_back().any(|back| back.kind == M::RES && back.is_after(signal.mark) && back.time() <= due),
+            ),
+            M::SUS => {
+                check_suspension(j, story, signal);
+                continue;
+            }
+            _ => continue,
+        };
+        if holds || story.caller_stays(due) && lives_until(story.leg(signal), due) && !story.is_held_up(now, due) {
+            expect!(
+                j,
+                signal.spot().calls_for(message, story.switch, incoming.sender, due),
+                [rule],
+                holds,
+                "{message} to the caller",
+                "none"
+            );
+        }
+    }
+    for iam in story.out_legs() {
+        if let Some(cot) = continuity.filter(|cot| {
+            cot.is_after(iam.mark) && cot.isup.continuity_succeeded() && iam.isup.continuity_check() == Some(2)
+        }) {
+            let due = cot.time() + REACTION;
+            let holds = story.on_leg(iam.leg).any(|signal| signal.kind == M::COT && signal.time() <= due);
+            if holds || story.caller_stays(due) && lives_until(story.leg(iam), due) {
+                expect!(
+                    j,
+                    cot.spot().calls_for("COT", story.switch, iam.receiver, due),
+                    [IN_5_3_2_1_7_1],
+                    holds,
+                    "COT on the outgoing leg",
+                    "none"
+                );
+            }
+        }
+        story.caller_release().into_iter().for_each(|release| check_release(j, story, iam, release));
+    }
+    check_relationships(j, story);
+}
+
+fn check_line(j: &mut Judge<'_>, story: &Story<'_>, incoming: &Signal<'_>, continuity: Option<&Signal<'_>>) {
+    let serves_line = story.packages.iter().any(|query| {
+        query.op == Op::TerminationAttempt
+            && query.parameters().has(tag::CALLED_PARTY_STATION_TYPE)
+            && story.answer_to(query).is_some_and(|answer| matches!(answer.op, Op::AuthorizeTermination | Op::Continue))
+    });
+    if let Some(cot) = continuity.filter(|_| {
+        serves_line
+            && incoming.isup.announces_continuity_check()
+            && story.outgoing().next().is_none()
+            && story.interactions.is_empty()
+    }) && let Some(set_up) = story.sent_back().find(|back| back.is_answer() || back.says_free())
+    {
+        let is_wrong = set_up.time() + CROSSING < cot.time()
+            || !cot.isup.continuity_succeeded() && set_up.time() > cot.time() + CROSSING;
+        expect!(
+            j,
+            set_up.spot().until(cot.time().max(set_up.time())),
+            [IN_5_3_2_1_6_1],
+            !is_wrong,
+            "a call to a line to wait for a successful COT",
+            "{} without one",
+            set_up.kind
+        );
+    }
+}
+
+fn is_owed_resume(story: &Story<'_>, resume: &Signal<'_>) -> bool {
+    let before =
+        story.sent_back().filter(|back| matches!(back.kind, M::SUS | M::RES) && !back.is_after(resume.mark)).last();
+    let Some(suspend) = before.filter(|back| back.kind == M::SUS && back.isup.is_network_initiated()) else {
+        return false;
+    };
+    let due = resume.time() + REACTION;
+    !story
+        .on_leg(resume.leg)
+        .any(|signal| signal.kind == M::SUS && signal.is_after(resume.mark) && signal.time() <= due)
+        && !story
+            .between(suspend.time() - REACTION, due)
+            .any(|package| package.instructs() && package.op != Op::Continue)
+}
+
+fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, suspend: &Signal<'_>) {
+    let Some(timer) = office(story, |inap| inap.reanswer_timer)
+        .filter(|_| suspend.isup.is_network_initiated() && story.caller_stays(suspend.time()))
+    else {
+        return;
+    };
+    let next = story
+        .signals
+        .iter()
+        .find(|signal| signal.is_after(suspend.mark) && matches!(signal.kind, M::REL | M::RSC | M::RES));
+    let is_own = |release: &&Signal<'_>| {
+        release.kind == M::REL && release.sender == story.switch && matches!(release.cause(), Some(16 | 102))
+    };
+    if let Some(release) =
+        next.filter(is_own).filter(|release| story.between(suspend.time(), release.time()).next().is_none())
+    {
+        let (waited, timer) = (release.time().since(suspend.time()), timer.0);
+        expect!(
+            j,
+            release.spot().in_context(),
+            [IN_5_3_2_1_10_1],
+            waited + REACTION >= timer,
+            "the connection to be kept for {timer:?}",
+            "it released after {:.1} s",
+            waited.as_secs_f64()
+        );
+    }
+}
+
+fn check_release(j: &mut Judge<'_>, story: &Story<'_>, iam: &Signal<'_>, release: &Signal<'_>) {
+    let to_operator = iam.isup.called().is_some_and(|called| matches!(called.nature, 0x71..=0x74));
+    let may_be_held = to_operator
+        || iam.has(P::SERVICE_ACTIVATION)
+        || Some(iam.digits(P::CALLED_NUMBER).last(3)) == Digits::parse("911");
+    let is_kept = story
+        .between(release.time(), Time::MAX)
+        .any(|package| package.instructs() && !matches!(package.op, Op::Continue | Op::Disconnect))
+        || story.on_leg(iam.leg).any(|signal| {
+            signal.sender == story.switch && matches!(signal.kind, M::SUS | M::FAC) && signal.is_after(release.mark)
+        });
+    if iam.is_after(release.mark)
+        || !lives_until(story.leg(iam), release.time() - Duration::from_nanos(1))
+        || may_be_held
+        || is_kept
+    {
+        return;
+    }
+    // The clock waits while a request is pending.
+    let mut due = release.time() + REACTION;
+    for request in story.packages.iter().filter(|package| package.asks()) {
+        match story.answer_to(request) {
+            _ if request.time() > due => break,
+            Some(answer) => due = due.max(answer.time() + REACTION),
+            None => return,
+        }
+    }
+    let spot = release.spot().calls_for("REL", story.switch, iam.receiver, due);
+    expect!(
+        j,
+        spot,
+        [IN_5_3_3_3_1],
+        !lives_until(story.leg(iam), due),
+        "REL on the outgoing leg once the caller has left",
+        "none"
+    );
+}
+
+fn check_relationships(j: &mut Judge<'_>, story: &Story<'_>) {
+    let Some(release) = story.released() else { return };
+    let latest = story.packages.iter().filter(|package| {
+        package.is_known() && package.op != Op::TerminationNotification && story.rest(package).next().is_none()
+    });
+    for last in latest.filter(|last| {
+        last.after.conversation.is_some() && !story.whole(last).any(|each| each.has(Op::MonitorForChange))
+    }) {
+        let is_over = last.after.phase == Phase::Ended;
+        if is_over || last.after.request.is_none() {
+            let spot = release.spot().calls_for(
+                "close",
+                story.switch,
+                last.service,
+                release.time().max(last.time()) + PATIENCE,
+            );
+            expect!(j, spot, [IN_5_3_7_6], is_over, "the transaction to end with the call", "it left open");
+        }
+    }
+}

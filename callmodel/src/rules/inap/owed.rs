@@ -1,0 +1,234 @@
+//! The event reports that the ISUP legs show to be due.
+
+use super::prelude::*;
+
+/// The release causes that mean route busy. Cause 3 may mean a busy party too.
+pub(super) fn is_route_busy(release: &Signal<'_>) -> bool {
+    release.isup.cause().is_some_and(|cause| match cause.coding {
+        0 => matches!(cause.value, 29 | 34 | 38 | 41 | 42 | 47 | 95 | 102 | 111 | 127),
+        coding => (coding, cause.value) == (2, 25),
+    })
+}
+
+struct Owed<'s, 'a> {
+    story: &'s Story<'a>,
+    memory: &'s Memory,
+}
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
+    let owed = Owed { story, memory };
+    for signal in story.heard_from_called() {
+        let leg = story.leg(signal);
+        match signal.kind {
+            M::ACM if signal.says_free() => {
+                owed.require(j, signal, signal.time(), 2, Op::OTermSeized, IN_7_4_3_35_1);
+                owed.check_no_answer(j, signal);
+            }
+            M::ANM | M::CON => {
+                owed.require(j, signal, signal.time(), 3, Op::OAnswer, IN_7_4_3_26_1);
+                owed.check_timeout(j, signal);
+            }
+            M::SUS if leg.answered.is_some() && signal.isup.is_network_initiated() => {
+                owed.require(j, signal, signal.time(), 9, Op::OSuspended, IN_7_4_3_34_1)
+            }
+            M::REL if leg.end.is_some_and(|end| end.frame == signal.mark.frame) => owed.check_release(j, signal),
+            _ => {}
+        }
+    }
+    let talks = |release: &&Signal<'_>| {
+        story.out_legs().map(|iam| story.leg(iam)).any(|leg| leg.answered.is_some() && lives_until(leg, release.time()))
+    };
+    if let Some(release) = story.caller_release().filter(talks).filter(|release| release.cause() == Some(16)) {
+        owed.require_any(j, release, release.time(), 11, &[Op::ODisconnect], IN_7_4_3_28_1);
+    }
+    story.packages.iter().filter(|package| package.from_switch).for_each(|package| owed.check_terminating(j, package));
+}
+
+impl<'a> Owed<'_, 'a> {
+    /// The list that has the event armed at that time, if it binds the switch.
+    fn arming(&self, j: &Judge<'_>, bit: u8, time: Time) -> Option<&Package<'a>> {
+        let story = self.story;
+        let latest = story.packages.iter().filter(|package| {
+            package.time() <= time && story.rest(package).next().is_none_or(|next| next.time() > time)
+        });
+        let mut armed = latest
+            .filter(|last| last.after.armed().has(bit) && !last.after.reported.has(bit))
+            .filter_map(|last| story.package(last.after.arming));
+        let is_in_force = |arming: &&Package<'_>| {
+            let came_in_time = arming.instructs()
+                && !story.later(arming).any(|later| later.instructs() && later.time() <= time)
+                || time > arming.time() + CROSSING;
+            came_in_time && story.binds(j, arming) && !self.memory.holds_back_events(time)
+        };
+        armed.find(is_in_force)
+    }
+
+    /// A report is owed if the call stays up.
+    fn require(&self, j: &mut Judge<'_>, cause: &Signal<'_>, time: Time, bit: u8, op: Op, rule: RuleId) {
+        let due = time + REACTION;
+        let is_reported = self.story.between(cause.time() - CROSSING, due).any(|package| package.op == op);
+        if is_reported || self.story.caller_stays(due) && lives_until(self.story.leg(cause), due) {
+            self.require_any(j, cause, time, bit, &[op], rule);
+        }
+    }
+
+    /// One of `ops` is owed within the reaction time after `time`, for what began with `cause`.
+    fn require_any(&self, j: &mut Judge<'_>, cause: &Signal<'_>, time: Time, bit: u8, ops: &[Op], rule: RuleId) {
+        let (story, due) = (self.story, time + REACTION);
+        let Some(arming) = self.arming(j, bit, cause.time() - CROSSING).or(self.arming(j, bit, cause.time())) else {
+            return;
+        };
+        let following = || story.rest(arming).filter(|later| later.time() <= due);
+        if following().any(|later| later.from_switch && ops.contains(&later.op)) {
+            return j.held(rule);
+        }
+        let supersedes = |later: &Package<'_>| {
+            later.asks()
+                || later.has_error()
+                || !later.from_switch && (later.ends() || later.instructs() || later.has(Op::RequestReport))
+        };
+        let end = following().find(|later| later.ends());
+        if !following().any(supersedes) && end.is_none_or(|end| end.time() >= time) {
+            let op = name(ops[0]);
+            let spot = cause.spot().calls_for(op, story.switch, arming.service, end.map_or(due, Package::time));
+            expect!(j, spot, [rule], false, "{op}, which is armed", "none");
+        }
+    }
+
+    fn check_no_answer(&self, j: &mut Judge<'_>, ringing: &Signal<'_>) {
+        let story = self.story;
+        let Some(arming) = self.arming(j, 1, ringing.time()) else { return };
+        let Some(seconds) =
+            arming.find(Op::RequestReport).and_then(|list| list.parameters.integer(tag::O_NO_ANSWER_TIMER))
+        else {
+            return;
+        };
+        let progress =
+            story.on_leg(ringing.leg).filter(|signal| matches!(signal.kind, M::ACM | M::CPG)).map(Signal::time).max();
+        let expiry = progress.unwrap_or(ringing.time()) + SECOND * seconds.min(120) as u32;
+        if story.leg(ringing).answered.is_none_or(|answered| answered > expiry + REACTION) {
+            self.require(j, ringing, expiry, 1, Op::ONoAnswer, IN_7_4_3_32_2);
+        }
+    }
+
+    fn check_timeout(&self, j: &mut Judge<'_>, answer: &Signal<'_>) {
+        let story = self.story;
+        let Some(arming) = self.arming(j, 17, answer.time()) else { return };
+        let Some(seconds) = arming.find(Op::RequestReport).and_then(|list| list.parameters.timeout_interval()) else {
+            return;
+        };
+        let interval = SECOND * seconds.min(86_400) as u32;
+        if story.on_leg(answer.leg).all(|signal| signal.kind != M::SUS) {
+            self.require(
+                j,
+                answer,
+                answer.time() + interval + (slack(interval) - REACTION),
+                17,
+                Op::Timeout,
+                IN_7_4_3_52_2,
+            );
+        }
+    }
+
+    fn check_release(&self, j: &mut Judge<'_>, release: &Signal<'_>) {
+        let (story, leg, due) = (self.story, self.story.leg(release), release.time() + REACTION);
+        let is_unalerted =
+            !story.on_leg(release.leg).any(|signal| matches!(signal.kind, M::ACM | M::CPG | M::ANM | M::CON));
+        let busy = story.between(release.time(), due).find(|package| package.op == Op::OCalledPartyBusy);
+        let reported = busy
+            .and_then(|busy| trunkscope_dissectors::isup::Cause::parse(busy.parameters().content(tag::BUSY_CAUSE)?))
+            .map(|cause| cause.value);
+        if is_unalerted && is_route_busy(release) {
+            let spot = busy.map_or(release.spot(), |busy| busy.spot().in_context());
+            expect!(
+                j,
+                spot,
+                [IN_5_3_2_1_7_2],
+                reported != release.cause(),
+                "route busy for this release cause",
+                "oCalledPartyBusy with it"
+            );
+        }
+        let had_list =
+            story.packages.iter().any(|package| package.instructs() && package.destination_list().next().is_some());
+        let is_last = story.outgoing().all(|iam| !iam.is_after(release.mark) || iam.time() > due);
+        if let Some(busy) = busy.filter(|busy| {
+            release.cause() == Some(17)
+                && !had_list
+                && story.outgoing().all(|iam| !iam.is_after(release.mark) || iam.is_after(busy.mark))
+        }) {
+            let holds = reported.map_or(busy.kind != Kind::Query, |cause| cause == 17);
+            let seen = reported.map_or("none".to_owned(), |cause| cause.to_string());
+            expect!(
+                j,
+                busy.at_parameter(tag::BUSY_CAUSE).in_context(),
+                [IN_7_4_3_27_2],
+                holds,
+                "the REL's cause 17 in BusyCause",
+                "{seen}"
+            );
+        }
+        let passed_back = story.sent_back().find(|signal| signal.kind == M::REL && signal.is_after(release.mark));
+        let is_passed_at_once =
+            is_last && passed_back.is_some_and(|back| back.time() <= due && back.cause() == release.cause());
+        let is_due = |op| is_passed_at_once || story.between(release.time(), due).any(|package| package.op == op);
+        match (leg.answered, release.cause()) {
+            (None, Some(17)) if is_due(Op::OCalledPartyBusy) => {
+                self.require_any(j, release, release.time(), 0, &[Op::OCalledPartyBusy], IN_7_4_3_27_1)
+            }
+            (None, _) if is_unalerted && is_route_busy(release) && is_due(Op::NetworkBusy) => {
+                self.require_any(j, release, release.time(), 8, &[Op::NetworkBusy], IN_7_4_3_42_1)
+            }
+            // The switch may keep the call suspended for a while.
+            (Some(_), Some(16)) => {
+                if let Some(back) = passed_back.filter(|back| {
+                    story.in_leg().and_then(|leg| leg.end).is_some_and(|end| end.frame == back.mark.frame)
+                }) {
+                    self.require_any(j, release, back.time(), 10, &[Op::ODisconnect, Op::OSuspended], IN_7_4_3_28_1);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// A line shows nothing, so only the switch's own words can prove a terminating event missed or late.
+    fn check_terminating(&self, j: &mut Judge<'_>, package: &Package<'_>) {
+        let story = self.story;
+        let before = package.time() - Duration::from_nanos(1);
+        if package.op == Op::Close && package.parameters().integer(tag::CLOSE_CAUSE) == Some(3) {
+            let answer =
+                story.sent_back().find(|signal| signal.is_answer() && signal.time() <= package.time() + CROSSING);
+            let is_armed = self.arming(j, 7, before).is_some_and(|arming| arming.transaction == package.transaction);
+            if answer.is_some() && is_armed {
+                expect!(
+                    j,
+                    package.spot().in_context(),
+                    [IN_7_4_3_48_1],
+                    false,
+                    "tAnswer, which is armed",
+                    "the transaction closed at answer without it"
+                );
+            }
+        }
+        if let Op::TNoAnswer | Op::TAnswer = package.op
+            && let Some(arming) = self.arming(j, 5, before).filter(|arming| arming.transaction == package.transaction)
+            && let Some(seconds) =
+                arming.find(Op::RequestReport).and_then(|list| list.parameters.integer(tag::T_NO_ANSWER_TIMER))
+            && let Some(selected) = story.past(package).find(|earlier| earlier.op == Op::TermResourceAvailable)
+        {
+            let progress = story.sent_back().filter(|signal| matches!(signal.kind, M::ACM | M::CPG)).map(Signal::time);
+            let waited =
+                package.time().since(progress.chain([selected.time(), arming.time()]).max().unwrap_or(Time::MAX));
+            let holds = waited <= SECOND * seconds.min(86_400) as u32 + REACTION;
+            expect!(
+                j,
+                package.spot().in_context(),
+                [IN_7_4_3_54_1],
+                holds,
+                "tNoAnswer after the {seconds} s instructed",
+                "nothing for {:.1} s",
+                waited.as_secs_f64()
+            );
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! Reports that the SCF orders about a call: charging, call information and its termination.
+
+use super::prelude::*;
+use crate::bcsm::Half;
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memory: &Memory) {
+    for invocation in &package.ops {
+        let it = Operand::new(story, package, invocation, false);
+        match it.op {
+            Op::EventNotificationCharging => check_charging_event(j, it),
+            _ if !package.is_known() => {}
+            Op::ApplyCharging => check_charging(j, it),
+            Op::ApplyChargingReport => {
+                let holds = story.past(package).any(|earlier| earlier.has(Op::ApplyCharging));
+                expect!(
+                    j,
+                    it.spot().in_context(),
+                    [IN_7_4_3_7_1],
+                    holds,
+                    "applyChargingReport only after applyCharging",
+                    "it unasked"
+                );
+            }
+            Op::CallInformationRequest if !story.drew_error(package) && story.pending(package).is_some() => {
+                check_information(j, it)
+            }
+            Op::CallInformationReport => {
+                let count = |op| {
+                    story.past(package).chain([package]).flat_map(|each| &each.ops).filter(|each| each.op == op).count()
+                };
+                let holds = count(Op::CallInformationReport) <= count(Op::CallInformationRequest);
+                expect!(
+                    j,
+                    it.spot().in_context(),
+                    [IN_7_4_3_11_1],
+                    holds,
+                    "one callInformationReport for each request",
+                    "one more"
+                );
+            }
+            Op::SendNotification if package.instructs() && story.binds(j, package) => check_termination(j, it, memory),
+            _ => {}
+        }
+    }
+}
+
+/// The switch's normal end of the transaction, unless it crossed the package.
+fn normal_end<'s, 'a>(it: Operand<'s, 'a>) -> Option<&'s Package<'a>> {
+    let end = it.story.rest(it.package).find(|later| later.ends());
+    end.filter(|end| end.from_switch && end.ends_normally() && end.time() > it.package.time() + CROSSING)
+}
+
+fn check_charging(j: &mut Judge<'_>, it: Operand<'_, '_>) {
+    let (story, request) = (it.story, it.package);
+    let answered =
+        story.heard_from_called().find(|signal| signal.is_answer() && signal.time() > request.time() + CROSSING);
+    if let Some(end) = normal_end(it)
+        .filter(|end| !story.drew_error(request) && answered.is_some_and(|answer| !answer.is_after(end.mark)))
+    {
+        let holds = story.rest(request).any(|later| later.has(Op::ApplyChargingReport));
+        expect!(
+            j,
+            end.spot().in_context(),
+            [IN_7_4_3_7_1],
+            holds,
+            "applyChargingReport before the transaction ends",
+            "none"
+        );
+    }
+}
+
+fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
+    const TRANSPARENT: Option<u64> = Some(2);
+    let (story, package, wanted) = (it.story, it.package, it.parameters.content(0));
+    if !expect!(
+        j,
+        it.spot(),
+        [IN_7_4_3_18_1],
+        it.parameters.integer(30) != TRANSPARENT,
+        "no report in transparent mode",
+        "one"
+    ) || !package.is_known()
+    {
+        return;
+    }
+    let requests = story
+        .past(package)
+        .flat_map(|earlier| earlier.ops.iter().map(move |each| (earlier, each)))
+        .filter(|(_, each)| each.op == Op::RequestNotificationCharging);
+    let events = requests.flat_map(|(earlier, each)| each.parameters.all().iter().map(move |event| (earlier, event)));
+    // The latest request for each leg decides.
+    let mut legs = Vec::new();
+    let mut latest =
+        events.filter(|(_, event)| event.child(0).map(|kind| kind.content) == wanted).filter(|(_, event)| {
+            let leg = event.child(2).map(|leg| leg.content);
+            !legs.contains(&leg) && {
+                legs.push(leg);
+                true
+            }
+        });
+    let holds = latest.any(|(request, event)| {
+        event.child(1).and_then(|mode| mode.unsigned()) != TRANSPARENT
+            || story.drew_error(request)
+            || package.time() <= request.time() + CROSSING
+    });
+    expect!(j, it.spot().in_context(), [IN_7_4_3_18_1], holds, "only charging events that are requested", "another");
+}
+
+fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
+    let (story, request) = (it.story, it.package);
+    let report = story.rest(request).find_map(|later| Some((later, later.find(Op::CallInformationReport)?)));
+    let ends_attempt = |later: &&Package<'_>| {
+        later.asks() && matches!(later.op, Op::OCalledPartyBusy | Op::ONoAnswer | Op::NetworkBusy | Op::ODisconnect)
+    };
+    if let Some(event) = story.rest(request).find(ends_attempt).filter(|event| event.time() > request.time() + CROSSING)
+    {
+        let due = event.time() + CROSSING;
+        let holds = report.is_some_and(|(package, _)| package.time() <= due);
+        if !expect!(
+            j,
+            event.spot().until(due),
+            [IN_7_4_3_11_3],
+            holds,
+            "callInformationReport before the request for the same event",
+            "{} first",
+            name(event.op)
+        ) {
+            return;
+        }
+    }
+    let Some((package, report)) = report else {
+        return normal_end(it).into_iter().for_each(|end| {
+            _ = expect!(
+                j,
+                end.spot().in_context(),
+                [IN_7_4_3_11_2],
+                false,
+                "callInformationReport before the transaction ends",
+                "none"
+            )
+        });
+    };
+    let count = |op| story.past(package).flat_map(|each| &each.ops).filter(|each| each.op == op).count();
+    if count(Op::CallInformationRequest) == count(Op::CallInformationReport) + 1
+        && package.time() > request.time() + CROSSING
+    {
+        let is_given = |kind: &u64| {
+            report.parameters.get(0).is_some_and(|list| {
+                list.children().any(|item| item.child(0).and_then(|kind| kind.unsigned()) == Some(*kind))
+            })
+        };
+        let lacking = it
+            .parameters
+            .get(0)
+            .into_iter()
+            .flat_map(|list| list.children())
+            .filter_map(|kind| kind.unsigned())
+            .find(|kind| !is_given(kind));
+        let spot = package.at(report.component.element.span).in_context();
+        expect!(
+            j,
+            spot,
+            [IN_7_4_3_11_2],
+            lacking.is_none(),
+            "every item that was requested",
+            "none of type {}",
+            lacking.unwrap_or(0)
+        );
+    }
+}
+
+fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
+    let (story, request, Some(echo)) = (it.story, it.package, it.parameters.integer(tag::ECHO_DATA)) else { return };
+    let own = story.later(request).find(|later| {
+        later.op == Op::TerminationNotification && later.parameters().integer(tag::ECHO_DATA) == Some(echo)
+    });
+    if let Some(notification) = own {
+        [IN_7_4_3_44_1, IN_7_4_3_51_1].into_iter().for_each(|rule| j.held(rule));
+        let due = notification.time() + REACTION;
+        let says_nothing_else =
+            notification.parameters().integer(tag::TERMINATION_INDICATOR).is_some_and(|bits| bits & !2 == 0);
+        let is_originating =
+            story.package(request.before.point).is_some_and(|point| half(point.op) == Some(Half::Originating));
+        if says_nothing_else && is_originating && story.incoming().is_some() && !memory.is_echo_reused(echo) {
+            let talks = story.caller_stays(due)
+                && story
+                    .routed(request)
+                    .map(|iam| story.leg(iam))
+                    .any(|leg| leg.answered.is_some() && lives_until(leg, due));
+            expect!(
+                j,
+                notification.spot().until(due),
+                [IN_7_4_3_51_2],
+                !talks,
+                "terminationNotification only when the call has ended",
+                "it while the parties talk"
+            );
+        }
+        return;
+    }
+    // Another call may have been given the same EchoData, and taken this one's notification.
+    let Some(release) = story
+        .released()
+        .filter(|release| !memory.is_echo_reused(echo) && memory.remembers_strays_since(release.time() - REACTION))
+    else {
+        return;
+    };
+    let due = release.time().max(request.time()) + PATIENCE;
+    let near = |stray: &&(crate::audit::Mark, u64)| {
+        stray.0.time + REACTION >= story.in_leg().and_then(|leg| leg.end).map_or(release.time(), |end| end.time)
+            && stray.0.time <= release.time() + REACTION
+    };
+    match memory.strays.iter().filter(near).collect::<Vec<_>>()[..] {
+        [&(mark, _)] => expect!(
+            j,
+            Spot::new(mark, story.switch).until(due),
+            [IN_7_4_3_51_1; IN_7_4_3_44_1],
+            false,
+            "the EchoData of the sendNotification",
+            "another"
+        ),
+        _ => {
+            let spot = release.spot().calls_for("terminationNotification", story.switch, request.service, due);
+            expect!(
+                j,
+                spot,
+                [IN_7_4_3_44_1],
+                false,
+                "terminationNotification once the call has ended",
+                "none with its EchoData"
+            )
+        }
+    };
+}

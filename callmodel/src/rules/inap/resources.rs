@@ -1,0 +1,514 @@
+//! Interaction with a resource: in the switch, relayed to a peripheral, or directly between it and the SCF.
+
+use super::prelude::*;
+use crate::bcsm::Half;
+use crate::story::Interaction;
+
+const CORRELATION: u64 = 127;
+
+fn is_empty_result(package: &Package<'_>) -> bool {
+    !package.from_switch && package.find(Op::Result).is_some_and(|result| result.parameters.all().is_empty())
+}
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
+    for package in story.packages.iter().filter(|package| package.readable && package.from_switch) {
+        match package.op {
+            Op::ResourceClear => check_clear(j, story, package),
+            Op::CallInfoFromResource if package.is_known() => check_information(j, story, package),
+            Op::AssistRequestInstructions => check_assist(j, story, package),
+            _ => {}
+        }
+    }
+    for interaction in &story.interactions {
+        let request = story.request_of(interaction);
+        if request.op == Op::SendToResource && request.is_conversation() && story.binds(j, request) {
+            let scene = Scene {
+                story,
+                request,
+                interaction,
+                clear: story.clear_of(interaction),
+                leg: interaction.legs.last().copied(),
+            };
+            scene.check_end(j);
+            scene.check_outcome(j);
+            scene.check_cancel(j);
+            scene.check_supervision(j);
+            scene.check_peripheral(j, memory);
+        }
+    }
+}
+
+fn is_of_srf(story: &Story<'_>, package: &Package<'_>) -> bool {
+    story.opening(package).is_some_and(|query| query.op == Op::AssistRequestInstructions)
+}
+
+fn check_correlation(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    if story
+        .package(report.before.resource)
+        .is_some_and(|request| request.op == Op::SendToResource && request.invoke_id().is_some())
+        && !report.is_unidirectional()
+    {
+        expect!(
+            j,
+            report.spot().in_context(),
+            [IN_7_4_7_1_1_1_2_1],
+            report.correlation_id().is_some(),
+            "a correlation ID",
+            "{} without one",
+            name(report.op)
+        );
+    }
+}
+
+fn check_clear(j: &mut Judge<'_>, story: &Story<'_>, clear: &Package<'_>) {
+    let both = clear.parameters().has(tag::COLLECTED_DIGITS) && clear.parameters().has(tag::COLLECTED_ADDRESS_INFO);
+    expect!(
+        j,
+        clear.at_parameter(tag::COLLECTED_DIGITS),
+        [IN_7_4_3_41_2],
+        !both,
+        "collected digits or a collected address",
+        "both"
+    );
+    check_correlation(j, story, clear);
+    if clear.is_known() && matches!(clear.kind, Kind::Conversation | Kind::Response) && !is_of_srf(story, clear) {
+        let requests = story
+            .past(clear)
+            .filter(|earlier| earlier.is_conversation() && (earlier.is_resource_request() || !earlier.readable))
+            .count();
+        let holds = story.past(clear).filter(|earlier| earlier.op == Op::ResourceClear).count() < requests;
+        expect!(
+            j,
+            clear.spot().in_context(),
+            [IN_7_4_3_41_1],
+            holds,
+            "one resourceClear for each sendToResource in a Conversation",
+            "one more"
+        );
+    }
+}
+
+fn check_information(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+    let spot = report.spot().in_context();
+    let last = story
+        .past(report)
+        .find(|earlier| matches!(earlier.op, Op::SendToResource | Op::InstructionsToSrf | Op::ResourceClear));
+    let holds = last.is_some_and(|last| last.op != Op::ResourceClear || report.time() <= last.time() + CROSSING);
+    if !expect!(
+        j,
+        spot,
+        [IN_7_4_3_9_1],
+        holds,
+        "callInfoFromResource only during a resource interaction",
+        "it outside one"
+    ) || is_of_srf(story, report)
+    {
+        return;
+    }
+    check_correlation(j, story, report);
+    let during = || story.past(report).take_while(|earlier| last.is_some_and(|last| earlier.index > last.index));
+    let is_outstanding = during()
+        .take_while(|earlier| earlier.from_switch && !earlier.has_error())
+        .any(|earlier| earlier.op == Op::CallInfoFromResource);
+    expect!(
+        j,
+        spot,
+        [IN_7_4_3_9_2],
+        !is_outstanding,
+        "one callInfoFromResource at a time",
+        "a second before the answer"
+    );
+    if during().any(|earlier| is_empty_result(earlier) && report.time() > earlier.time() + CROSSING) {
+        expect!(j, spot, [IN_7_4_3_10_2], false, "the interaction to end at an empty result", "more information");
+    }
+}
+
+/// In this story the peripheral stands where the switch would.
+fn check_assist(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
+    let Some(instructions) = story.rest(query).find(|later| later.op == Op::InstructionsToSrf) else { return };
+    let Some(iam) = story.incoming() else { return };
+    let next = story
+        .on_leg(iam.leg)
+        .find(|signal| signal.is_after(instructions.mark) && matches!(signal.kind, M::REL | M::FAC));
+    let Some(release) = next.filter(|signal| {
+        signal.kind == M::REL
+            && signal.sender == story.switch
+            && signal.cause() == Some(16)
+            && !signal.has(P::REMOTE_OPERATIONS)
+    }) else {
+        return;
+    };
+    let (now, until) = (release.time(), release.time() + REACTION);
+    let allows = |package: &Package<'_>| {
+        !package.from_switch
+            && package
+                .ops
+                .iter()
+                .flat_map(|each| each.parameters.all())
+                .any(|flag| flag.first == 0x01 && flag.content == [0])
+    };
+    let is_allowed = story.rest(query).any(|later| later.time() <= now + CROSSING && allows(later));
+    let is_excused =
+        story.rest(query).any(|later| {
+            later.time() <= until
+                && (later.ends() || later.has_error() || is_empty_result(later) || later.op == Op::CancelResourceEvent)
+        }) || story.rest(query).any(|later| {
+            later.asks() && later.time() <= now && story.answer_to(later).is_none_or(|answer| answer.time() >= now)
+        }) || story.legs.iter().any(|leg| leg.end.is_some_and(|end| end.by_caller && end.time <= now + CROSSING));
+    if is_allowed || !is_excused {
+        expect!(
+            j,
+            release.spot().until(until),
+            [IN_7_4_4_5_2],
+            is_allowed,
+            "the peripheral to clear only when the SCF allows it",
+            "it clear unbidden"
+        );
+    }
+}
+
+struct Scene<'s, 'a> {
+    story: &'s Story<'a>,
+    request: &'s Package<'a>,
+    interaction: &'s Interaction,
+    clear: Option<&'s Package<'a>>,
+    /// The leg to a remote peripheral.
+    leg: Option<usize>,
+}
+
+impl<'a> Scene<'_, 'a> {
+    fn during(&self, test: impl Fn(&Package<'_>) -> bool) -> Option<&Package<'a>> {
+        self.story.during(self.interaction).find(|package| test(package))
+    }
+
+    fn cancel(&self) -> Option<&Package<'a>> {
+        self.during(|package| package.op == Op::CancelResourceEvent)
+    }
+
+    fn resource_type(&self) -> Option<u64> {
+        self.request.parameters().integer(tag::RESOURCE_TYPE)
+    }
+
+    /// The peripheral's own REL.
+    fn far_release(&self) -> Option<&Signal<'a>> {
+        self.story
+            .on_leg(self.leg?)
+            .find(|signal| signal.kind == M::REL)
+            .filter(|release| release.receiver == self.story.switch)
+    }
+
+    fn check_end(&self, j: &mut Judge<'_>) {
+        let (story, request) = (self.story, self.request);
+        let cleared = story.rest(request).any(|later| later.has(Op::ResourceClear));
+        let Some(end) = story
+            .rest(request)
+            .find(|later| later.ends() || later.has(Op::ResourceClear))
+            .filter(|end| end.from_switch)
+        else {
+            return;
+        };
+        let is_excused = story.rest(request).any(|later| {
+            later.has_error()
+                || later.has(Op::Result) && later.from_switch
+                || later.is_report() && later.asks()
+                || later.instructs()
+        });
+        if cleared
+            || end.ends_normally()
+                && end.time() > request.time() + REACTION
+                && !is_excused
+                && story.caller_stays(request.time() + CROSSING)
+        {
+            expect!(
+                j,
+                end.spot().in_context(),
+                [IN_7_4_3_45_3],
+                cleared,
+                "resourceClear to end the interaction",
+                "the transaction ended without it"
+            );
+        }
+    }
+
+    fn check_outcome(&self, j: &mut Judge<'_>) {
+        let (story, Some(clear)) = (self.story, self.clear) else { return };
+        let (parameters, cause, spot) = (clear.parameters(), clear.clear_cause(), clear.spot().in_context());
+        let [digits, address, failed] =
+            [tag::COLLECTED_DIGITS, tag::COLLECTED_ADDRESS_INFO, tag::FAILURE_CAUSE].map(|tag| parameters.has(tag));
+        let (cancelled, seen) = (self.cancel().is_some(), name_of(tag::CLEAR_CAUSE, cause));
+        if self.resource_type() == Some(CORRELATION) {
+            let has_results =
+                digits || address || parameters.has(tag::IP_RETURN_BLOCK) && !cancelled && cause == Some(0);
+            expect!(j, spot, [IN_7_4_3_41_6], !has_results, "no results after a direct dialogue", "some");
+            return;
+        }
+        let asked = match self.request.parameters().block() {
+            Some(trunkscope_dissectors::ain::Block::Digits(prompt)) => prompt.maximum_digits(),
+            _ => None,
+        };
+        let is_originating =
+            story.package(self.request.before.point).is_some_and(|point| half(point.op) == Some(Half::Originating));
+        match asked {
+            Some(253) if self.during(|package| package.has(Op::Result)).is_none() => {
+                expect!(
+                    j,
+                    spot,
+                    [IN_7_4_3_41_4],
+                    !digits,
+                    "digits collected by the dialling plan as an address",
+                    "CollectedDigits"
+                );
+            }
+            Some(count @ (1..=32 | 254))
+                if self.resource_type() == Some(1)
+                    && !self.request.is_for_peripheral()
+                    && !cancelled
+                    && cause == Some(0)
+                    && !failed =>
+            {
+                let holds =
+                    digits || if address { !is_originating || story.incoming().is_none() } else { count == 254 };
+                expect!(j, spot, [IN_7_4_3_41_3], holds, "the digits as CollectedDigits", "none there");
+            }
+            _ => {}
+        }
+        let emptied = self.during(is_empty_result);
+        let is_undisturbed = !cancelled && emptied.is_none() && clear.before.asking.is_none();
+        if let Some(release) = story
+            .caller_release()
+            .filter(|release| release.time() > self.request.time() + CROSSING && clear.time() >= release.time())
+            && is_undisturbed
+            && self.far_release().is_none_or(|far| far.is_after(release.mark))
+            && (cause == Some(6) || clear.time() > release.time() + CROSSING)
+        {
+            expect!(
+                j,
+                spot,
+                [IN_7_4_3_41_5],
+                cause == Some(6) || failed,
+                "userAbandon once the caller has left",
+                "{seen}"
+            );
+        }
+        let ended_normally = |result: &Package<'_>| {
+            self.leg.is_some_and(|leg| {
+                story.legs[leg].end.is_some_and(|end| end.time > result.time())
+                    && story.legs[leg].cause().is_some_and(|cause| cause.value == 16)
+            })
+        };
+        if emptied.is_some_and(ended_normally) && !cancelled && story.caller_stays(clear.time() + CROSSING) {
+            let holds = cause == Some(0) || failed || parameters.has(tag::CLEAR_CAUSE_DATA);
+            expect!(
+                j,
+                spot.until(clear.time() + CROSSING),
+                [IN_7_4_3_10_2],
+                holds,
+                "the cause normal after an empty result",
+                "{seen}"
+            );
+        }
+    }
+
+    fn check_cancel(&self, j: &mut Judge<'_>) {
+        let story = self.story;
+        let Some(cancel) = self.cancel().filter(|cancel| cancel.is_conversation() && !story.drew_error(cancel)) else {
+            return;
+        };
+        let (due, peripheral_left) =
+            (cancel.time() + REACTION, |by: Time| self.far_release().is_some_and(|release| release.time() <= by));
+        if self.during(|package| is_empty_result(package) && package.index < cancel.index).is_some() {
+            return;
+        }
+        if let Some(clear) = self
+            .clear
+            .filter(|_| self.resource_type() != Some(CORRELATION) && !peripheral_left(cancel.time() + CROSSING))
+        {
+            let (parameters, is_settled) = (clear.parameters(), clear.time() > cancel.time() + CROSSING);
+            let is_wrong = match clear.clear_cause() {
+                Some(0 | 2) => !parameters.has(tag::FAILURE_CAUSE),
+                Some(3) => {
+                    clear.is_response() && story.incoming().is_some() && story.caller_stays(clear.time() + REACTION)
+                }
+                cause => cause == Some(17) && parameters.has(tag::IP_RETURN_BLOCK),
+            };
+            let (seen, package) = (name_of(tag::CLEAR_CAUSE, clear.clear_cause()), clear.tcap.package_name());
+            let spot = if clear.is_response() {
+                clear.spot().until(clear.time() + REACTION)
+            } else {
+                clear.spot().in_context()
+            };
+            expect!(
+                j,
+                spot,
+                [IN_7_4_3_13_2],
+                !is_wrong || !is_settled,
+                "resourceCancelled in a Conversation",
+                "{seen} in a {package}"
+            );
+        }
+        let Some(index) = self
+            .leg
+            .filter(|&leg| story.legs[leg].answered.is_some_and(|answered| answered + CROSSING < cancel.time()))
+        else {
+            return;
+        };
+        let leg = &story.legs[index];
+        let relayed = story.on_leg(index).any(|signal| {
+            signal.sender == story.switch
+                && signal.kind == M::FAC
+                && signal.has(P::REMOTE_OPERATIONS)
+                && signal.is_after(cancel.mark)
+        });
+        let dropped = leg.end.is_some_and(|end| end.by_caller && end.time > cancel.time())
+            && self.clear.is_some_and(|clear| clear.clear_cause() == Some(3));
+        if relayed
+            || story.incoming().is_some()
+                && story.caller_stays(due)
+                && !peripheral_left(due)
+                && (lives_until(leg, due) || dropped)
+        {
+            expect!(
+                j,
+                cancel.spot().calls_for("FAC", story.switch, leg.to, due),
+                [IN_7_4_3_13_3],
+                relayed,
+                "FAC with Remote Operations to cancel the resource",
+                "none"
+            );
+        }
+    }
+
+    fn check_supervision(&self, j: &mut Judge<'_>) {
+        let (story, request) = (self.story, self.request);
+        let wants_answer =
+            |package: &Package<'_>| package.op == Op::SendToResource && package.parameters().has(tag::ANSWER_INDICATOR);
+        let is_fresh = story
+            .earlier(request)
+            .all(|earlier| !wants_answer(earlier) && (!earlier.instructs() || earlier.op == Op::SendToResource));
+        let Some(leg) = story.in_leg().filter(|leg| {
+            is_fresh && !request.is_for_peripheral() && leg.answered.is_none_or(|answered| answered >= request.time())
+        }) else {
+            return;
+        };
+        if wants_answer(request) {
+            if let Some(clear) = self.clear.filter(|clear| clear.clear_cause() == Some(0)) {
+                let due = clear.time() + CROSSING;
+                let spot = request.spot().calls_for("ANM", story.switch, leg.from, due);
+                expect!(
+                    j,
+                    spot,
+                    [IN_7_4_3_45_5],
+                    leg.answered.is_some_and(|answered| answered <= due),
+                    "ANM for the AnswerIndicator",
+                    "none"
+                );
+            }
+        } else if let Some(next) = story
+            .later(request)
+            .find(|later| later.op == Op::ResourceClear || later.instructs() || later.has_error() || later.ends())
+        {
+            let answer = story.sent_back().find(|signal| {
+                signal.is_answer()
+                    && signal.mark.message < next.mark.message
+                    && story.outgoing().all(|iam| iam.is_after(signal.mark))
+            });
+            expect!(
+                j,
+                answer.map_or(request.spot(), |answer| answer.spot().in_context()),
+                [IN_7_4_3_45_5],
+                answer.is_none(),
+                "no ANM without AnswerIndicator",
+                "one"
+            );
+        }
+    }
+
+    fn check_peripheral(&self, j: &mut Judge<'_>, memory: &Memory) {
+        let (story, Some(index)) = (self.story, self.leg) else { return };
+        let (leg, address) = (&story.legs[index], self.request.parameters().digits(tag::DESTINATION_ADDRESS));
+        if let Some(iam) = story
+            .on_leg(index)
+            .find(|signal| signal.kind == M::IAM && agree(signal.digits(P::CALLED_NUMBER), address) == Some(true))
+        {
+            expect!(
+                j,
+                iam.spot().in_context(),
+                [IN_7_4_3_45_4],
+                iam.has(P::REMOTE_OPERATIONS),
+                "Remote Operations in the IAM to the resource",
+                "none"
+            );
+        }
+        if self.resource_type() != Some(CORRELATION) {
+            return self.check_relay(j, index);
+        }
+        if story.triggers_elsewhere.iter().any(|&(node, op, _)| (node, op) == (leg.to, Op::AssistRequestInstructions)) {
+            j.held(IN_7_4_4_1_1);
+        } else if let Some(end) = story
+            .end_of(self.interaction)
+            .map(Package::time)
+            .or(leg.end.map(|end| end.time))
+            .filter(|_| leg.answered.is_some())
+            && let Some(mark) = memory.refused_assist(leg.to, leg.start, end)
+        {
+            expect!(
+                j,
+                Spot::new(mark, leg.to).until(end),
+                [IN_7_4_4_1_1],
+                false,
+                "the correlation ID that the peripheral was given",
+                "one that nobody issued"
+            );
+        }
+    }
+
+    fn check_relay(&self, j: &mut Judge<'_>, index: usize) {
+        let (story, leg) = (self.story, &self.story.legs[index]);
+        let is_owed = |time: Time| {
+            let due = time + REACTION;
+            let is_disturbed = story.rest(self.request).any(|later| {
+                later.time() <= due
+                    && (later.has_error()
+                        || later.ends()
+                        || matches!(later.op, Op::CancelResourceEvent | Op::ResourceClear))
+            });
+            story.incoming().is_some() && story.caller_stays(due) && lives_until(leg, due) && !is_disturbed
+        };
+        let facilities = || story.on_leg(index).filter(|signal| signal.kind == M::FAC);
+        for result in facilities().filter(|signal| {
+            signal.receiver == story.switch
+                && signal.remote().and_then(|remote| remote.kind()) == Some(ComponentKind::ReturnResult)
+        }) {
+            let due = result.time() + REACTION;
+            let holds = story.between(result.time(), due).any(|package| package.op == Op::CallInfoFromResource);
+            let is_waiting =
+                story.rest(self.request).filter(|package| package.time() <= result.time()).last().is_some_and(|last| {
+                    last.after.asking.is_some() || last.time() + CROSSING > result.time() && last.has(Op::Result)
+                });
+            if holds || is_owed(result.time()) && !is_waiting {
+                let spot = result.spot().calls_for("callInfoFromResource", story.switch, self.request.service, due);
+                expect!(j, spot, [IN_7_4_3_45_7], holds, "the peripheral's result to be passed to the SCF", "nothing");
+            }
+        }
+        let goes_on = |package: &&Package<'_>| {
+            package
+                .find(Op::Result)
+                .is_some_and(|result| result.parameters.has_any(&[tag::RESOURCE_TYPE, tag::STR_PARAMETER_BLOCK]))
+        };
+        for result in story.during(self.interaction).filter(|package| !package.from_switch).filter(goes_on) {
+            let due = result.time() + REACTION;
+            let holds = facilities()
+                .any(|signal| signal.sender == story.switch && signal.is_after(result.mark) && signal.time() <= due);
+            if holds || is_owed(result.time()) {
+                expect!(
+                    j,
+                    result.spot().calls_for("FAC", story.switch, leg.to, due),
+                    [IN_7_4_3_45_7],
+                    holds,
+                    "the SCF's request to be passed to the peripheral",
+                    "nothing"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! When a trigger may fire, and what the switch does while it waits (5.3.4 to 5.3.7), and call gapping.
+
+use super::arguments::defines;
+use super::population::is_digit_trigger;
+use super::prelude::*;
+use crate::story::event_bits;
+
+/// Table 6: the first is processed first within its detection point.
+fn rank(query: &Package<'_>) -> Option<usize> {
+    let trigger = query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE)?;
+    let order: &[&[u64]] = match query.op {
+        Op::InfoCollected => &[&[49], &[17], &[18], &[14]],
+        Op::InfoAnalyzed => &[&[0], &[28], &[1], &[2, 3], &[4, 5, 8, 19, 20, 21, 22, 23], &[12]],
+        _ => &[],
+    };
+    order.iter().position(|types| types.contains(&trigger))
+}
+
+fn same(one: &Package<'_>, other: &Package<'_>, tags: &[u8]) -> bool {
+    tags.iter().all(|&tag| one.parameters().content(tag) == other.parameters().content(tag))
+}
+
+/// Whether the switch later shows, in the same transaction, that it had not given up waiting.
+fn goes_on(story: &Story<'_>, request: &Package<'_>) -> bool {
+    story.rest(request).any(|later| later.is_report() || later.op == Op::ResourceClear)
+}
+
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memory: &Memory) {
+    check_office(j, story, query, memory);
+    check_gapping(j, query, memory);
+    let spot = query.spot().in_context();
+    const DIGITS: [u8; 7] =
+        [tag::USER_ID, tag::CALLED_PARTY_ID, tag::COLLECTED_ADDRESS_INFO, tag::CALLING_PARTY_ID, 36, 43, 44];
+    let continued =
+        story.earlier(query).next().filter(|last| last.op == Op::Continue && query.time() <= last.time() + REACTION);
+    if let Some(first) = continued
+        .and_then(|last| story.pending(last))
+        .filter(|first| first.is_trigger() && first.op == query.op && same(first, query, &DIGITS))
+        && let Some((before, now)) = rank(first).zip(rank(query))
+        && story.outgoing().all(|iam| iam.is_after(query.mark) || !iam.is_after(first.mark))
+    {
+        j.held(IN_7_4_3_17_2);
+        let met_before = story
+            .earlier(first)
+            .any(|earlier| earlier.is_trigger() && earlier.op == query.op && rank(earlier) == Some(now));
+        expect!(
+            j,
+            spot,
+            [IN_5_3_6_2],
+            now >= before || met_before,
+            "the triggers of one detection point in the order of Table 6",
+            "a higher one after a lower"
+        );
+    }
+    if story.incoming().is_none() || !query.asks() {
+        return;
+    }
+    for other in story
+        .earlier(query)
+        .filter(|other| other.is_trigger() && same(other, query, &[tag::USER_ID]) && half(other.op) == half(query.op))
+    {
+        if other.op == query.op
+            && same(other, query, &DIGITS)
+            && same(other, query, &[tag::TRIGGER_CRITERIA_TYPE])
+            && other.asks()
+        {
+            let is_pending = story.answer_to(other).is_none_or(|answer| answer.index > query.index);
+            expect!(
+                j,
+                spot,
+                [IN_5_3_7_1],
+                !is_pending || !goes_on(story, other),
+                "one service logic instance for one trigger",
+                "a second Query while the first is pending"
+            );
+        }
+        let Some(state) = story.rest(other).take_while(|later| later.index < query.index).last() else { continue };
+        let is_exempt = query.parameters().boolean(tag::STR_CONNECTION) == Some(true)
+            || story.rest(other).any(|later| later.op == Op::ForwardCall);
+        let arming = story
+            .package(state.after.arming)
+            .filter(|arming| story.binds(j, arming) && (arming.instructs() || query.time() > arming.time() + CROSSING));
+        if is_exempt {
+            continue;
+        }
+        let bits = event_bits(query.op).0;
+        let has_own_timing =
+            matches!(query.op, Op::ONoAnswer | Op::TNoAnswer | Op::InOMidCall | Op::InTMidCall | Op::ODisconnect);
+        let reported = story.rest(other).any(|later| later.op == query.op && later.time() <= query.time() + CROSSING);
+        let was_armed = arming.is_some() && state.after.armed().0 & !state.after.reported.0 & bits != 0;
+        if !has_own_timing && (reported || was_armed) {
+            let op = name(query.op);
+            if !expect!(
+                j,
+                spot.until(query.time() + CROSSING),
+                [IN_5_3_7_3],
+                reported,
+                "the armed {op} before the trigger at its point",
+                "the trigger alone"
+            ) {
+                continue;
+            }
+        }
+        let due = query.time() + REACTION;
+        let just_continued =
+            story.between(query.time() - REACTION, query.time()).any(|package| package.op == Op::Continue);
+        if story.legs.iter().all(|leg| leg.answered.is_none_or(|answered| answered > query.time())) && !just_continued {
+            let controls = arming.is_some()
+                && state.after.requests.0 != 0
+                && story.rest(other).all(|later| {
+                    later.time() > due || !later.ends() && later.index < query.index || !later.ends() && !later.asks()
+                });
+            expect!(
+                j,
+                spot.until(due),
+                [IN_5_3_7_4],
+                !controls,
+                "a trigger to be ignored while another transaction controls the half call",
+                "a new Query"
+            );
+        }
+    }
+}
+
+/// For any request: the call stays suspended, and notifications at its point have gone first.
+pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
+    let answer = story.answer_to(request);
+    let is_during =
+        |message: u64| message > request.mark.message && answer.is_none_or(|answer| message < answer.mark.message);
+    let stops_call = matches!(
+        request.op,
+        Op::OriginationAttempt
+            | Op::InfoCollected
+            | Op::InfoAnalyzed
+            | Op::NetworkBusy
+            | Op::OCalledPartyBusy
+            | Op::TerminationAttempt
+            | Op::TBusy
+    );
+    if stops_call && answer.is_some_and(|answer| !answer.from_switch) {
+        let is_uninstructed =
+            |iam: &&Signal<'_>| !story.later(request).any(|later| later.instructs() && iam.is_after(later.mark));
+        let early = story
+            .outgoing()
+            .filter(|iam| is_during(iam.mark.message))
+            .find(is_uninstructed)
+            .filter(|_| goes_on(story, request));
+        let op = name(request.op);
+        expect!(
+            j,
+            early.map_or(request.spot(), |iam| iam.spot().in_context()),
+            [IN_5_3_4_4],
+            early.is_none(),
+            "the call to wait for the answer to {op}",
+            "an IAM before it"
+        );
+    }
+    let is_its_notification = |other: &&Package<'_>| {
+        other.from_switch && other.op == request.op && !other.asks() && same(other, request, &[tag::USER_ID])
+    };
+    if story.incoming().is_some()
+        && request.op.role() == Role::Event
+        && !matches!(request.op, Op::InOMidCall | Op::InTMidCall)
+    {
+        for notification in story
+            .packages
+            .iter()
+            .filter(is_its_notification)
+            .filter(|other| other.index < request.index || is_during(other.mark.message))
+        {
+            let holds = notification.time() <= request.time() + CROSSING;
+            expect!(
+                j,
+                notification.spot().in_context(),
+                [IN_5_3_7_2],
+                holds,
+                "notifications before the request at the same point",
+                "one after it"
+            );
+        }
+    }
+}
+
+fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memory: &Memory) {
+    let Some(trigger) = query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) else { return };
+    let seen = name_of(tag::TRIGGER_CRITERIA_TYPE, Some(trigger));
+    if let Some(armed) = office(story, |inap| inap.triggers.as_ref())
+        .filter(|_| memory.updated.is_none_or(|updated| updated > query.time()))
+    {
+        let spot = query.at_parameter(tag::TRIGGER_CRITERIA_TYPE);
+        expect!(
+            j,
+            spot,
+            [IN_5_3_4_6],
+            u32::try_from(trigger).is_ok_and(|trigger| armed.contains(trigger)),
+            "a trigger that the office has armed",
+            "{seen}"
+        );
+    }
+    let escapes = office(story, |inap| match trigger {
+        17 | 18 => inap.off_hook_escapes.as_ref(),
+        14 => inap.shared_trunk_escapes.as_ref(),
+        _ => inap
+            .digit_string_escapes
+            .as_ref()
+            .filter(|_| is_digit_trigger(trigger) && trigger != 12 && inap.sends_digits_as_dialled == Some(true)),
+    });
+    let number = [tag::CALLED_PARTY_ID, tag::COLLECTED_ADDRESS_INFO]
+        .into_iter()
+        .find_map(|tag| Some((tag, query.parameters().digits(tag).non_empty()?)));
+    if let Some((escapes, (tag, number))) = escapes.zip(number) {
+        expect!(
+            j,
+            query.at_parameter(tag),
+            [IN_5_3_6_1],
+            escapes.iter().all(|escape| escape.0 != number),
+            "no trigger for a number on the escape list",
+            "{seen}"
+        );
+    }
+}
+
+fn check_gapping(j: &mut Judge<'_>, query: &Package<'_>, memory: &Memory) {
+    let Some(title) =
+        query.sccp.called().and_then(|called| called.title).filter(|_| defines(query.op, tag::ACG_ENCOUNTERED))
+    else {
+        return;
+    };
+    let mut matching = memory.controls.in_force(query.time()).filter(|control| control.covers(&title));
+    let (Some(control), None) = (matching.next(), matching.next()) else { return };
+    let (spot, now) = (query.at_parameter(tag::ACG_ENCOUNTERED).in_context(), query.time());
+    if query.parameters().has(tag::ACG_ENCOUNTERED) {
+        j.held(IN_7_4_6_1_14);
+        if query.parameters().integer(tag::ACG_ENCOUNTERED) == control.cause {
+            expect!(
+                j,
+                spot,
+                [IN_7_4_3_1_2],
+                !control.too_soon.contains(&query.mark.message),
+                "queries to keep to the gap of the control",
+                "one too soon"
+            );
+        }
+    } else if let Some((_, last)) = control.marked.filter(|&(first, last)| first < now && now < last) {
+        // Only queries that say so prove that the switch holds the control.
+        expect!(
+            j,
+            spot.until(last),
+            [IN_7_4_6_1_14],
+            false,
+            "ACGEncountered, as in the queries before and after",
+            "none"
+        );
+    }
+}

@@ -1,0 +1,20 @@
+//! The T1 IN rules, and its call model.
+
+#[macro_use]
+#[path = "../support/mod.rs"]
+mod support;
+
+mod calls;
+
+use support::tables::Book;
+use trunkscope_callmodel::Family;
+
+const BOOK: Book = Book {
+    messages: include_str!("rules/messages.txt"),
+    families: &[Family::Isup, Family::In],
+    id: |number| format!("IN-{number}"),
+    switch: "241-1-2",
+    office: "inap",
+};
+
+tables!(BOOK, &[Family::In], formats, answers, events, legs, resources, queries, management);
