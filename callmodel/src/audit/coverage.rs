@@ -131,7 +131,7 @@ impl Coverage {
         self.half_seen = circuits;
     }
 
-    pub(crate) fn lost_during(&self, reliance: &Reliance) -> bool {
+    pub(crate) fn lost_during(&self, reliance: &Reliance, culprit: Node) -> bool {
         if self.losses.is_empty() {
             return false;
         }
@@ -140,7 +140,9 @@ impl Coverage {
         let (one, other) = match reliance.witness {
             Witness::Circuit(one, other, _) => (one, other),
             Witness::Switch(node) => {
-                let mut links = self.nodes.get(&node).into_iter().flat_map(|reach| &reach.links);
+                // An SCU's other switches are no concern of this one.
+                let nodes = [node].into_iter().chain(Some(culprit).filter(|culprit| matches!(culprit, Node::Point(_))));
+                let mut links = nodes.filter_map(|node| self.nodes.get(&node)).flat_map(|reach| &reach.links);
                 return lost(Scope::Everything) || links.any(|&link| lost(Scope::Link(link)));
             }
         };

@@ -47,6 +47,13 @@ pub struct Missing {
     pub due: Time,
 }
 
+impl Missing {
+    /// ISUP's messages, and only they, go by three capitals.
+    pub(crate) fn is_isup(&self) -> bool {
+        self.name.len() == 3 && self.name != "ACG" && self.name.bytes().all(|letter| letter.is_ascii_uppercase())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     pub rule: RuleId,

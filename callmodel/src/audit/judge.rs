@@ -28,6 +28,8 @@ pub(crate) struct Spot {
     field: Option<Span>,
     /// Until when the capture must be whole. `None` if the message alone proves the fault.
     whole_until: Option<Time>,
+    /// From when, if that is before the call began.
+    whole_since: Time,
     assumed: bool,
     advisory: bool,
     missing: Option<Missing>,
@@ -40,6 +42,7 @@ impl Spot {
             culprit: culprit.into(),
             field: None,
             whole_until: None,
+            whole_since: Time::MAX,
             assumed: false,
             advisory: false,
             missing: None,
@@ -58,6 +61,11 @@ impl Spot {
     /// The conclusion needs what comes until then too.
     pub(crate) fn until(self, time: Time) -> Spot {
         Spot { whole_until: Some(time), ..self }
+    }
+
+    /// The conclusion needs what came since then too.
+    pub(crate) fn since(self, time: Time) -> Spot {
+        Spot { whole_since: time, ..self }
     }
 
     pub(crate) fn assumed_if(self, assumed: bool) -> Spot {
@@ -156,7 +164,11 @@ impl<'a> Judge<'a> {
     #[cold]
     pub(crate) fn fail(&mut self, spot: Spot, rules: Rules<'_>, expected: String, seen: String) {
         // The end of a capture proves nothing about a message that was not yet due.
-        if spot.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon) {
+        // Nor does silence on a circuit's direction that the capture does not see.
+        let is_unseen = |missing: Missing| missing.is_isup() && !self.coverage.sees(missing.from, missing.to);
+        if spot.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon)
+            || spot.missing.is_some_and(is_unseen)
+        {
             return self.applied(rules).for_each(|rule| self.ledger.unsettled(rule));
         }
         let is_new = |rule: &RuleId| !self.faults.contains(&(spot.mark.message, *rule));
@@ -170,7 +182,7 @@ impl<'a> Judge<'a> {
         let mut also = fresh.split_off(leads);
         let reliance = spot.whole_until.map(|until| Reliance {
             witness: self.witness,
-            from: self.start - MARGIN,
+            from: self.start.min(spot.whole_since) - MARGIN,
             to: until + MARGIN,
         });
         for rule in fresh {

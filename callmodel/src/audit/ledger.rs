@@ -94,7 +94,7 @@ impl Ledger {
         let keep = self.findings.len() < self.room
             || self.tallies[finding.rule.index()].failed_kept < limits::FINDINGS_PER_RULE;
         let silenced = reliance.is_some_and(|reliance| {
-            coverage.lost_during(&reliance) || !keep && !coverage.sees_both_ways(reliance.witness)
+            coverage.lost_during(&reliance, finding.culprit) || !keep && !coverage.sees_both_ways(reliance.witness)
         });
         for rule in finding.also.iter().chain([&finding.rule]) {
             let tally = &mut self.tallies[rule.index()];

@@ -93,9 +93,9 @@ impl Report {
         let (mut explained, mut standing) = (HashSet::default(), Vec::new());
         for (finding, reliance) in findings {
             let rules = || finding.also.iter().chain([&finding.rule]).map(|rule| rule.index());
-            if let Some(reliance) =
-                reliance.filter(|reliance| coverage.lost_during(reliance) || !coverage.sees_both_ways(reliance.witness))
-            {
+            if let Some(reliance) = reliance.filter(|reliance| {
+                coverage.lost_during(reliance, finding.culprit) || !coverage.sees_both_ways(reliance.witness)
+            }) {
                 for index in rules() {
                     tallies[index].failed_kept -= 1;
                     tallies[index].silenced += 1;

@@ -27,6 +27,8 @@ impl CallRef {
     }
 }
 
+const NEWEST: usize = 64;
+
 /// Serials from here up belong to no call.
 const HIDDEN: u64 = 1 << 62;
 
@@ -43,7 +45,8 @@ struct Slot {
     /// When it may leave, once no part is open.
     leaves: Option<Time>,
     changed: bool,
-    overflowed: bool,
+    /// Whether messages of the call may be missing from it.
+    incomplete: bool,
     /// The call that this one has turned out to belong to.
     parent: Option<CallRef>,
     children: Vec<(CallRef, Join)>,
@@ -55,6 +58,8 @@ pub(crate) struct Calls {
     free: Vec<u32>,
     /// Calls in the order in which they may leave. An entry is stale if the call has been active since.
     lingering: VecDeque<(Time, CallRef)>,
+    /// The latest calls to begin.
+    newest: VecDeque<(Time, CallRef)>,
     begun: u64,
     begun_hidden: u64,
     /// The serials of calls that were taken into others, in order, each with that other's.
@@ -82,6 +87,8 @@ impl Calls {
         entry.serial = serial;
         let outline = &mut entry.call.outline;
         (outline.first_frame, outline.start, outline.latest) = (mark.frame, mark.time, mark.time);
+        self.newest.drain(..self.newest.len().saturating_sub(NEWEST - 1));
+        self.newest.push_back((mark.time, CallRef { slot, serial }));
         CallRef { slot, serial }
     }
 
@@ -165,10 +172,21 @@ impl Calls {
 
     #[inline]
     pub(crate) fn add_message(&mut self, call: CallRef, index: u64, message: &Message<'_>, placement: Placement) {
+        // What was captured too early may have begun a call of its own for want of this message.
+        for place in (0..self.newest.len()).rev() {
+            match self.newest[place] {
+                (begun, other) if begun > message.envelope.time => {
+                    [call, other].into_iter().for_each(|call| self.set_incomplete(call))
+                }
+                (_, other) if other == call => {}
+                _ => break,
+            }
+        }
         let Some(slot) = self.slot_mut(call) else { return };
         slot.changed = true;
-        slot.overflowed |= slot.call.events.len() >= limits::MESSAGES_PER_CALL;
-        if !slot.overflowed {
+        let is_full = slot.call.events.len() >= limits::MESSAGES_PER_CALL;
+        slot.incomplete |= is_full;
+        if !is_full {
             slot.call.outline.latest = slot.call.outline.latest.max(message.envelope.time);
             slot.call.push(index, &message.envelope, message.payload, placement);
         }
@@ -204,12 +222,12 @@ impl Calls {
     }
 
     pub(crate) fn set_incomplete(&mut self, call: CallRef) {
-        self.slot_mut(call).into_iter().for_each(|slot| slot.overflowed = true);
+        self.slot_mut(call).into_iter().for_each(|slot| slot.incomplete = true);
     }
 
-    /// Whether some of the call's messages are left out of it.
+    /// Whether some of the call's messages may be missing from it.
     pub(crate) fn overflowed(&self, call: CallRef) -> bool {
-        self.slots.get(call.slot as usize).is_some_and(|slot| slot.overflowed)
+        self.slots.get(call.slot as usize).is_some_and(|slot| slot.incomplete)
     }
 
     /// Every call in the table, oldest first.

@@ -123,6 +123,7 @@ impl Switch {
                 in_bad_company: false,
                 is_alone: datagram.units.len() == 1,
                 digest: digest(datagram, unit),
+                is_misplaced: false,
                 repeats: None,
                 copy_answered: false,
                 success: None,
@@ -266,8 +267,10 @@ impl Switch {
             self.intake.homeless.iter().rposition(|entry| entry.0 == mark.message).filter(|_| party.is_none())
         {
             let envelope = self.intake.homeless[at].1;
-            add_to_calls(&mut world.calls, [seat], mark.message, &Message::parse(&envelope, &bytes), true);
-            world.calls.get_mut(call).into_iter().for_each(crate::Call::sort);
+            if let Some(call) = world.calls.get_mut(call) {
+                call.push(mark.message, &envelope, &bytes, Placement::in_service(seat.part(), true, false));
+                call.sort();
+            }
         }
     }
 }

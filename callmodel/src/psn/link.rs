@@ -114,7 +114,8 @@ impl Link {
 
     pub(super) fn take_primitive(&mut self, item: &Item, unit: &Unit<'_>, outcome: Outcome, ports: &mut Ports) {
         let (now, host) = (item.mark.time, *item.scu.ip());
-        self.undecoded = if item.fate >= Fate::Undecodable { Some(now) } else { self.undecoded };
+        self.undecoded =
+            if item.fate >= Fate::Undecodable && item.port().is_none() { Some(now) } else { self.undecoded };
         if let Some(polling) = self.polling.as_mut().filter(|polling| polling.polled.contains(&item.scu)) {
             polling.alive = Some(host);
         }

@@ -98,6 +98,8 @@ pub(crate) struct Item {
     /// Whether it shares its datagram with a primitive that is to be discarded.
     pub in_bad_company: bool,
     pub is_alone: bool,
+    /// Whether the capture has it on the wrong side of another message for its port.
+    pub is_misplaced: bool,
     /// Of its bytes, the tag aside.
     pub digest: u64,
     /// The primitive that it repeats.
@@ -372,7 +374,15 @@ impl Log {
             .map(|entry| entry.0)
     }
 
-    pub(super) fn push(&mut self, item: Item) {
+    pub(super) fn push(&mut self, mut item: Item) {
+        for other in self.items.iter_mut().rev().take(DEPTH).take_while(|other| other.mark.time > item.mark.time) {
+            if item.port().is_none()
+                || other.port().is_none()
+                || real(&item.ports).any(|port| other.ports.contains(&port))
+            {
+                (item.is_misplaced, other.is_misplaced) = (true, true);
+            }
+        }
         let seq = self.next_seq();
         if let Some(asked) = item.answers.and_then(|(asked, _)| self.get_mut(asked)) {
             let has_its_tag = item.tag.is_some() && item.tag == asked.tag;

@@ -224,6 +224,7 @@ impl Switch {
             judge(ledger, world, *address, item.call(), since.unwrap_or(world.started).min(item.mark.time - DEADLINE));
         let office = Office { profile: &world.settings.profile, switch: *address };
         let turn = Turn { item, unit, log, ports, office, started: world.started, horizon: world.now };
+        judge.trusts_history = !item.is_misplaced;
         let outcome = rules::check(&mut judge, turn, link, watches);
         if item.reading.from_switch {
             link.take_event(item, unit, ports);
@@ -232,6 +233,7 @@ impl Switch {
             link.take_primitive(item, unit, outcome, ports);
             ports.take_primitive(item, unit, outcome, link);
         }
+        real(&item.ports).filter(|_| item.is_misplaced).for_each(|port| ports.forget(port));
     }
 
     fn expire(&mut self, world: &World, until: Time) {

@@ -240,6 +240,14 @@ impl Ports {
         agent.state = if agent.state == State::Unknown { State::Idle } else { agent.state };
     }
 
+    /// Its history is in doubt as well as its state.
+    pub(super) fn forget(&mut self, port: Port) {
+        self.lose(port);
+        self.circle_mut(port).whole = false;
+        let agent = self.agent_mut(port);
+        (agent.born, agent.doomed, agent.reports) = (None, None, super::Reports::default());
+    }
+
     pub(super) fn unsettle_partners(&mut self, port: Port) {
         for partner in self.connection(port).map(|connection| connection.ports.clone()).unwrap_or_default() {
             let agent = self.agent_mut(partner);

@@ -88,3 +88,15 @@ fn a_wild_timestamp_expires_no_timer() {
 fn a_retransmitted_rel_whose_original_was_missed_is_owed_nothing() {
     assert_eq!(run(ansi().back(rlc()).wait(3.0).forward(rel(16)).wait(90.0)).findings(), [""; 0]);
 }
+
+#[test]
+fn a_damaged_capture_accuses_nobody() {
+    let tests = inventory::iter::<crate::support::RuleTest>.into_iter();
+    let mut cases: Vec<_> = tests
+        .flat_map(|test| {
+            (test.passes)().into_iter().zip(1..).map(|(case, number)| (format!("{} {number}", test.name), case))
+        })
+        .collect();
+    cases.sort_by(|one, other| one.0.cmp(&other.0));
+    crate::support::assert_damage_accuses_nobody(&[], cases.into_iter());
+}

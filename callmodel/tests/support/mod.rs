@@ -1,6 +1,7 @@
 //! Runs scenarios through the decoder and the model, and keeps the register of rule tests.
 #![allow(dead_code, unused_macros, reason = "each test program uses its own part of this")]
 
+mod damage;
 #[macro_use]
 pub(crate) mod tables;
 
@@ -65,11 +66,15 @@ pub(crate) fn rule(id: &str) -> RuleId {
 /// With no families, they are detected.
 pub(crate) fn run_as(families: &[Family], case: impl Into<Case>) -> Run {
     let case = case.into();
-    let profile = Profile::parse(&case.profile).unwrap();
+    run_file(families, &case.profile, &wire::pcap(wire::ETHERNET, &case.frames))
+}
+
+fn run_file(families: &[Family], profile: &str, file: &[u8]) -> Run {
+    let profile = Profile::parse(profile).unwrap();
     let settings = Settings { profile, families: (!families.is_empty()).then(|| families.iter().copied().collect()) };
     let options = settings.profile.decoder_options();
     let mut engine = Engine::keeping_calls(settings.clone());
-    decode_all(&wire::pcap(wire::ETHERNET, &case.frames)[..], options, &mut engine).unwrap();
+    decode_all(file, options, &mut engine).unwrap();
     let report = engine.finish();
     let mut calls = engine.take_ended();
     calls.sort_by_key(|call| call.outline.number);
@@ -189,4 +194,18 @@ pub(crate) fn assert_cuts_accuse_nobody() {
         accusations.len(),
         accusations[..accusations.len().min(20)].join("\n")
     );
+}
+
+/// No kind of damage to a conformant case accuses anybody. Each case comes with what to call it.
+pub(crate) fn assert_damage_accuses_nobody(families: &[Family], cases: impl Iterator<Item = (String, Case)>) {
+    let seed = std::env::var("DAMAGE_SEED").map_or(7, |seed| seed.parse().unwrap());
+    let (mut dice, mut accusations) = (damage::Dice(seed), Vec::new());
+    for (name, case) in cases {
+        for (how, file) in damage::captures(&case.frames, &mut dice) {
+            let run = run_file(families, &case.profile, &file);
+            accusations
+                .extend((!run.report.findings.is_empty()).then(|| format!("{how}:{}\n    in {name}", run.explain())));
+        }
+    }
+    assert!(accusations.is_empty(), "{} accusations:\n{}", accusations.len(), accusations.join("\n"));
 }

@@ -50,6 +50,16 @@ macro_rules! tables {
         fn starting_or_stopping_at_any_frame_accuses_nobody() {
             $book.check_cuts(TABLES);
         }
+
+        #[test]
+        fn a_damaged_capture_accuses_nobody() {
+            $book.check_damage(TABLES);
+        }
+
+        #[test]
+        fn interleaved_calls_give_the_union_of_their_findings() {
+            $book.check_union(TABLES);
+        }
     };
 }
 
@@ -176,6 +186,79 @@ impl Book {
             }
         }
         assert_none(problems);
+    }
+
+    pub(crate) fn check_damage(&self, tables: &[&str]) {
+        let conformant = tables.iter().flat_map(|table| self.pairs(table)).filter(|pair| !pair.provoked);
+        let scripts: BTreeSet<String> = conformant.map(|pair| pair.passes).collect();
+        super::assert_damage_accuses_nobody(
+            self.families,
+            scripts.iter().map(|script| (script.clone(), self.case(script))),
+        );
+    }
+
+    /// Runs a seeded draw of scripts side by side, each on its own circuits and numbers.
+    pub(crate) fn check_union(&self, tables: &[&str]) {
+        // These act on the whole switch, or are tied to their call by nothing but time.
+        const SHARED: &[&str] = &[
+            "@code",
+            "@cut",
+            "ACG",
+            "Filtering",
+            ">U",
+            "<U",
+            "@switch",
+            "Flow_Control",
+            "In_Service",
+            "Set_IP",
+            "Reset_Switch",
+            "Agent_Data",
+            "Heartbeat",
+            "/",
+            "ports:",
+            "@tail",
+            "@v=",
+            "echo=",
+        ];
+        let all = tables.iter().flat_map(|table| self.pairs(table)).flat_map(|pair| [pair.breaks, pair.passes]);
+        let own = all
+            .map(|script| self.split(&script))
+            .filter(|(text, profile)| profile.is_empty() && !SHARED.iter().any(|word| text.contains(word)));
+        let scripts: Vec<String> = own.map(|script| script.0).filter(|text| text.contains("555")).collect();
+        let findings = |scenario: &Scenario| {
+            let run = run_as(self.families, scenario.clone());
+            run.report
+                .findings
+                .iter()
+                .map(|finding| format!("{} at {}", finding.rule, finding.time.unix_nanos() / 1_000 % 20_000))
+                .collect::<Vec<_>>()
+        };
+        let (mut dice, mut together, mut expected, mut drawn) =
+            (super::damage::Dice(11), Scenario::ansi(), Vec::new(), String::new());
+        for call in 0..60u16 {
+            let script = scripts[dice.below(scripts.len())].replace("555", &(200 + call).to_string());
+            // Each starts at its own microsecond, by which its findings are known.
+            let offset = dice.below(100) as f64 * 0.02 + f64::from(call) * 1e-6;
+            let mut alone = Scenario::ansi().alongside(offset, Scenario::script(call * 10, &script));
+            alone.runs_until = Some(4_000_000_000);
+            let mut reverse = alone.exchanges.iter().map(|exchange| (exchange.to, exchange.from));
+            // A direction that only the others use would let them settle what this one alone leaves open.
+            if reverse.all(|ends| alone.exchanges.iter().any(|exchange| (exchange.from, exchange.to) == ends)) {
+                expected.extend(findings(&alone));
+                drawn += &format!("\n{call}: {}", script.replace('\n', "; "));
+                together = together.alongside(0.0, alone);
+            }
+        }
+        let found = findings(&together);
+        let differing = BTreeSet::from_iter(&found)
+            .symmetric_difference(&BTreeSet::from_iter(&expected))
+            .map(|each| each.to_string())
+            .collect::<Vec<_>>();
+        assert!(
+            expected.len() > 5 && differing.is_empty() && found.len() == expected.len(),
+            "{differing:?} of {} in{drawn}",
+            expected.len()
+        );
     }
 
     pub(crate) fn check_cuts(&self, tables: &[&str]) {

@@ -168,7 +168,7 @@ fn check_filter_response(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory
     };
     expect!(
         j,
-        it.spot().assumed().until(now + REACTION),
+        it.spot().assumed().since(filter.time).until(now + REACTION),
         [IN_7_4_3_2_3],
         holds,
         "only the calls that the filter lets through",

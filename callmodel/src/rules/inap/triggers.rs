@@ -228,7 +228,7 @@ fn check_gapping(j: &mut Judge<'_>, query: &Package<'_>, memory: &Memory) {
     };
     let mut matching = memory.controls.in_force(query.time()).filter(|control| control.covers(&title));
     let (Some(control), None) = (matching.next(), matching.next()) else { return };
-    let (spot, now) = (query.at_parameter(tag::ACG_ENCOUNTERED).in_context(), query.time());
+    let (spot, now) = (query.at_parameter(tag::ACG_ENCOUNTERED).in_context().since(control.from), query.time());
     if query.parameters().has(tag::ACG_ENCOUNTERED) {
         j.held(IN_7_4_6_1_14);
         if query.parameters().integer(tag::ACG_ENCOUNTERED) == control.cause {
