@@ -17,5 +17,9 @@ pub(crate) const SAMPLES: &[Sample] = &[
     sample!("cain-faults.pcap", "Carrier AIN calls with prompts and a three-way call, four of them wrong"),
     sample!("cain-clean.pcap", "The same calls, all conformant"),
     sample!("isup-faults.pcap", "ISUP calls through a tandem, some of them wrong"),
+    sample!(
+        "osnc.pcap",
+        "An operator switch serves a coin call, a collect call and an intercept, the last one wrongly"
+    ),
     sample!("psn.pcap", "An SCU runs a debit-card call and a conference of eight, with one wrong instruction"),
 ];

@@ -10,6 +10,7 @@ use crate::circuit::Circuits;
 use crate::hardware::Pools;
 use crate::join::Joins;
 use crate::service::{self, Switches, Transactions};
+use crate::tops::{self, Operators};
 use crate::{Call, Families, Family, Profile, Report, limits, psn};
 
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
@@ -38,6 +39,7 @@ pub(crate) struct World {
     pub coverage: Coverage,
     pub notices: Notices,
     pub switches: Switches,
+    pub operators: Operators,
     pub pools: Pools,
     pub families_seen: Families,
     /// The time of the capture's first frame.
@@ -138,6 +140,7 @@ impl Engine {
             });
         }
         service::judge(world, call);
+        tops::judge(world, call);
         self.psn.judge_call(world, call);
         if let Some(ended) = &mut self.ended {
             ended.extend(world.calls.export(call));
@@ -188,9 +191,11 @@ impl Engine {
         };
         world.switches.conclude(&world.settings, &mut ledger, &mut report);
         self.psn.conclude(&world.settings, &mut ledger, &mut report);
+        world.operators.conclude(&world.settings.profile, &mut ledger, &mut report);
         report.pools = world.pools.report(&world.settings.profile);
         ledger.renumber(|serial| world.calls.number(serial));
         report.conclude(ledger, &world.coverage, &world.settings.profile);
+        tops::mark_inferred_roles(&mut report);
         report
     }
 }

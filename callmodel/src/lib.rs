@@ -13,12 +13,14 @@ mod engine;
 mod hardware;
 mod join;
 pub mod limits;
+#[macro_use]
 pub mod profile;
 mod psn;
 mod replay;
 mod rules;
 mod service;
 mod story;
+mod tops;
 
 pub use audit::{Basis, Finding, Missing, Report, Severity, Standing, Verdict};
 pub use call::{
@@ -32,3 +34,4 @@ pub use hardware::{Pool, Resource};
 pub use profile::Profile;
 pub use replay::{replay, trace};
 pub use service::{Dialect, SwitchReport};
+pub use tops::OperatorSwitch;

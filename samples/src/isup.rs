@@ -21,6 +21,8 @@ enum Damage {
 }
 
 const IAM: u8 = 0x01;
+const ACM: u8 = 0x06;
+const REL: u8 = 0x0C;
 const RLC: u8 = 0x10;
 pub const NATIONAL: u8 = 3;
 
@@ -56,7 +58,7 @@ pub fn cot(success: bool) -> Isup {
 
 /// Says that the subscriber is free.
 pub fn acm() -> Isup {
-    message(0x06, &[0x16, 0x04], &[])
+    message(ACM, &[0x16, 0x04], &[])
 }
 
 pub fn con() -> Isup {
@@ -68,7 +70,7 @@ pub fn anm() -> Isup {
 }
 
 pub fn rel(cause: u8) -> Isup {
-    message(0x0C, &[], &[&[0x80, 0x80 | cause]])
+    message(REL, &[], &[&[0x80, 0x80 | cause]])
 }
 
 pub fn sus(network_initiated: bool) -> Isup {
@@ -136,6 +138,25 @@ impl Isup {
     /// Adds an optional parameter.
     pub fn with(mut self, code: u8, content: impl AsRef<[u8]>) -> Isup {
         self.optional.get_or_insert_default().push((code, content.as_ref().to_vec()));
+        self
+    }
+
+    /// Replaces a mandatory parameter of an IAM, ACM or REL, or else adds an optional one.
+    pub fn set(mut self, code: u8, content: Vec<u8>) -> Isup {
+        let at = match (self.code, code) {
+            (IAM, 0x06) | (ACM, 0x11) => 0,
+            (IAM, 0x07) => 1,
+            (IAM, 0x09) => 3,
+            (IAM, 0x04) | (REL, 0x12) => return self.variable(content),
+            (IAM, 0x1D) => return self.bearer(content),
+            _ => return self.with(code, content),
+        };
+        self.fixed[at..at + content.len()].copy_from_slice(&content);
+        self
+    }
+
+    pub fn called_nature(mut self, nature: u8) -> Isup {
+        self.variable[0][0] = self.variable[0][0] & 0x80 | nature;
         self
     }
 

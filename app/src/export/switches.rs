@@ -1,9 +1,9 @@
-//! What a report says of each switch: its dialect and releases, and its hardware.
+//! What a report says of each switch: its dialect and releases, its role in operator calls, and its hardware.
 
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
-use trunkscope_callmodel::{Dialect, Pool, Report, SwitchReport};
+use trunkscope_callmodel::{Dialect, OperatorSwitch, Pool, Report, SwitchReport};
 
 use crate::options::Options;
 use crate::text::{self, count};
@@ -41,6 +41,18 @@ pub(crate) fn lines(report: &Report, options: &Options) -> Vec<String> {
         }
         line
     };
+    let operator = |found: &OperatorSwitch| {
+        let because = if found.inferred {
+            format!(
+                "inferred: at frame {} it answered an OSNC call as an operator does, without passing it on",
+                found.first_frame
+            )
+        } else {
+            "the profile says so".to_owned()
+        };
+        let (switch, served) = (options.full_name(found.switch.into()), count(found.served_calls, "call"));
+        format!("{switch}: operator switch ({because}); {served} served")
+    };
     let pool = |pool: &Pool| {
         let size = pool.size.map(|size| format!(" of {size}")).unwrap_or_default();
         let (switch, name, seizures) =
@@ -51,7 +63,8 @@ pub(crate) fn lines(report: &Report, options: &Options) -> Vec<String> {
         });
         format!("{switch}, {name}: {seizures}, at most {}{size} in use{}", pool.peak, shortage.unwrap_or_default())
     };
-    report.switches.iter().map(switch).chain(report.pools.iter().map(pool)).map(|line| text::printable(&line)).collect()
+    let switches = report.switches.iter().map(switch).chain(report.operator_switches.iter().map(operator));
+    switches.chain(report.pools.iter().map(pool)).map(|line| text::printable(&line)).collect()
 }
 
 #[derive(Serialize)]

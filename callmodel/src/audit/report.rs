@@ -5,7 +5,7 @@ use trunkscope_dissectors::Notice;
 
 use super::ledger::Tally;
 use super::{Coverage, Finding, Ledger};
-use crate::{Families, Pool, Profile, RuleId, SwitchReport, Visibility, limits};
+use crate::{Families, OperatorSwitch, Pool, Profile, RuleId, SwitchReport, Visibility, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Verdict {
@@ -70,6 +70,8 @@ pub struct Report {
     pub notices: Vec<Notice>,
     /// The switches that query service logic.
     pub switches: Vec<SwitchReport>,
+    /// The nodes that served operator calls.
+    pub operator_switches: Vec<OperatorSwitch>,
     /// The hardware that calls held, by switch.
     pub pools: Vec<Pool>,
     /// One for every requirement, at `RuleId::index`.

@@ -5,7 +5,7 @@ use std::fmt;
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{PointCode, Time};
 
-use super::{Join, Numbers};
+use super::{Join, Numbers, OperatorUse};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Leg {
@@ -30,6 +30,7 @@ pub struct Leg {
     pub(crate) routable: Time,
     /// When its calling switch may have begun to look for another circuit.
     pub(crate) given_up: Option<Time>,
+    pub(crate) operator: OperatorUse,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +99,7 @@ impl Leg {
             end: None,
             routable: start,
             given_up: None,
+            operator: OperatorUse::default(),
         }
     }
 

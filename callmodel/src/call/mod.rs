@@ -1,6 +1,7 @@
 //! A call: its parts, the evidence that joined them, and its messages.
 
 mod leg;
+mod operator;
 mod port;
 mod summary;
 mod table;
@@ -9,6 +10,7 @@ mod transaction;
 use std::time::Duration;
 
 pub use leg::{Ending, Leg, LegEnd};
+pub(crate) use operator::{OperatorUse, ReleaseLink, Role};
 pub use port::{PortEnd, PortUse};
 pub use summary::{Outcome, Summary};
 pub(crate) use table::{CallRef, Calls};
@@ -55,6 +57,9 @@ pub enum JoinReason {
     HandedOver,
     OfferedTogether,
     Connected,
+    PlacedByOperator,
+    OnlyServedCall,
+    HandedBack,
 }
 
 impl JoinReason {
@@ -70,6 +75,11 @@ impl JoinReason {
             JoinReason::HandedOver => "it came within 5 s of connectToSCU, and the numbers agree",
             JoinReason::OfferedTogether => "one New_Call offered both",
             JoinReason::Connected => "Route_Selected names it for that port's Connect",
+            JoinReason::PlacedByOperator => {
+                "the operator switch placed it while it served this caller, and no other fits"
+            }
+            JoinReason::OnlyServedCall => "the operator switch placed it as the operator while it served no other call",
+            JoinReason::HandedBack => "it left within 5 s for the number that the operator switch handed back",
         }
     }
 }

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use trunkscope_dissectors::isup::Cause;
-use trunkscope_dissectors::{Digits, Node};
+use trunkscope_dissectors::{Digits, Node, Time};
 
-use super::{Ending, Leg, Numbers, Outline, PortUse};
+use super::{Ending, Leg, Numbers, Outline, PortUse, ReleaseLink, Role};
 use crate::bcsm::Point;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,7 +18,10 @@ pub struct Summary {
     pub route: Option<(Node, Node)>,
     /// Whether it began before the capture.
     pub partial: bool,
+    /// By the called party, or by an operator, for whom no ANM is sent.
     pub answered: bool,
+    /// Whether an operator switch gave it back to the previous office to complete.
+    pub handed_back: bool,
     /// From the first message to address complete, or to an answer that came without it.
     pub setup: Option<Duration>,
     /// From address complete to answer or release.
@@ -63,6 +66,7 @@ impl Summary {
             };
         };
         match (outcome.how, self.cause().map(|cause| cause.value)) {
+            _ if self.handed_back => "Handed back",
             _ if self.answered => "Answered",
             (Ending::Released(_), Some(17)) => "Busy",
             (Ending::Released(_), Some(18 | 19)) => "No answer",
@@ -99,6 +103,9 @@ impl Summary {
         };
         let at = outcome.at.map(|point| format!(" in {}", point.name())).unwrap_or_default();
         match outcome.how {
+            Ending::Released(_) if self.handed_back => {
+                format!("Handed back by release link trunking; released by {who}")
+            }
             Ending::Released(Some(cause)) => format!("{} ({}) from {who}{at}", cause.text(), cause.value),
             Ending::Released(None) => format!("Released by {who}{at}; the REL was not captured"),
             Ending::Reset => format!("Circuit reset by {who}{at}"),
@@ -164,7 +171,10 @@ impl Outline {
         let incoming = self.legs.first().filter(|leg| query.is_none_or(|query| leg.from != query.switch));
         let numbers = incoming.map(|leg| leg.numbers).or(query.map(|query| query.numbers)).unwrap_or_default();
         let instructed = self.transactions.iter().rev().find_map(|transaction| transaction.routed_to.non_empty());
-        let outgoing = self.legs.last().filter(|leg| leg.join.is_some()).map(|leg| leg.numbers.called);
+        let is_aside =
+            |leg: &Leg| leg.join.is_some() && matches!(leg.operator.role, Some(Role::Inward | Role::ThirdNumber));
+        let last = self.legs.iter().rfind(|leg| !is_aside(leg));
+        let outgoing = last.filter(|leg| leg.join.is_some()).map(|leg| leg.numbers.called);
         let last_word = self
             .transactions
             .iter()
@@ -183,16 +193,24 @@ impl Outline {
             ..Summary::default()
         };
         // With no incoming leg, the last attempt tells how the call went.
-        let Some((leg, last)) = incoming.or(self.legs.last()).zip(self.legs.last()) else { return summary };
+        let Some((leg, last)) = incoming.or(last).zip(last) else { return summary };
         let (progress, end) = (leg.address_complete.or(leg.answered), leg.end.map(|end| end.time));
         summary.route = Some((self.legs[0].from.into(), last.to.into()));
-        summary.answered |= leg.answered.is_some();
+        let answered = self.answered(leg);
+        summary.answered |= answered.is_some();
+        summary.handed_back = leg.operator.release_link == ReleaseLink::HandedBack;
         summary.setup = progress.filter(|_| leg.from_start).map(|time| time.since(self.start));
-        summary.ringing = leg.address_complete.zip(leg.answered.or(end)).map(|(from, to)| to.since(from));
-        summary.talk = leg.answered.zip(end).map(|(from, to)| to.since(from));
+        summary.ringing = leg.address_complete.zip(answered.or(end)).map(|(from, to)| to.since(from));
+        summary.talk = answered.zip(end).map(|(from, to)| to.since(from));
         summary.outcome = self.outcome(leg);
         summary.last_word = summary.last_word.filter(|word| word.0 == "Disconnect");
         summary
+    }
+
+    /// An operator's ACM stands for the answer.
+    fn answered(&self, leg: &Leg) -> Option<Time> {
+        let has_operator = leg.operator.osnc && self.legs.iter().any(|leg| leg.operator.is_served());
+        leg.address_complete.filter(|_| has_operator).or(leg.answered)
     }
 
     fn outcome(&self, first: &Leg) -> Option<Outcome> {
@@ -207,7 +225,7 @@ impl Outline {
         {
             (leg, end) = (onward, earlier);
         }
-        let at = match (first.answered, first.address_complete) {
+        let at = match (self.answered(first), first.address_complete) {
             (Some(_), _) => Some(Point::OActive),
             (None, Some(_)) => Some(Point::OAlerting),
             (None, None) if self.legs.len() == 1 && first.join.is_none() => {

@@ -28,7 +28,7 @@ impl Turn<'_> {
         }
 
         self.circuit.episode.had_backward_message |= !self.is_from_caller();
-        if isup.indicates_user_network_interaction() {
+        if self.take_for_operator(message, isup) || isup.indicates_user_network_interaction() {
             self.circuit.episode.interactive = true;
             self.update_leg(self.leg, |leg| leg.interactive = true);
             self.stop(Timer::T9, !self.side, Stop::Moot);

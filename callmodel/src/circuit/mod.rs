@@ -3,6 +3,7 @@
 mod call_control;
 mod group;
 mod maintenance;
+mod operator;
 mod release;
 mod seizure;
 mod state;

@@ -1,6 +1,6 @@
 //! Freeing a circuit: release, reset and their answer.
 
-use trunkscope_dissectors::isup::Isup;
+use trunkscope_dissectors::isup::{Isup, MessageType as M};
 
 use super::state::{BySide, Credit, Side};
 use super::timers::{LONGEST_REPEAT, Stop};
@@ -44,6 +44,7 @@ impl Turn<'_> {
         }
         self.circuit.episode.release_unwitnessed |= !self.circuit.known && !state.is_in_call();
         self.stop_call_timers_on_release();
+        self.take_for_operator(M::REL, isup);
         for leg in [self.circuit.leg, self.circuit.rival] {
             self.end_leg(leg, side, Ending::Released(isup.cause()));
         }

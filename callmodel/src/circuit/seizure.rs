@@ -1,6 +1,6 @@
 //! Seizing a circuit: the IAM, dual seizure and the continuity check.
 
-use trunkscope_dissectors::isup::{Isup, MessageType as M};
+use trunkscope_dissectors::isup::{Features, Isup, MessageType as M};
 use trunkscope_dissectors::{Message, Span, Variant};
 
 use super::state::{LegRef, Side};
@@ -32,6 +32,7 @@ impl Turn<'_> {
         let resent = !free && self.is_resent(message, isup);
 
         self.leg = if resent { self.circuit.leg } else { Some(self.add_leg(isup)) };
+        self.note_operator_leg();
         let was_known = self.circuit.known;
         self.judge(ISUP_6, free, |circuit| {
             Breach::new("IAM only on an idle circuit", format!("IAM on a circuit in state {}", circuit.state.name()))
@@ -71,8 +72,10 @@ impl Turn<'_> {
     }
 
     fn add_leg(&mut self, isup: &Isup<'_>) -> LegRef {
-        let leg = Leg { from_start: true, numbers: Numbers::of_iam(isup), ..self.new_leg(self.side) };
-        let (call, index) = self.world.joins.add_leg(&mut self.world.calls, leg, isup.from_type_on(), self.mark);
+        let mut leg = Leg { from_start: true, numbers: Numbers::of_iam(isup), ..self.new_leg(self.side) };
+        leg.operator.osnc = isup.features().has_any(Features::ORIGINATION);
+        let from_operator = leg.operator.osnc && self.world.operators.includes(&self.world.settings.profile, leg.from);
+        let (call, index) = self.world.joins.add_leg(&mut self.world.calls, leg, isup, from_operator, self.mark);
         LegRef { call, index }
     }
 

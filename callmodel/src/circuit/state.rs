@@ -174,6 +174,8 @@ pub(super) struct Credit {
 pub(super) struct Circuit {
     pub key: CircuitKey,
     pub judged: bool,
+    /// Whether its latest leg has to do with operator services.
+    pub has_operator_leg: bool,
     /// Whether the profile gives timers for either end.
     pub provisioned: bool,
     /// Whether the profile has the circuit in a trunk group; `None` if it lists none for these switches.
@@ -210,6 +212,7 @@ impl Circuit {
         Circuit {
             key,
             judged: settings.allows(Family::Isup),
+            has_operator_leg: false,
             provisioned: [key.low, key.high]
                 .into_iter()
                 .any(|end| profile.of_node(end.into(), |node| node.timers.as_ref()).is_some()),

@@ -142,6 +142,9 @@ impl<'a> Turn<'a> {
         if self.circuit.judged {
             self.world.ledger.pass(rule, self.call());
         }
+        if let Some(restated) = self.restated(rule, self.side) {
+            self.world.ledger.pass(restated, self.call());
+        }
     }
 
     pub(super) fn unsettled(&mut self, rule: RuleId) {
@@ -184,10 +187,10 @@ impl<'a> Turn<'a> {
         breach: Breach,
         during: Option<(Time, Time)>,
     ) {
-        if self.circuit.judged {
+        for rule in self.circuit.judged.then_some(rule).into_iter().chain(self.restated(rule, culprit)) {
             let key = self.circuit.key;
             let reliance = during.map(|(from, to)| Reliance { witness: key.witness(), from, to });
-            let finding = breach.into_finding(rule, at, self.call(), key.end(culprit).into());
+            let finding = breach.clone().into_finding(rule, at, self.call(), key.end(culprit).into());
             self.world.ledger.fail(finding, reliance, &self.world.coverage);
         }
     }

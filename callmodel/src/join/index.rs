@@ -28,6 +28,11 @@ pub(super) struct Index {
 }
 
 impl Index {
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.buckets.is_empty()
+    }
+
     /// The call can be found under each of `numbers` until the time given, and afterwards for as long as it `stays`.
     pub(super) fn add(&mut self, switch: PointCode, numbers: &[Digits], call: CallRef, until: Time) {
         for (position, number) in numbers.iter().enumerate().filter(|(_, number)| !number.is_empty()) {

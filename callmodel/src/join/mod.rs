@@ -5,6 +5,7 @@
 
 mod index;
 mod numbers;
+mod operator;
 mod ports;
 mod routing;
 
@@ -16,10 +17,11 @@ use numbers::Agreement;
 pub(crate) use numbers::matches;
 pub(crate) use routing::Routing;
 use trunkscope_dissectors::ain::{Invocation, Op, ext};
+use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::{PointCode, Time};
 
 use crate::audit::Mark;
-use crate::call::{CallRef, Calls};
+use crate::call::{CallRef, Calls, Role};
 use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, limits};
 
 /// A switch routes a call, or acts on an instruction, within this time.
@@ -66,15 +68,22 @@ pub(crate) struct Joins {
     announced: ports::Iams,
     /// Transactions that have just ended in connectToSCU.
     handovers: VecDeque<(Time, CallRef, u8)>,
+    operator: operator::OperatorLegs,
 }
 
 fn keys(numbers: &Numbers) -> [trunkscope_dissectors::Digits; 3] {
     [numbers.called, numbers.calling, numbers.charge]
 }
 
-/// The live leg that brought the call to `switch`.
+/// The live leg that brought the call to `switch`. An operator's leg may come back through a switch that has one.
 fn incoming(call: &Call, switch: PointCode) -> Option<(u8, &Leg)> {
-    (0..=u8::MAX).zip(&call.outline.legs).find(|(_, leg)| leg.to == switch && leg.is_live() && leg.from_start)
+    let live =
+        || (0..=u8::MAX).zip(&call.outline.legs).filter(|(_, leg)| leg.to == switch && leg.is_live() && leg.from_start);
+    live().find(|(_, leg)| is_from_operator(leg) && leg.address_complete.is_none()).or_else(|| live().next())
+}
+
+fn is_from_operator(leg: &Leg) -> bool {
+    leg.operator.role.is_some_and(|role| role != Role::Served)
 }
 
 fn routing(call: &Call, switch: PointCode) -> Option<&Routing> {
@@ -83,15 +92,25 @@ fn routing(call: &Call, switch: PointCode) -> Option<&Routing> {
 
 /// Since when the incoming leg has waited for its switch to route it, if it still does.
 fn unrouted_since(call: &Call, leg: &Leg) -> Option<Time> {
-    let mut onward = call.outline.legs.iter().filter(|onward| onward.from == leg.to && onward.join.is_some());
+    let mut onward = call.outline.legs.iter().filter(|onward| {
+        onward.from == leg.to && onward.join.is_some() && (!is_from_operator(leg) || onward.start >= leg.start)
+    });
     let since = onward.try_fold(leg.routable, |since, onward| Some(since.max(onward.given_up?)))?;
     leg.address_complete.or(leg.answered).is_none().then_some(since)
 }
 
 impl Joins {
-    /// Puts a leg that begins with an IAM into the call that it continues, or into a new one.
-    pub(crate) fn add_leg(&mut self, calls: &mut Calls, mut leg: Leg, iam: &[u8], mark: Mark) -> (CallRef, u8) {
-        let (switch, numbers, now) = (leg.from, leg.numbers, mark.time);
+    /// Puts a leg that begins with an IAM into the call that it continues, or into a new one. `from_operator` says
+    /// that it is an OSNC IAM from a known operator switch.
+    pub(crate) fn add_leg(
+        &mut self,
+        calls: &mut Calls,
+        mut leg: Leg,
+        isup: &Isup<'_>,
+        from_operator: bool,
+        mark: Mark,
+    ) -> (CallRef, u8) {
+        let (switch, numbers, now, iam) = (leg.from, leg.numbers, mark.time, isup.from_type_on());
         let fit = |call: &Call| {
             if let Some(routing) = routing(call, switch) {
                 let join = Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::Instructed };
@@ -111,8 +130,16 @@ impl Joins {
                 .then_some((Fit::Full, Join { to: PartId::Leg(index), reason }))
         };
         let announced = self.announced.claim(calls, iam, now).map(|(call, join)| (call, Some(join)));
-        let (call, join) = announced.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, mark, fit));
+        let mut placed = announced;
+        if placed.is_none() && (from_operator || !self.operator.is_idle()) {
+            let found = self.place_for_operator(calls, &mut leg, isup, from_operator, |call| fit(call).is_some());
+            placed = found.map(|(call, join)| (call, Some(join)));
+        }
+        let (call, join) = placed.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, mark, fit));
         leg.join = join;
+        if leg.operator.osnc {
+            self.operator.add(&leg, call, now);
+        }
         self.recent.add(leg.to, &keys(&numbers), call, now + JOIN_WINDOW);
         self.callers.add(leg.to, &keys(&numbers)[1..], call, now + CALLER_SWEEP);
         let Some(entry) = calls.get_mut(call) else { return (call, 0) };
@@ -121,6 +148,11 @@ impl Joins {
             .iter_mut()
             .filter(|routing| routing.switch == switch)
             .for_each(|routing| (routing.expects_leg, routing.dialling) = (false, false));
+        if let Some(Join { to: PartId::Leg(parent), .. }) = join
+            && entry.outline.legs.get(usize::from(parent)).is_some_and(is_from_operator)
+        {
+            leg.operator.role = Some(Role::Onward);
+        }
         let index = entry.outline.legs.len() as u8;
         entry.outline.legs.push(leg);
         if announced.is_none() {
@@ -138,6 +170,9 @@ impl Joins {
         mark: Mark,
     ) -> (CallRef, u8) {
         let (switch, numbers, now) = (transaction.switch, transaction.numbers, mark.time);
+        if !self.operator.is_idle() {
+            self.operator.note_onward(calls, switch, &numbers, now);
+        }
         let mut key = numbers;
         let (dialled, access) = (Numbers::dialled(query), query.extensions.digits(ext::UNIVERSAL_ACCESS));
         key.called = dialled.into_iter().find(|digits| !digits.is_empty()).unwrap_or_default();
@@ -329,6 +364,7 @@ impl Joins {
                 calls.merge(tentative.child, tentative.parent, tentative.join);
             }
         }
+        self.operator.expire(calls, now);
         self.recent.expire(now, now + JOIN_WINDOW, |_| false);
         self.callers.expire(now, now + CALLER_SWEEP, |call| calls.get(call).is_some());
     }

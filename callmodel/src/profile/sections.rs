@@ -4,6 +4,7 @@ use trunkscope_dissectors::PointCode;
 
 use super::{Cain, Glare, Key, NodeName, Number, Psn, Ranges, Seconds, Signalling, TrunkType};
 use crate::Dialect;
+use crate::tops::office::{Office, Trunks};
 
 /// Anything that a key can hold. A table lists the keys inside it in place of itself.
 pub(crate) trait Datum {
@@ -56,6 +57,8 @@ section! {
         cain: Cain = "",
         /// PSN office parameters, for a node named by its IP address.
         psn: Psn = "",
+        /// Operator services.
+        osnc: Office = "",
         /// Hardware pools.
         pools: PoolSizes = "",
     }
@@ -162,6 +165,14 @@ section! {
         queries_scu: bool = "true",
         /// The CIC of member 0, where members and circuits are numbered in step.
         cic_of_member_0: u16 = "100",
+        /// Operator services.
+        osnc: Trunks = "",
+    }
+}
+
+impl super::Profile {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &NodeData> {
+        self.file.nodes.values()
     }
 }
 

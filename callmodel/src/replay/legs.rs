@@ -211,6 +211,11 @@ impl Replay<'_> {
         let live =
             |end: fn(&Leg) -> PointCode| self.legs.iter().rfind(|leg| leg.is_live() && end(leg.leg) == switch.point);
         let (incoming, outgoing) = (live(|leg| leg.to), live(|leg| leg.from));
+        // While an operator has the caller, the legs that it places do not decide what the caller hears.
+        let attended = incoming.filter(|leg| {
+            matches!((leg.part, &self.operator), (PartId::Leg(index), Some(operator)) if operator.is_at_operator(index))
+        });
+        let outgoing = outgoing.filter(|_| attended.is_none());
         let leading = outgoing.or(incoming)?;
         let two_way = match leading.state? {
             S::Answered => true,
@@ -225,7 +230,11 @@ impl Replay<'_> {
         };
         let parties = vec![
             Party { name: name(incoming, "calling party"), hears: true, is_heard: two_way },
-            Party { name: name(outgoing, "called party"), hears: two_way, is_heard: true },
+            Party {
+                name: name(outgoing, if attended.is_some() { "operator" } else { "called party" }),
+                hears: two_way,
+                is_heard: true,
+            },
         ];
         Some(Connection { switch: switch.point.into(), parties, bridged: false })
     }

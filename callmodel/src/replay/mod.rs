@@ -1,17 +1,19 @@
 //! Runs one call through the switch model again, this time keeping every step.
 
 mod legs;
+mod operator;
 mod service;
 mod switch;
 pub mod trace;
 
 use legs::LegReplay;
+use operator::OperatorReplay;
 use switch::Switch;
 use trace::{Snapshot, Step, Trace};
 use trunkscope_dissectors::{Node, PointCode};
 
 use crate::story::Story;
-use crate::{Call, Event, PartId, Settings};
+use crate::{Call, Event, PartId, Profile, Settings};
 
 /// The trace of one call. Traces are never kept for a whole capture: ask for the one that is looked at.
 pub fn replay(call: &Call, settings: &Settings) -> Trace {
@@ -23,6 +25,7 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
         legs,
         stories: &stories,
         ports: crate::psn::views(call, settings),
+        operator: OperatorReplay::of(call),
         reached: 0,
         switches: Vec::new(),
         step: Step::default(),
@@ -33,7 +36,7 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
         replay.take(event);
     }
     replay.end_legs_before(u64::MAX);
-    let nodes = nodes(call);
+    let nodes = nodes(call, &settings.profile);
     let involvement = |node: &Node| {
         call.events()
             .iter()
@@ -56,6 +59,7 @@ struct Replay<'a> {
     stories: &'a [Story<'a>],
     /// The PSN ports after each of their messages.
     ports: std::collections::BTreeMap<u64, crate::psn::View>,
+    operator: Option<OperatorReplay<'a>>,
     /// The number of the latest message replayed, plus one.
     reached: u64,
     switches: Vec<Switch>,
@@ -75,7 +79,12 @@ impl Replay<'_> {
             self.step.notes.push("A duplicate: it is replayed once.".to_owned());
         } else {
             match event.placement.part {
-                PartId::Leg(index) => self.take_isup(usize::from(index), event, &message),
+                PartId::Leg(index) => {
+                    self.take_isup(usize::from(index), event, &message);
+                    if let Some(operator) = &mut self.operator {
+                        operator.take(index, event.message, &mut self.step);
+                    }
+                }
                 PartId::Transaction(_) => self.take_package(event),
                 PartId::Port(_) => self.take_datagram(event),
             }
@@ -109,6 +118,10 @@ impl Replay<'_> {
         for leg in &self.legs {
             leg.show(&mut after, &self.settings.profile);
         }
+        if let Some(operator) = &self.operator {
+            let is_live = |index: u8| self.legs.get(usize::from(index)).is_some_and(LegReplay::is_live);
+            operator.show(&mut after, &self.settings.profile, is_live);
+        }
         if let Some((_, view)) = self.ports.range(..self.reached).next_back() {
             let ports = view.snapshot.clone();
             // The SCU decides who hears whom, whatever the legs have signalled.
@@ -138,7 +151,7 @@ impl Replay<'_> {
     }
 }
 
-fn nodes(call: &Call) -> Vec<(Node, &'static str)> {
+fn nodes(call: &Call, profile: &Profile) -> Vec<(Node, &'static str)> {
     let legs = &call.outline.legs;
     let mut nodes: Vec<(Node, &'static str)> = Vec::new();
     for point in legs.iter().flat_map(|leg| [leg.from, leg.to]) {
@@ -149,7 +162,7 @@ fn nodes(call: &Call) -> Vec<(Node, &'static str)> {
             (_, false) => "called switch",
         };
         if nodes.iter().all(|(node, _)| *node != Node::Point(point)) {
-            nodes.push((point.into(), role));
+            nodes.push((point.into(), operator::role_of(call, point, profile).unwrap_or(role)));
         }
     }
     for transaction in &call.outline.transactions {

@@ -30,9 +30,19 @@ pub struct Step {
     pub frame: u64,
     pub time: Time,
     pub moves: Vec<Move>,
+    /// What it means for an operator call, in order.
+    pub milestones: Vec<Milestone>,
     /// What else happened, in words: timers started and stopped, hardware seized and freed, a join, a refusal.
     pub notes: Vec<String>,
     pub after: Snapshot,
+}
+
+/// A turn in an operator call, in a word or two for a ladder: "held", "coin collected", "floated".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Milestone {
+    /// The switch that brought it about.
+    pub switch: Node,
+    pub name: &'static str,
 }
 
 /// One transition of one half call.

@@ -14,6 +14,7 @@ pub(crate) mod cain;
 pub(crate) mod isup;
 pub(crate) mod nbip;
 mod operand;
+pub(crate) mod osnc;
 pub(crate) mod psn;
 
 /// What every check of a story works with.

@@ -90,7 +90,7 @@ impl fmt::Display for MessageType {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ParameterCode(pub u8);
 
-/// The codes that layouts and rules refer to. From 0xC0 up the names are the ANSI ones.
+/// The codes that layouts and rules refer to. From 0x70 up the names are the ANSI ones.
 impl ParameterCode {
     pub const CALL_REFERENCE: ParameterCode = ParameterCode(0x01);
     pub const TRANSMISSION_MEDIUM: ParameterCode = ParameterCode(0x02);
@@ -120,6 +120,9 @@ impl ParameterCode {
     pub const OPTIONAL_BACKWARD_INDICATORS: ParameterCode = ParameterCode(0x29);
     pub const REMOTE_OPERATIONS: ParameterCode = ParameterCode(0x32);
     pub const SERVICE_ACTIVATION: ParameterCode = ParameterCode(0x33);
+    pub const OPERATOR_INFORMATION: ParameterCode = ParameterCode(0x70);
+    pub const CHARGE_ADJUSTMENT: ParameterCode = ParameterCode(0x72);
+    pub const LOCAL_SERVICE_PROVIDER: ParameterCode = ParameterCode(0x73);
     pub const GENERIC_ADDRESS: ParameterCode = ParameterCode(0xC0);
     pub const GENERIC_DIGITS: ParameterCode = ParameterCode(0xC1);
     pub const OPERATOR_SERVICES: ParameterCode = ParameterCode(0xC2);

@@ -2,6 +2,7 @@
 
 use super::causes::LOCATIONS;
 use super::layout::layout;
+use super::operator;
 use super::parameters::{self, CALLED_NATURES, DIGIT_TYPES, EVENTS, FACILITIES, FEATURES, OPERATOR_SERVICES, Shape};
 use super::{Cause, Isup, MessageType as M, Parameter, ParameterCode as P};
 use crate::table::{Words, ascii_text, bcd_text, big_endian, bits, describe_bits, fill_gaps, little_endian};
@@ -36,6 +37,9 @@ impl Isup<'_> {
             summary.extend(match parameter.code {
                 P::CALLED_NUMBER => digits("called").or_else(|| Some(words("called", CALLED_NATURES, first & 0x7F))),
                 P::CALLING_NUMBER => digits("calling"),
+                P::GENERIC_ADDRESS if self.is(M::REL) && self.variant == Variant::Ansi && first == 4 => {
+                    self.completion_number().map(|number| KeyValue::private("complete to", number.digits))
+                }
                 P::SUBSEQUENT_NUMBER => self.subsequent_digits().map(|digits| KeyValue::private("digits", digits)),
                 P::CAUSE => {
                     self.cause().map(|cause| KeyValue::new("cause", format!("{} ({})", cause.text(), cause.value)))
@@ -181,10 +185,12 @@ fn describe_parameter(parameter: &Parameter<'_>, message: &[u8], variant: Varian
         Shape::CallReference if content.len() > 3 => {
             let identity = little_endian(&content[..3]) & if variant == Variant::Ansi { 0x1F_FFFF } else { 0xFF_FFFF };
             let point = mtp3::point_code(tail(3).0, variant);
-            group(
-                format!("{identity} at {point}"),
-                vec![Field::new("Call identity", identity, at..at + 3), Field::new("Point code", point, tail(3).1)],
-            )
+            let mut fields = vec![Field::new("Call identity", identity, at..at + 3)];
+            if variant == Variant::Ansi {
+                fields.extend(describe_bits(&[operator::REORIGINATION], content, at));
+            }
+            fields.push(Field::new("Point code", point, tail(3).1));
+            group(format!("{identity} at {point}"), fields)
         }
         Shape::CallReference => Field::bytes(&name, content, at),
         Shape::GenericDigits => {
@@ -197,6 +203,12 @@ fn describe_parameter(parameter: &Parameter<'_>, message: &[u8], variant: Varian
             fields.push(Field::new("Digits, read as BCD", bcd_text(tail(1).0, false), tail(1).1).private().assumed());
             fields.push(Field::bytes("Octets", tail(1).0, tail(1).1.start as usize).private());
             group(String::new(), fields)
+        }
+        Shape::OperatorInformation => group(String::new(), operator::describe_information(content, at)),
+        Shape::ChargeAdjustment => group(String::new(), operator::describe_adjustment(content, at)),
+        Shape::ServiceProvider => {
+            let (text, span) = (operator::provider_text(content), tail(2).1);
+            with_text(describe_bits(&operator::PROVIDER, content, at), "Provider", text, span)
         }
         Shape::OperatorServices => {
             let describe = |(&octet, at): (&u8, usize)| {

@@ -3,7 +3,9 @@
 mod causes;
 mod codes;
 mod describe;
+mod features;
 mod layout;
+mod operator;
 mod parameters;
 mod parse;
 mod values;
@@ -11,6 +13,7 @@ mod values;
 pub use codes::{MessageType, ParameterCode};
 pub(crate) use describe::describe_cause;
 pub use describe::feature_name;
+pub use features::Features;
 pub(crate) use parameters::{
     CALLED_NATURES, CALLING_NATURES, CARRIER_SELECTIONS, CHARGE_NATURES, PLANS, PRESENTATIONS, SCREENINGS,
 };

@@ -21,6 +21,9 @@ pub(super) enum Shape {
     CallReference,
     GenericDigits,
     OperatorServices,
+    OperatorInformation,
+    ChargeAdjustment,
+    ServiceProvider,
     RemoteOperations,
 }
 
@@ -46,7 +49,7 @@ pub(super) const FEATURES: &str = "0x7C call waiting originating; 0x7D dial call
     0x89 hold acknowledged; 0x8A hold release request; 0x8B hold release acknowledged; 0x8C hold continuation request; \
     0x8D disconnect request; 0x8E reconnect request; 0x8F release to pivot; 0x90 intercept, regular; \
     0x91 hold request, to be acknowledged; 0x92 hold release request, to be acknowledged; 0x93 resume operator services; \
-    0x94 ICD; 0x95 ringback request; 0x96 intercept, blank number; 0x97 intercept, trouble; 0xB8 coin signal complete; \
+    0x94 ICD notification; 0x95 ringback request; 0x96 intercept, blank number; 0x97 intercept, trouble; 0xB8 coin signal complete; \
     0xB9 coin signal to be acknowledged";
 const MEDIA: &str = "0 speech; 2 64 kbit/s unrestricted; 3 3.1 kHz audio; 6 64 kbit/s preferred; 7 2 x 64 kbit/s; 8 384 kbit/s; \
     9 1536 kbit/s; 10 1920 kbit/s";
@@ -277,14 +280,16 @@ fn itu(code: u8) -> Option<(&'static str, Shape)> {
 #[rustfmt::skip]
 fn ansi(code: u8) -> Option<(&'static str, Shape)> {
     Some(match code {
-        0x70 => ("Operator information", fields![
-            (0, 0xFF, "Operator number, low bits", ""), (1, 0x3F, "Operator number, high bits", ""),
-            (2, 0x7F, "Entry code", "0x14 station paid; 0x15 collect; 0x16 special calling"),
+        0x29 => ("Optional backward call indicators", fields![
+            (0, 0x01, "In-band information", YES_NO),
+            (0, 0x02, "Diversion may occur", YES_NO),
+            (0, 0x04, "Segmentation", YES_NO),
+            (0, 0x40, "Network excessive delay", YES_NO),
+            (0, 0x80, "User-network interaction", YES_NO),
         ]),
-        0x72 => ("Charge adjustment", Shape::Bytes),
-        0x73 => ("Local service provider", Shape::Text(const { &[
-            bits(0, 0xE0, "Encoding", "3 IA5"), bits(0, 0x1F, "Type", "1 switch owner; 2 account owner"), bits(1, 0xFF, "Context", ""),
-        ] }, 2)),
+        0x70 => ("Operator information", Shape::OperatorInformation),
+        0x72 => ("Charge adjustment", Shape::ChargeAdjustment),
+        0x73 => ("Local service provider", Shape::ServiceProvider),
         0xC0 => ("Generic address", generic_number!("0 dialled number; 1 destination number; 2 supplemental calling number, failed screening; \
             3 supplemental calling number, not screened; 4 completion number; 0xC0 ported number")),
         0xC2 => ("Operator services information", Shape::OperatorServices),
@@ -333,7 +338,7 @@ pub(super) const OPERATOR_SERVICES: [(&str, &str); 8] = [
     ("Access prefix", "0 unknown; 1 1+ or 011+; 2 0+ or 01+; 3 0-"),
     (
         "Billing entry and handling",
-        "1 operator, station; 2 operator, person; 3 tones, station; 4 unknown, station; 5 unknown, person; 6 operator, unknown; \
+        "0 unknown; 1 operator, station; 2 operator, person; 3 tones, station; 4 unknown, station; 5 unknown, person; 6 operator, unknown; \
          7 tones, unknown; 8 tones, person; 9 spoken, unknown; 10 spoken, station; 11 spoken, person",
     ),
     ("Billed to", "0 unknown; 1 14-digit card; 2 89C card; 3 other card; 4 collect; 5 third number; 6 sent paid"),

@@ -213,6 +213,12 @@ impl<'a> Isup<'a> {
         self.slots.iter().find(|slot| slot.code == code).map(|slot| self.parameter_in(slot))
     }
 
+    /// Every instance of a parameter that may be repeated.
+    #[inline]
+    pub fn parameters_with(&self, code: ParameterCode) -> impl Iterator<Item = Parameter<'a>> + '_ {
+        self.slots.iter().filter(move |slot| slot.code == code).map(|slot| self.parameter_in(slot))
+    }
+
     #[inline]
     fn parameter_in(&self, slot: &Slot) -> Parameter<'a> {
         let (start, header, len) = (slot.start as usize, usize::from(slot.header), usize::from(slot.len));

@@ -2,6 +2,7 @@
 
 mod cain;
 mod isup;
+mod osnc;
 mod psn;
 
 use crate::Scenario;
@@ -12,6 +13,7 @@ pub fn all() -> Vec<(&'static str, Scenario)> {
         ("cain-clean.pcap", cain::clean()),
         ("cain-faults.pcap", cain::faults()),
         ("isup-faults.pcap", isup::faults()),
+        ("osnc.pcap", osnc::calls()),
         ("psn.pcap", psn::calls()),
     ]
 }

@@ -1,5 +1,9 @@
 //! ISUP in a script. After a message's own arguments come optional parameters, as `EA=27` or a Remote Operations
 //! component: `send{ parameters }`, `cancel`, `result{ parameters }`, `error`, `error{ data }` or `reject`.
+//!
+//! A code that the message has in its mandatory part replaces that. `nature=72` sets the called nature of address, and
+//! `cut=1` drops the last octet. For operator calls, leg `e` brings the call to peer 1, `f` leads from there to a called
+//! party, and `r` goes back from the switch to peer 1.
 
 use super::parameters::{list, value};
 use super::{SWITCH, Words};
@@ -16,11 +20,15 @@ pub(super) fn send(scenario: Scenario, cic: u16, head: &str, words: &mut Words<'
         "b" => (SWITCH, Peer(3)),
         "c" => (SWITCH, Peer(4)),
         "d" => (SWITCH, Peer(6)),
+        "e" => (Peer(9), Peer(1)),
+        "f" => (Peer(1), Peer(3)),
+        "r" => (SWITCH, Peer(1)),
         "p" => (SWITCH, Peer(5)),
         "t" => (Peer(5), Peer(7)),
         "u" => (Peer(7), Peer(8)),
         _ => panic!("no leg {leg}"),
     };
+    let cic = if leg == "r" { cic + 1_000 } else { cic };
     let (from, to) = if head.contains('>') { (near, far) } else { (far, near) };
     let mut argument = || words.next_if(|word| word.bytes().all(|octet| octet.is_ascii_digit()));
     let mut number = |usual: u8| argument().map_or(usual, |text| text.parse().expect("an octet"));
@@ -31,6 +39,8 @@ pub(super) fn send(scenario: Scenario, cic: u16, head: &str, words: &mut Words<'
         "anm" => isup::anm(),
         "cpg" => isup::cpg(number(1)),
         "rel" | "clear" => isup::rel(number(16)),
+        "sus" => isup::sus(number(1) == 1),
+        "res" => isup::res(number(1) == 1),
         "rlc" => isup::rlc(),
         "fac" => isup::fac(),
         "far" => isup::far(number(0)),
@@ -54,7 +64,12 @@ fn with_options(mut message: Isup, words: &mut Words<'_>) -> Isup {
             "reject" => (0xA4, vec![0x81, 1, 1]),
             _ => {
                 let (code, text) = word.split_once('=').unwrap_or_else(|| panic!("no parameter {word}"));
-                message = message.with(u8::from_str_radix(code, 16).expect("a parameter code"), value(text));
+                let hex = |text| u8::from_str_radix(text, 16).expect("an octet in hexadecimal");
+                message = match code {
+                    "nature" => message.called_nature(hex(text)),
+                    "cut" => message.drop_last(hex(text).into()),
+                    _ => message.set(hex(code), value(text)),
+                };
                 continue;
             }
         };

@@ -1,0 +1,218 @@
+//! Legs that an operator switch places, and those that complete a call which it has handed back.
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+use trunkscope_dissectors::isup::{Features, Isup, ParameterCode as P};
+use trunkscope_dissectors::{Digits, PointCode, Time};
+
+use super::index::{Candidates, Index};
+use super::{CALLER_SWEEP, JOIN_WINDOW, Joins, keys, matches};
+use crate::call::{CallRef, Calls, ReleaseLink, Role};
+use crate::tops::codes::{INWARD, NATIONAL_OPERATOR, OPERATOR_REQUESTED};
+use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, limits};
+
+type LegAt = (CallRef, u8);
+
+#[derive(Debug, Default)]
+pub(super) struct OperatorLegs {
+    /// OSNC legs by their numbers, at their called switch, for as long as their calls last.
+    originations: Index,
+    served: HashMap<PointCode, Served>,
+    /// The switches that have just been asked to call a number.
+    handed_back: VecDeque<(Time, PointCode, Digits, LegAt)>,
+}
+
+/// The legs that one switch serves, oldest first. Those that have ended leave lazily.
+#[derive(Debug, Default)]
+struct Served {
+    legs: VecDeque<LegAt>,
+    sweep_at: usize,
+}
+
+fn leg_at(calls: &Calls, (call, index): LegAt) -> Option<&Leg> {
+    calls.get(call)?.outline.legs.get(usize::from(index))
+}
+
+fn is_live(calls: &Calls, at: LegAt) -> bool {
+    leg_at(calls, at).is_some_and(Leg::is_live)
+}
+
+/// By the caller where both messages name one, and else by the called digits.
+fn is_same_call(one: &Numbers, other: &Numbers) -> bool {
+    one.same_caller(other).or(matches(one.called, other.called)) == Some(true)
+}
+
+fn is_completed(call: &Call, served: u8) -> bool {
+    call.outline.legs.iter().any(|leg| {
+        matches!(leg.operator.role, Some(Role::Completion | Role::Transfer))
+            && leg.join.is_some_and(|join| join.to == PartId::Leg(served))
+            && leg.is_live()
+            && leg.given_up.is_none()
+    })
+}
+
+impl OperatorLegs {
+    #[inline]
+    pub(super) fn is_idle(&self) -> bool {
+        self.originations.is_empty()
+    }
+
+    pub(super) fn add(&mut self, leg: &Leg, call: CallRef, now: Time) {
+        self.originations.add(leg.to, &keys(&leg.numbers), call, now + CALLER_SWEEP);
+    }
+
+    #[inline]
+    pub(super) fn expire(&mut self, calls: &Calls, now: Time) {
+        self.originations.expire(now, now + CALLER_SWEEP, |call| calls.get(call).is_some());
+    }
+
+    /// The live OSNC legs into `switch` that may be this caller's, and whether that is all of them.
+    fn find(&mut self, calls: &Calls, switch: PointCode, numbers: &Numbers, now: Time) -> (Vec<LegAt>, bool) {
+        let is_up = |leg: &Leg| leg.to == switch && leg.operator.osnc && leg.is_live();
+        let matters = |call| calls.get(call).is_some_and(|call| call.outline.legs.iter().any(is_up));
+        let (mut candidates, [called, callers @ ..]) = (Candidates::new(), keys(numbers));
+        let all_callers = self.originations.find(switch, &callers, now, &mut candidates, matters);
+        let all_called = self.originations.find(switch, &[called], now, &mut candidates, matters);
+        let fitting = candidates.into_iter().flat_map(|call| {
+            let legs = calls.get(call).into_iter().flat_map(|call| call.outline.legs.iter().zip(0..=u8::MAX));
+            legs.filter(|(leg, _)| is_up(leg) && is_same_call(&leg.numbers, numbers)).map(move |(_, at)| (call, at))
+        });
+        (fitting.collect(), all_callers && (all_called || callers.iter().any(|caller| !caller.is_empty())))
+    }
+
+    /// `switch` has sent an IAM or a query. Whether an OSNC leg that it has yet to answer may be the cause.
+    pub(super) fn note_onward(&mut self, calls: &mut Calls, switch: PointCode, numbers: &Numbers, now: Time) -> bool {
+        let mut found = false;
+        for (call, index) in self.find(calls, switch, numbers, now).0 {
+            let leg = calls.get_mut(call).and_then(|call| call.outline.legs.get_mut(usize::from(index)));
+            if let Some(leg) = leg.filter(|leg| leg.address_complete.or(leg.answered).is_none()) {
+                (leg.operator.passed_on, found) = (true, true);
+            }
+        }
+        found
+    }
+
+    /// The oldest and the newest of the legs that `switch` serves now.
+    fn served_range(&mut self, calls: &Calls, switch: PointCode) -> Option<(LegAt, LegAt)> {
+        let legs = &mut self.served.get_mut(&switch)?.legs;
+        while legs.pop_front_if(|at| !is_live(calls, *at)).is_some() {}
+        while legs.pop_back_if(|at| !is_live(calls, *at)).is_some() {}
+        legs.front().copied().zip(legs.back().copied())
+    }
+
+    fn find_handed_back(&self, calls: &Calls, leg: &Leg, now: Time) -> Option<LegAt> {
+        let recent = self.handed_back.iter().rev().take_while(|asked| now <= asked.0 + JOIN_WINDOW);
+        let mut fitting = recent.take(limits::JOIN_CANDIDATES).filter(|&&(_, switch, number, at)| {
+            switch == leg.from
+                && matches(number, leg.numbers.called) == Some(true)
+                && leg_at(calls, at).is_some_and(|served| {
+                    served.operator.release_link == ReleaseLink::HandedBack
+                        && served.numbers.same_caller(&leg.numbers) != Some(false)
+                })
+        });
+        let first = fitting.next()?.3;
+        fitting.all(|other| other.3 == first).then_some(first)
+    }
+}
+
+impl Joins {
+    pub(crate) fn serve(&mut self, calls: &Calls, switch: PointCode, at: LegAt) {
+        if self.operator.served.len() >= limits::SWITCHES && !self.operator.served.contains_key(&switch) {
+            return;
+        }
+        let served = self.operator.served.entry(switch).or_default();
+        if served.legs.len() >= served.sweep_at {
+            served.legs.retain(|&at| is_live(calls, at));
+            served.sweep_at = 2 * served.legs.len() + 16;
+        }
+        served.legs.push_back(at);
+    }
+
+    /// The operator switch asks `switch`, the calling side of a served leg, to call `number` itself.
+    pub(crate) fn hand_back(&mut self, switch: PointCode, number: Digits, at: LegAt, now: Time) {
+        let asked = &mut self.operator.handed_back;
+        if asked.len() >= limits::JOIN_CANDIDATES {
+            asked.pop_front();
+        }
+        asked.push_back((now, switch, number, at));
+    }
+
+    /// Gives a new leg its role, and finds the operator call that it belongs to. `fits_otherwise` tells the calls
+    /// that the leg could continue in the ordinary way, which come first.
+    #[cold]
+    pub(super) fn place_for_operator(
+        &mut self,
+        calls: &mut Calls,
+        leg: &mut Leg,
+        iam: &Isup<'_>,
+        from_operator: bool,
+        fits_otherwise: impl Fn(&Call) -> bool,
+    ) -> Option<(CallRef, Join)> {
+        let (switch, numbers, now) = (leg.from, leg.numbers, leg.start);
+        if self.operator.note_onward(calls, switch, &numbers, now) {
+            return None;
+        }
+        let served = self.operator.served_range(calls, switch);
+        let handed_back = self.operator.find_handed_back(calls, leg, now);
+        if served.is_none() && handed_back.is_none() && !from_operator {
+            return None;
+        }
+        let (mut others, exists) = (Candidates::new(), |call| calls.get(call).is_some());
+        self.recent.find(switch, &keys(&numbers), now, &mut others, exists);
+        let all_callers = self.callers.find(switch, &keys(&numbers)[1..], now, &mut others, exists);
+        let same_caller =
+            |other: &Leg| other.to == switch && other.is_live() && other.numbers.same_caller(&numbers) == Some(true);
+        let incoming = || {
+            others.iter().filter_map(|&call| Some((call, calls.get(call)?))).flat_map(|(call, entry)| {
+                let legs = entry.outline.legs.iter().zip(0..=u8::MAX);
+                legs.filter(|(other, _)| same_caller(other)).map(move |(other, index)| (other, (call, index)))
+            })
+        };
+        // A tandem may translate the called number, so any call of this caller that waits for a route comes first.
+        if others.iter().filter_map(|&call| calls.get(call)).any(fits_otherwise)
+            || incoming().any(|(other, _)| other.address_complete.or(other.answered).is_none())
+        {
+            return None;
+        }
+
+        let nature = iam.called().map_or(0, |called| called.nature);
+        let is_anonymous = numbers.calling.is_empty() && numbers.charge.is_empty();
+        let only_served = served.filter(|(oldest, newest)| oldest == newest).map(|range| range.0);
+        let (mut fitting, all_fitting) = self.operator.find(calls, switch, &numbers, now);
+        let has_osnc_caller = !fitting.is_empty() || !all_fitting;
+        fitting.retain(|&at| {
+            leg_at(calls, at).is_some_and(|leg| leg.operator.is_served())
+                && calls.get(at.0).is_some_and(|call| !is_completed(call, at.1))
+        });
+        // The switch places legs for its callers on other signalling too.
+        let mut plain = incoming().filter(|(other, _)| !other.operator.osnc && other.interactive).map(|found| found.1);
+        let plain = [plain.next(), plain.next()];
+        let onward = if OPERATOR_REQUESTED.contains(&nature) { Role::Transfer } else { Role::Completion };
+        let (role, parent, reason) = match (&fitting[..], plain) {
+            _ if handed_back.is_some() => (Role::Onward, handed_back, JoinReason::HandedBack),
+            _ if nature == INWARD && served.is_some() => (Role::Inward, only_served, JoinReason::OnlyServedCall),
+            (&[parent], [None, _]) if all_fitting => (onward, Some(parent), JoinReason::PlacedByOperator),
+            ([], _) if is_anonymous && served.is_some() && iam.first_octet(P::CATEGORY) == Some(NATIONAL_OPERATOR) => {
+                (Role::ThirdNumber, only_served, JoinReason::OnlyServedCall)
+            }
+            _ if !leg.operator.osnc || !from_operator => return None,
+            (_, [Some(parent), None])
+                if !has_osnc_caller
+                    && all_callers
+                    && onward == Role::Transfer
+                    && !iam.features().has_any(Features::INTERCEPT)
+                    && iam.parameter(P::OPERATOR_SERVICES).is_none() =>
+            {
+                (Role::Transfer, Some(parent), JoinReason::PlacedByOperator)
+            }
+            _ => {
+                leg.operator.contested = has_osnc_caller;
+                (Role::Unattached, None, JoinReason::PlacedByOperator)
+            }
+        };
+        leg.operator.role = Some(role);
+        let (call, index) = parent.filter(|parent| calls.has_room(parent.0))?;
+        Some((call, Join { to: PartId::Leg(index), reason }))
+    }
+}

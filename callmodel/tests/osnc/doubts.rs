@@ -1,0 +1,96 @@
+//! What must accuse nobody, and defects that must give one finding.
+
+use trunkscope_callmodel::Verdict;
+use trunkscope_samples::Scenario;
+
+use crate::support::{Case, run};
+use crate::{BOOK, clean};
+
+fn culprits(script: &str) -> Vec<String> {
+    let run = run(BOOK.case(script));
+    run.report.defects().map(|defect| format!("{} by {}", defect[0].rule, defect[0].culprit)).collect()
+}
+
+#[test]
+fn losing_any_one_frame_of_a_conformant_call_accuses_nobody() {
+    for script in [
+        "$TALKING; a<fac 33=0x82B9; a>fac 33=0xB8; +12; a>fac 33=0x8D; a>fac 33=0x8E; b<sus; b<res; +9; $BOTH_END",
+        "$CARRIER_HOLDS; a>fac 33=0x8D; c>fac 33=0x8D; +12; $CARRIER_ENDS",
+        "$BEHIND_TANDEM; a<fac 33=0x8A; e<fac 33=0x8A; a<far 17 04=:411; a>faa 17; +3; a>clear; +12; e>clear",
+    ] {
+        // Sequence numbers show a loss only between two frames of the same link.
+        let warm_up = "e>iam 1; e<clear; a>iam 2; a<clear; b>iam 3; b<clear; c>iam 4; c<clear; +6";
+        let whole = clean(&format!("{warm_up}; {script}; +6; {warm_up}"));
+        let case = BOOK.case(&format!("{warm_up}; {script}; +6; {warm_up}"));
+        assert!(!whole.report.operator_switches.is_empty());
+        for lost in 12..case.frames.len() - 12 {
+            let mut frames = case.frames.clone();
+            frames.remove(lost);
+            let run = run(Case { frames, ..case.clone() });
+            assert!(run.report.findings.is_empty(), "{script} without frame {}:{}", lost + 1, run.explain());
+        }
+    }
+}
+
+#[test]
+fn a_reply_that_is_not_yet_due_or_goes_unseen_is_inconclusive() {
+    assert_eq!(clean("$HELD; a<fac 33=0x82B9; +5").verdict("OSNC-2.40"), Verdict::Inconclusive);
+    assert_eq!(clean("$IAM; +5; a>fac 33=0x8D; +5").verdict("OSNC-1.3"), Verdict::Inconclusive);
+    assert_eq!(clean("a>fac 33=0x8D; a<clear").verdict("OSNC-1.3"), Verdict::Inconclusive);
+}
+
+#[test]
+fn a_leg_that_two_callers_fit_joins_neither() {
+    let call = |number, rest: &str| {
+        let script = format!("a>iam 411 2025550101 nature=71 33=0x86; a<acm 11=0x1400 29=0x80 33=0x88; +5; {rest}");
+        Scenario::script(number, &script)
+    };
+    let transfer = "c>iam 3015550142 2025550101 nature=72 33=0x86; c<acm 29=0x80 33=0x88; a<cpg 2 11=0x1604 29=0x80
+        +3; c<fac 33=0x80B9; a<fac 33=0x80B9";
+    let run = run(call(0, transfer).alongside(1.0, call(1, "")));
+    assert_eq!((run.calls.len(), run.report.operator_switches.len()), (3, 1));
+    assert!(run.report.findings.is_empty(), "{}", run.explain());
+}
+
+#[test]
+fn a_tandem_call_of_the_same_caller_is_not_the_operators_completion() {
+    let tandem = Scenario::script(1, "a>iam 8005550100 2025550101; b>iam 4105550177 2025550101 C2=0x92; b<acm; a<acm");
+    let served = Scenario::script(0, "a>iam 411 2025550101 nature=71 33=0x87; a<acm 11=0x1400 29=0x80; +9");
+    let run = run(served.alongside(3.0, tandem));
+    assert_eq!((run.calls[0].outline.legs.len(), run.findings().len()), (1, 0));
+}
+
+#[test]
+fn a_later_request_for_acknowledgement_shows_that_the_neighbour_is_a_dms() {
+    let quick = "$HELD; a<fac 33=0x82; a<fac 33=0x81; $END; +100";
+    assert_eq!(culprits(quick), ["OSNC-2.39 by 241-1-2"]);
+    clean(&format!("{quick}; $HELD; a<fac 33=0x82B9; a>fac 33=0xB8; $END"));
+}
+
+#[test]
+fn a_route_without_osnc_is_another_documents() {
+    clean("$HELD; b>iam $NUMBERS 09=9 EB=:2025550100; b<acm; $BOTH_END");
+    clean("$HELD; b>iam $NUMBERS EB=:2025550100; b<acm; a<cpg 2 11=0x1401; $BOTH_END");
+}
+
+#[test]
+fn a_fault_that_a_tandem_passes_on_is_found_once_where_it_began() {
+    let ended = "$BEHIND_TANDEM; a<fac 33=0x8A; e<fac 33=0x8A; +5";
+    let hook = "e>fac 33=0x8D; a>fac 33=0x8D; +1; e>fac 33=0x8E; a>fac 33=0x8E";
+    assert_eq!(culprits(&format!("{ended}; {hook}")), ["OSNC-1.3 by 241-1-9"]);
+    assert_eq!(culprits(&format!("{ended}; a<fac 33=0x95; e<fac 33=0x95")), ["OSNC-1.4 by 241-1-2"]);
+    assert_eq!(culprits("$BEHIND_TANDEM; a<fac 33=0x82B9; e<fac 33=0x82B9; +12"), ["OSNC-2.40 by 241-1-9"]);
+    assert_eq!(culprits("$BEHIND_TANDEM; e>clear; a>clear"), ["OSNC-1.2 by 241-1-9"]);
+}
+
+#[test]
+fn a_rule_that_restates_an_isup_rule_makes_one_defect_with_it() {
+    for script in
+        ["$HELD; a<fac 33=0x80 cut=1", "$HELD; a>sus", "$HELD; a>rel 41; +62.5; a<rlc", "$HELD; a<cpg 2 29=0x0000"]
+    {
+        let run = run(BOOK.case(script));
+        let osnc =
+            run.report.defects().find(|defect| defect.iter().any(|each| each.rule.to_string().starts_with("OSNC")));
+        assert_eq!(osnc.map(<[_]>::len), Some(2), "{script}{}", run.explain());
+    }
+}
