@@ -97,7 +97,7 @@ impl Turn<'_> {
         {
             return;
         }
-        // Any called switch may open the voice path for a prompt, so that alone does not mark an operator.
+        // Any called switch may open the voice path for a prompt, and an inward call may reach any vendor's operator.
         let holds = acm.features().has_any(Features::HOLD_REQUEST);
         let iam = call.events().iter().find(|event| event.placement.part == at.part());
         let asked = iam.map(|event| Isup::parse(call.payload(event), acm.variant)).is_some_and(|iam| {

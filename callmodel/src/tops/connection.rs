@@ -14,6 +14,9 @@ use crate::{Call, Ending, Leg, PartId};
 /// A switch passes a message on within this time.
 pub(crate) const RELAY: Duration = Duration::from_secs(2);
 
+/// No real leg carries this many messages within seconds, and the bound keeps a flood cheap.
+const LOOK_BACK: usize = 64;
+
 /// One well-formed message of a leg.
 pub(crate) struct Signal<'a> {
     isup: Isup<'a>,
@@ -138,7 +141,7 @@ impl<'a> Connection<'a> {
         span: Duration,
     ) -> impl Iterator<Item = &Signal<'a>> + use<'_, 'a> {
         let from = signal.time() - span;
-        self.before(signal).take_while(move |earlier| earlier.time() >= from)
+        self.before(signal).take(LOOK_BACK).take_while(move |earlier| earlier.time() >= from)
     }
 
     /// The messages after `signal` until `due`.
@@ -213,7 +216,8 @@ impl<'a> OperatorCall<'a> {
             let isup = Isup::parse(call.payload(event), sender.variant);
             let is_unreadable = isup.fault.is_some();
             // The receiver may have acted on a message that it should have discarded.
-            connection.is_whole &= !is_unreadable && (accepted || connection.has_ended_by(event.envelope.time));
+            let is_harmless = accepted || isup.is(M::SUS) || isup.is(M::RES);
+            connection.is_whole &= !is_unreadable && (is_harmless || connection.has_ended_by(event.envelope.time));
             if is_unreadable {
                 continue;
             }

@@ -47,7 +47,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
             each.is_whole
                 && coverage.sees_both_ways(each.witness())
                 && !lost(each.witness())
-                && !lost(Witness::Switch(each.leg.to.into()))
+                && [each.leg.from, each.leg.to].into_iter().all(|end| !lost(Witness::Switch(end.into())))
         });
     let families: Families = [Family::Osnc].into_iter().collect();
     for connection in &laid_out.connections {

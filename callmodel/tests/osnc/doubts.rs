@@ -1,6 +1,7 @@
 //! What must accuse nobody, and defects that must give one finding.
 
-use trunkscope_callmodel::Verdict;
+use proptest::prelude::*;
+use trunkscope_callmodel::{Verdict, replay};
 use trunkscope_samples::Scenario;
 
 use crate::support::{Case, run};
@@ -20,9 +21,9 @@ fn losing_any_one_frame_of_a_conformant_call_accuses_nobody() {
     ] {
         // Sequence numbers show a loss only between two frames of the same link.
         let warm_up = "e>iam 1; e<clear; a>iam 2; a<clear; b>iam 3; b<clear; c>iam 4; c<clear; +6";
-        let whole = clean(&format!("{warm_up}; {script}; +6; {warm_up}"));
-        let case = BOOK.case(&format!("{warm_up}; {script}; +6; {warm_up}"));
-        assert!(!whole.report.operator_switches.is_empty());
+        let script = format!("{warm_up}; {script}; +6; {warm_up}");
+        assert!(!clean(&script).report.operator_switches.is_empty());
+        let case = BOOK.case(&script);
         for lost in 12..case.frames.len() - 12 {
             let mut frames = case.frames.clone();
             frames.remove(lost);
@@ -92,5 +93,40 @@ fn a_rule_that_restates_an_isup_rule_makes_one_defect_with_it() {
         let osnc =
             run.report.defects().find(|defect| defect.iter().any(|each| each.rule.to_string().starts_with("OSNC")));
         assert_eq!(osnc.map(<[_]>::len), Some(2), "{script}{}", run.explain());
+    }
+}
+
+#[test]
+fn an_operator_switch_that_tops_passes_a_call_to_may_be_any_vendors() {
+    let passed_on = "$IAM; $TRANSFER; c<acm 29=0x80 33=0x88; a<acm 29=0x80 33=0x88; $CARRIER_ENDS";
+    clean(&format!("$HELD; $END; +1; {passed_on}"));
+}
+
+fn statement() -> impl Strategy<Value = String> {
+    let flows = ["$HELD", "$BEHIND_TANDEM", "$OUT", "$TRANSFER", "$INWARD", "$CUT_THROUGH", "+1", "+11", "+300"];
+    let messages =
+        ["acm", "anm", "cpg 2", "fac", "far 16", "far 17", "faa", "frj", "sus", "res", "rel", "clear", "iam 411"];
+    let codes = ["01", "0A", "23", "33", "33", "33", "70", "72", "73", "C0", "C1", "C2", "C5", "EA"];
+    let pick = proptest::sample::select::<&str>;
+    let content = proptest::collection::vec(prop_oneof![0x7E..0x98u8, 0xB8..0xBAu8, any::<u8>()], 0..4);
+    let message =
+        (pick(vec!["a", "b", "c", "e"]), pick(vec!["<", ">"]), pick(messages.to_vec()), pick(codes.to_vec()), content);
+    prop_oneof![
+        1 => pick(flows.to_vec()).prop_map(str::to_owned),
+        2 => message.prop_map(|(leg, way, name, code, content)| {
+            let octets: String = content.iter().map(|octet| format!("{octet:02X}")).collect();
+            format!("{leg}{way}{name} {code}=0x{octets}")
+        }),
+    ]
+}
+
+proptest! {
+    #[test]
+    fn any_jumble_of_operator_messages_is_judged_and_replayed(statements in proptest::collection::vec(statement(), 1..25)) {
+        let run = run(BOOK.case(&format!("$HELD; {}", statements.join("; "))));
+        for call in &run.calls {
+            prop_assert!(replay(call, &run.settings).steps.len() >= call.events().len());
+        }
+        prop_assert_eq!(run.report.calls, run.calls.len() as u64);
     }
 }

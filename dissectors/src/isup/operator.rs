@@ -63,3 +63,29 @@ pub(super) fn provider_text(content: &[u8]) -> String {
         _ => characters.iter().map(|octet| format!("{octet:02x}")).collect(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values(fields: Vec<Field>) -> Vec<String> {
+        fields.into_iter().map(|field| field.value).collect()
+    }
+
+    #[test]
+    fn billing_parameters_are_put_into_words() {
+        assert_eq!(
+            values(describe_information(&[0x2A, 0x41, 0x98, 0x80], 0)),
+            ["298", "boomerang (1)", "person collect (24)", "yes (1)", "none (0)", "yes (1)"]
+        );
+        assert_eq!(values(describe_adjustment(&[0xBB, 0x17], 0)), ["dollars and cents (2)", "59", "23"]);
+        assert!(describe_information(&[0x2A], 0).is_empty());
+    }
+
+    #[test]
+    fn a_provider_is_read_in_its_own_encoding() {
+        assert_eq!(provider_text(&[0x22, 0, 0x21, 0x03]), "123");
+        assert_eq!(provider_text(&[0x62, 0, b'A', b'1']), "A1");
+        assert_eq!(provider_text(&[0x82, 0, 0xAB]), "ab");
+    }
+}

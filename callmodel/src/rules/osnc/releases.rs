@@ -13,10 +13,9 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
         let (name, is_relayed) =
             (signal.name(), scene.call.is_relayed(scene, signal, |earlier| earlier.name() == signal.name()));
         if !signal.forward || !is_relayed {
-            // The circuit has refused it, so the message and the leg's IAM are all that this rests on.
             expect!(
                 judge,
-                signal.spot(),
+                signal.spot().in_context(),
                 [OSNC_8_4],
                 !signal.forward,
                 "{name} only from the called side",

@@ -38,12 +38,17 @@ impl<'s, 'a> Scene<'s, 'a> {
         let mut scene = Scene { call, connection, profile, operators, served: None, relays_after: None };
         let candidate =
             if scene.role().is_some_and(Role::is_outgoing) { call.parent(connection) } else { Some(connection) };
-        // With its option idle, the switch follows another document.
-        scene.served = candidate.filter(|&leg| {
-            scene.is_answered_by_operator(leg) && profile.osnc(leg.leg.to, |office| office.option_on) != Some(false)
-        });
+        scene.served = candidate.filter(|&leg| scene.is_answered_by_operator(leg) && scene.follows_document(leg));
         scene.relays_after = scene.served.and_then(|served| relays_after(call, served));
         scene
+    }
+
+    /// With its option idle the switch follows another document, and what TOPS passes on may reach any vendor's.
+    fn follows_document(&self, served: &Connection<'_>) -> bool {
+        let (from, to) = (served.leg.from, served.leg.to);
+        let may_be_foreign =
+            self.operators.includes(self.profile, from) && self.profile.is_operator_switch(to).is_none();
+        !may_be_foreign && self.profile.osnc(to, |office| office.option_on) != Some(false)
     }
 
     fn originates(&self, connection: &Connection<'_>) -> bool {
