@@ -35,7 +35,7 @@ pub(crate) struct OperatorUse {
     pub coded: bool,
     /// Its called side has sent an IAM or a query for the same caller before answering, so may be a tandem.
     pub passed_on: bool,
-    /// More than one incoming leg could be its caller's.
+    /// An OSNC leg into its calling side could be its caller's, which matters if it has joined none.
     pub contested: bool,
     pub release_link: ReleaseLink,
 }

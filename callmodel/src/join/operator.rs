@@ -151,6 +151,7 @@ impl Joins {
     ) -> Option<(CallRef, Join)> {
         let (switch, numbers, now) = (leg.from, leg.numbers, leg.start);
         if self.operator.note_onward(calls, switch, &numbers, now) {
+            leg.operator.contested = true;
             return None;
         }
         let served = self.operator.served_range(calls, switch);

@@ -37,6 +37,7 @@ fn losing_any_one_frame_of_a_conformant_call_accuses_nobody() {
 fn a_reply_that_is_not_yet_due_or_goes_unseen_is_inconclusive() {
     assert_eq!(clean("$HELD; a<fac 33=0x82B9; +5").verdict("OSNC-2.40"), Verdict::Inconclusive);
     assert_eq!(clean("$IAM; +5; a>fac 33=0x8D; +5").verdict("OSNC-1.3"), Verdict::Inconclusive);
+    assert_eq!(clean("$HELD; a>rel 41").verdict("OSNC-2.50"), Verdict::Inconclusive);
     assert_eq!(clean("a>fac 33=0x8D; a<clear").verdict("OSNC-1.3"), Verdict::Inconclusive);
 }
 
@@ -82,6 +83,14 @@ fn a_fault_that_a_tandem_passes_on_is_found_once_where_it_began() {
     assert_eq!(culprits(&format!("{ended}; a<fac 33=0x95; e<fac 33=0x95")), ["OSNC-1.4 by 241-1-2"]);
     assert_eq!(culprits("$BEHIND_TANDEM; a<fac 33=0x82B9; e<fac 33=0x82B9; +12"), ["OSNC-2.40 by 241-1-9"]);
     assert_eq!(culprits("$BEHIND_TANDEM; e>clear; a>clear"), ["OSNC-1.2 by 241-1-9"]);
+}
+
+#[test]
+fn a_tandem_whose_legs_do_not_join_is_not_blamed_for_its_neighbours() {
+    let held = "e>iam 411 2025550101 33=0x86; $IAM; $ACM; e<acm $OWN 33=0x88; +5";
+    assert_eq!(culprits(&format!("{held}; e>clear; a>clear")), ["OSNC-1.2 by 241-1-9"]);
+    assert_eq!(culprits(&format!("{held}; a<fac 33=0x82B9; e<fac 33=0x82B9; +12")), ["OSNC-2.40 by 241-1-9"]);
+    assert_eq!(culprits(&format!("{held}; a<fac 33=0x98; e<fac 33=0x98")), ["OSNC-9.1 by 241-1-2"]);
 }
 
 #[test]

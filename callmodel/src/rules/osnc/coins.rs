@@ -39,10 +39,11 @@ fn check_acknowledged(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     for request in scene.backward().filter(|signal| asks_for_acknowledgement(signal)) {
         let (due, acknowledged) = (request.time() + ANSWER_WINDOW, is_acknowledged(scene, request));
         // A tandem that has passed the request on and got nothing back is not to blame.
-        let waits_too = scene.call.parent(scene.connection).is_some_and(|parent| {
-            let passed = parent.following(request, due).find(|later| asks_for_acknowledgement(later));
-            parent.has_ended_by(due) || passed.is_some_and(|passed| !is_acknowledged(parent, passed))
-        });
+        let waits_too = scene.has_hidden_leg(true)
+            || scene.call.parent(scene.connection).is_some_and(|parent| {
+                let passed = parent.following(request, due).find(|later| asks_for_acknowledgement(later));
+                parent.has_ended_by(due) || passed.is_some_and(|passed| !is_acknowledged(parent, passed))
+            });
         if acknowledged || !scene.has_ended_by(due) && !waits_too {
             let spot = scene.awaits(request, "FAC", true, due);
             expect!(

@@ -35,7 +35,7 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     }
     check_needs_hold(judge, scene, OSNC_1_3, F::DISCONNECT.or(F::RECONNECT), true);
     check_needs_hold(judge, scene, OSNC_1_4, F::RINGBACK, false);
-    if scene.leg.join.is_none() && scene.profile.osnc(scene.leg.from, |office| office.product) == Some(Product::Dms100)
+    if scene.is_nearest_caller() && scene.profile.osnc(scene.leg.from, |office| office.product) == Some(Product::Dms100)
     {
         check_needs_hold(judge, scene, OSNC_1_10, F::RECALL, true);
     }
@@ -123,7 +123,8 @@ fn check_hook_reports(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     };
     let Hold::Held { since, on_hook: None } = release.hold_before else { return };
     let crossed = scene.following(release, release.time() + CROSSING).any(|later| later.is(M::REL) && !later.forward);
-    let is_passed_on = scene.call.parent(scene.connection).is_some_and(|parent| parent.has_ended_by(release.time()));
+    let is_passed_on = scene.has_hidden_leg(true)
+        || scene.call.parent(scene.connection).is_some_and(|parent| parent.has_ended_by(release.time()));
     let is_handed_back = scene.before(release).any(|earlier| earlier.requests_release_link())
         && scene
             .before(release)
@@ -146,7 +147,7 @@ fn check_end_office_timer(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     let is_dms = scene.forward().any(|signal| signal.has(F::COIN_COMPLETE));
     let provisioned = scene.profile.osnc(scene.leg.from, |office| office.hold_timer).map(|seconds| seconds.0);
     let limits = [(OSNC_1_6, provisioned), (OSNC_1_5, is_dms.then_some(LONGEST_HOLD))];
-    for on_hook in scene.forward().filter(|signal| scene.leg.join.is_none() && signal.has(F::DISCONNECT)) {
+    for on_hook in scene.forward().filter(|signal| scene.is_nearest_caller() && signal.has(F::DISCONNECT)) {
         for (rule, limit) in limits {
             let Some(limit) = limit.filter(|_| matches!(on_hook.hold_after, Hold::Held { on_hook: Some(_), .. }))
             else {

@@ -23,6 +23,10 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             );
         }
     }
+    let awaits_rlc = scene.leg.open && scene.release().is_some_and(|release| release.sender != scene.tops());
+    if awaits_rlc && (scene.is_served() || scene.role().is_some_and(Role::is_outgoing)) {
+        judge.unsettled(&[OSNC_2_50]);
+    }
     let is_continuation = scene.may_have_osnc_route();
     if scene.is_served() || is_continuation {
         check_cause(judge, scene);

@@ -150,13 +150,31 @@ impl<'s, 'a> Scene<'s, 'a> {
             || iam.first_octet(P::CATEGORY) != Some(NATIONAL_OPERATOR) && self.has_osnc_route().unwrap_or(!announced)
     }
 
+    /// Whether one side seems to be a tandem whose other leg we could not join, as when it translates the number.
+    pub(super) fn has_hidden_leg(&self, calling_side: bool) -> bool {
+        if calling_side {
+            self.leg.operator.contested && self.leg.join.is_none()
+        } else {
+            self.leg.operator.passed_on && self.call.children(self.connection).next().is_none()
+        }
+    }
+
+    /// Whether nothing suggests that the calling side has the call from another switch.
+    pub(super) fn is_nearest_caller(&self) -> bool {
+        self.leg.join.is_none() && !self.has_hidden_leg(true)
+    }
+
     /// Whether the sender has only passed on one of these codes, so that a fault is found where it began.
     pub(super) fn relays(&self, signal: &Signal<'_>, codes: F) -> bool {
-        self.call.is_relayed(self.connection, signal, |earlier| earlier.has(signal.codes.and(codes)))
+        self.has_hidden_leg(signal.forward)
+            || self.call.is_relayed(self.connection, signal, |earlier| earlier.has(signal.codes.and(codes)))
     }
 
     /// Whether the sender has only passed on these parameters as they are.
     pub(super) fn relays_parameters(&self, signal: &Signal<'_>, codes: &[P]) -> bool {
+        if self.has_hidden_leg(signal.forward) {
+            return true;
+        }
         if signal.is(M::IAM) {
             return self.call.origin(self.connection, codes).index != self.index;
         }
