@@ -2,11 +2,17 @@
 
 mod cli;
 mod export;
+mod filter;
+mod hexdump;
 mod ladder;
+mod notation;
 mod options;
+mod profile;
 mod samples;
 mod source;
+mod statistics;
 mod store;
+mod task;
 mod text;
 mod window;
 

@@ -1,33 +1,37 @@
 //! How a capture is to be read and judged.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use trunkscope_callmodel::profile::decode_text;
+use anyhow::{Context, Result};
 use trunkscope_callmodel::{Profile, Settings};
 use trunkscope_dissectors::{DecoderOptions, Node};
 
-const LARGEST_PROFILE: u64 = 16 << 20;
+use crate::notation::Notation;
+use crate::profile::ProfileFile;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     pub settings: Settings,
+    /// What `settings.profile` was read from.
+    pub profile: Option<ProfileFile>,
     /// Variants chosen on the command line or in the window. They outrank the profile's.
     pub overrides: DecoderOptions,
+    pub notation: Notation,
 }
 
 impl Options {
     pub(crate) fn load_profile(&mut self, path: &Path) -> Result<()> {
         let read = || {
-            let mut bytes = Vec::new();
-            File::open(path)?.take(LARGEST_PROFILE + 1).read_to_end(&mut bytes)?;
-            ensure!(bytes.len() as u64 <= LARGEST_PROFILE, "it is larger than the limit of 16 MiB");
-            Ok(Profile::parse(&decode_text(&bytes)?)?)
+            let file = ProfileFile::read(path)?;
+            anyhow::Ok((Profile::parse(&file.text)?, Some(file)))
         };
-        self.settings.profile = read().with_context(|| format!("cannot read profile {}", path.display()))?;
+        (self.settings.profile, self.profile) =
+            read().with_context(|| format!("cannot read profile {}", path.display()))?;
         Ok(())
+    }
+
+    pub(crate) fn profile_text(&self) -> &str {
+        self.profile.as_ref().map_or("", |file| &file.text)
     }
 
     pub(crate) fn decoder(&self) -> DecoderOptions {
@@ -42,14 +46,12 @@ impl Options {
 
     /// The profile's name for a node, or else its address.
     pub(crate) fn name(&self, node: Node) -> String {
-        self.settings.profile.name_of(node).map_or_else(|| node.to_string(), crate::text::printable)
+        self.settings.profile.name_of(node).map_or_else(|| self.notation.node(node), crate::text::printable)
     }
 
     /// The name with the address, for a reader who does not know our names.
     pub(crate) fn full_name(&self, node: Node) -> String {
-        self.settings
-            .profile
-            .name_of(node)
-            .map_or_else(|| node.to_string(), |_| format!("{} ({node})", self.name(node)))
+        let address = self.notation.node(node);
+        if self.settings.profile.name_of(node).is_some() { format!("{} ({address})", self.name(node)) } else { address }
     }
 }

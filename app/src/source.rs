@@ -33,6 +33,15 @@ impl Input {
             Input::Sample(sample) => sample.name.to_owned(),
         }
     }
+
+    /// Without its folder.
+    pub(crate) fn short_name(&self) -> String {
+        self.name().rsplit(std::path::MAIN_SEPARATOR).next().unwrap_or_default().to_owned()
+    }
+
+    pub(crate) fn path(&self) -> Option<&PathBuf> {
+        if let Input::File(path) = self { Some(path) } else { None }
+    }
 }
 
 struct Stream {

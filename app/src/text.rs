@@ -2,14 +2,31 @@
 
 use std::time::Duration;
 
+use trunkscope_callmodel::Basis;
 use trunkscope_dissectors::{KeyValue, Link, Summary, Time};
 
-/// Escapes whatever could steer a terminal or reorder a line.
+/// Whether a character could steer a terminal or reorder a line.
+pub(crate) fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Escapes every character that `steers`.
 pub(crate) fn printable(text: &str) -> String {
-    let steers = |c: char| {
-        c.is_control() || matches!(c, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-    };
-    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars().fold(String::with_capacity(text.len()), |mut shown, c| {
+        if steers(c) {
+            shown.extend(c.escape_default())
+        } else {
+            shown.push(c)
+        }
+        shown
+    })
+}
+
+pub(crate) fn basis(basis: Basis) -> &'static str {
+    match basis {
+        Basis::Specified => "specified",
+        Basis::Assumed => "assumed: it rests on a value that neither the document nor the profile confirms",
+    }
 }
 
 /// `1,169`
@@ -24,7 +41,7 @@ pub(crate) fn count(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
-fn timestamp(time: Time) -> jiff::Timestamp {
+pub(crate) fn timestamp(time: Time) -> jiff::Timestamp {
     jiff::Timestamp::from_nanosecond(time.unix_nanos().into()).unwrap_or_default()
 }
 

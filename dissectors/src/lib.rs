@@ -27,4 +27,6 @@ pub use field::{Field, KeyValue, Span};
 pub use message::{Body, Message, Protocol};
 pub use point_code::{Node, PointCode, PointCodeError, Variant};
 pub use time::Time;
+pub use transport::isolate::{Isolated, Isolator};
+pub use transport::loose::{LONGEST_LOOSE, Layer, Reading, read_loose};
 pub use transport::{Certainty, Decoder, DecoderOptions, Dissection, Link, Source, Summary, decode_all, describe};

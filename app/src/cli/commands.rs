@@ -1,22 +1,22 @@
 //! What each command does.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::process::ExitCode;
 use std::sync::{PoisonError, RwLock};
 
 use anyhow::{Context, Result, ensure};
-use serde::Serialize;
+use trunkscope_callmodel::profile::decode_text;
 use trunkscope_callmodel::{Engine, Family, RuleId};
-use trunkscope_dissectors::Summary;
+use trunkscope_dissectors::{Layer, Summary, Variant};
 
-use super::{Document, Job, Output, Table, inputs, is_closed_pipe};
-use crate::export::{json, plain};
-use crate::ladder::{self, Ladder, Replayed};
+use super::{Document, Job, Output, inputs, is_closed_pipe};
+use crate::export::{self, Export, Format, Mask, Out, Subject, json, plain};
+use crate::filter::{Filter, FilterError};
 use crate::options::Options;
 use crate::source::{Receiver, Source};
 use crate::store::{self, Capture, Progress};
-use crate::text;
+use crate::task::Watch;
+use crate::{hexdump, text};
 
 impl Receiver for Engine {}
 
@@ -25,47 +25,73 @@ pub(super) fn warn(line: &str) {
     let _ = writeln!(io::stderr(), "trunkscope: {}", text::printable(line));
 }
 
-impl Output {
-    fn write(&self, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-        let target: Box<dyn Write> = match self.output.as_deref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => Box::new(File::create(path).with_context(|| format!("cannot write {}", path.display()))?),
-            None => Box::new(io::stdout().lock()),
-        };
-        let mut out = BufWriter::with_capacity(1 << 16, target);
-        match content(&mut out).and_then(|()| Ok(out.flush()?)) {
-            Err(error) if is_closed_pipe(&error) => Ok(()),
-            Err(error) if error.is::<io::Error>() => Err(error.context("cannot finish the output")),
-            outcome => outcome,
-        }
+#[derive(Debug, thiserror::Error)]
+#[error("cannot read the filter: {error}")]
+pub(super) struct BadFilter {
+    text: String,
+    error: FilterError,
+}
+
+impl BadFilter {
+    pub(super) fn point_at_fault(&self) {
+        let width = |part: Option<&str>| text::printable(part.unwrap_or_default()).chars().count();
+        let (before, fault) =
+            (width(self.text.get(..self.error.span.start)), width(self.text.get(self.error.span.clone())));
+        let marks = " ".repeat(before) + &"^".repeat(fault.max(1));
+        let _ = writeln!(io::stderr(), "  {}\n  {marks}", text::printable(&self.text));
     }
 }
 
-fn json_line(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
+impl Output {
+    fn path(&self) -> Option<&std::path::Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
+    fn write(&self, content: impl FnOnce(Out<'_>) -> Result<()>) -> Result<()> {
+        let outcome = match self.path() {
+            Some(path) => {
+                export::replace_file(path, content).with_context(|| format!("cannot write {}", path.display()))
+            }
+            None => {
+                let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
+                content(&mut out).and_then(|()| Ok(out.flush()?))
+            }
+        };
+        outcome.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+    }
 }
 
 impl Job {
     fn options(&self) -> Result<Options> {
-        let output = self.output.output.as_ref().and_then(|path| path.canonicalize().ok());
-        let is_output = |path: &std::path::PathBuf| output.is_some() && path.canonicalize().ok() == output;
-        ensure!(!self.files.iter().chain(&self.reading.profile).any(is_output), "the output would overwrite an input");
+        if let Some(output) = self.output.path() {
+            export::protect_inputs(output, self.files.iter().chain(&self.reading.profile))?;
+        }
         self.reading.options()
     }
 
-    /// Reads the capture, and says on standard error what the listing itself cannot.
-    fn load(&self) -> Result<Capture> {
+    /// Reads the capture, and says on standard error what a listing itself cannot.
+    fn load(&self, options: &Options) -> Result<Capture> {
         let capture = RwLock::default();
-        store::load(&inputs(&self.files), &self.options()?, &capture, &Progress::default())?;
+        store::load(&inputs(&self.files), options, &capture, &Progress::default())?;
         let capture: Capture = capture.into_inner().unwrap_or_else(PoisonError::into_inner);
         warn_of_unknown_links(&capture.options, &capture.summary);
         text::no_signalling(&capture.summary).iter().for_each(|line| warn(line));
-        capture
-            .audit
-            .report
-            .notices
-            .iter()
-            .for_each(|notice| warn(&format!("frame {}: {}", notice.frame, notice.text)));
+        for notice in &capture.audit.report.notices {
+            warn(&format!("frame {}: {}", notice.frame, notice.text));
+        }
+        Ok(capture)
+    }
+
+    /// Returns the capture that it read.
+    fn export(&self, filter: Option<&str>, export: Export) -> Result<Capture> {
+        let (options, text) = (self.options()?, filter.unwrap_or_default());
+        let filter = Filter::parse(text, &options).map_err(|error| BadFilter { text: text.to_owned(), error })?;
+        let export = Export { filter, mask: Mask(self.mask), ..export };
+        export.check()?;
+        let to_terminal = self.output.path().is_none() && io::stdout().is_terminal();
+        ensure!(!(to_terminal && export.format.is_binary()), "{} is not text: give -o PATH", export.format.name());
+        let capture = self.load(&options)?;
+        self.output.write(|out| export.write(&capture, out, &Watch::default()))?;
         Ok(capture)
     }
 }
@@ -78,70 +104,49 @@ fn warn_of_unknown_links(options: &Options, summary: &Summary) {
     }
 }
 
-pub(super) fn audit(job: &Job, format: Document) -> Result<ExitCode> {
+pub(super) fn audit(job: &Job, format: Format) -> Result<ExitCode> {
+    let exit_code = |report: &trunkscope_callmodel::Report| ExitCode::from(u8::from(!report.findings.is_empty()));
+    // These read messages again. The others keep nothing, so their memory stays flat.
+    if format == Format::Html || job.mask {
+        return Ok(exit_code(&job.export(None, Export::new(Subject::Audit, format))?.audit.report));
+    }
     let options = job.options()?;
     let mut engine = Engine::new(options.settings.clone());
     let summary = Source::open(&inputs(&job.files))?.read(&options, &mut engine);
-    let report = engine.finish();
+    let audit = store::Audit::new(engine.finish());
     warn_of_unknown_links(&options, &summary);
-    job.output.write(|out| match format {
-        Document::Text => Ok(plain::audit(&report, &summary, &options, out)?),
-        Document::Json => {
-            text::no_signalling(&summary).iter().for_each(|line| warn(line));
-            Ok(json_line(&json::Audit::new(&report, &summary, &options), out)?)
-        }
-    })?;
-    Ok(ExitCode::from(u8::from(!report.findings.is_empty())))
+    text::no_signalling(&summary).iter().filter(|_| format != Format::Text).for_each(|line| warn(line));
+    job.output.write(|out| export::audit(&audit, &summary, &options, format, out))?;
+    Ok(exit_code(&audit.report))
 }
 
-pub(super) fn calls(job: &Job, format: Table) -> Result<()> {
-    let capture = job.load()?;
-    job.output.write(|out| {
-        if format == Table::Text {
-            writeln!(out, "{}", plain::CALLS_HEADING)?;
-        }
-        Ok(capture.calls.iter().try_for_each(|entry| match format {
-            Table::Text => plain::call(entry, &capture, out),
-            Table::Jsonl => json_line(&json::Call::new(entry, &capture), out),
-        })?)
-    })
+pub(super) fn export(job: &Job, filter: Option<&str>, export: Export) -> Result<()> {
+    job.export(filter, export).map(drop)
 }
 
-pub(super) fn messages(job: &Job, call: Option<u64>, detail: bool, format: Table) -> Result<()> {
-    let capture = job.load()?;
-    let indices: Box<dyn Iterator<Item = usize>> = match call {
-        Some(number) => {
-            Box::new(capture.rebuild(number)?.events().to_vec().into_iter().map(|event| event.message as usize))
+pub(super) fn decode(
+    hex: &[String],
+    layer: Option<Layer>,
+    variant: Option<Variant>,
+    options: &Options,
+    format: Document,
+    output: &Output,
+) -> Result<()> {
+    let mut dump = hex.join(" ");
+    if dump == "-" {
+        let mut bytes = Vec::new();
+        io::stdin().take(hexdump::LONGEST as u64 + 1).read_to_end(&mut bytes).context("cannot read standard input")?;
+        ensure!(bytes.len() <= hexdump::LONGEST, "the text is longer than the limit of 1 MiB");
+        // A log in an old code page differs from UTF-8 only outside its hex.
+        dump = decode_text(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned());
+    }
+    let reading = hexdump::decode(&dump, layer, variant, options)?;
+    output.write(|out| {
+        if format == Document::Json {
+            return Ok(json::line(&json::Decoded::from(reading), out)?);
         }
-        None => Box::new(0..capture.rows.len()),
-    };
-    job.output.write(|out| {
-        if format == Table::Text {
-            writeln!(out, "{}", plain::MESSAGES_HEADING)?;
-        }
-        for index in indices {
-            let loaded = capture.load(index)?;
-            let dissection = detail.then(|| capture.dissect(&loaded)).transpose()?;
-            if format == Table::Jsonl {
-                json_line(&json::Message::new(index, &loaded, dissection, &capture), out)?;
-                continue;
-            }
-            plain::message(&loaded, &capture, out)?;
-            for source in dissection.iter().flat_map(|dissection| &dissection.sources) {
-                writeln!(out, "{}", plain::field_tree(&source.fields, 2))?;
-            }
-        }
-        Ok(())
-    })
-}
-
-pub(super) fn ladder(job: &Job, calls: &[u64], format: Document) -> Result<()> {
-    let capture = job.load()?;
-    let calls: Vec<Replayed> = calls.iter().map(|&number| Replayed::new(&capture, number)).collect::<Result<_>>()?;
-    let ladder = Ladder::of_calls(&capture, &calls)?;
-    job.output.write(|out| match format {
-        Document::Text => Ok(ladder::text::write(&ladder, &capture, out)?),
-        Document::Json => Ok(json_line(&json::Ladder::new(&ladder, &capture), out)?),
+        writeln!(out, "{}\n", hexdump::headline(&reading))?;
+        Ok(reading.dissection.sources.iter().try_for_each(|it| write!(out, "{}", plain::field_tree(&it.fields, 0)))?)
     })
 }
 
@@ -155,7 +160,7 @@ pub(super) fn requirements(name: Option<&str>, families: &[Family], format: Docu
     );
     output.write(|out| {
         Ok(match (format, name) {
-            (Document::Json, _) => json_line(&rules.into_iter().map(json::Requirement::from).collect::<Vec<_>>(), out),
+            (Document::Json, _) => json::line(&rules.into_iter().map(json::Requirement::from).collect::<Vec<_>>(), out),
             (Document::Text, Some(_)) => rules.into_iter().try_for_each(|rule| plain::requirement(rule, out)),
             (Document::Text, None) => rules.into_iter().try_for_each(|rule| plain::requirement_line(rule, out)),
         }?)

@@ -7,10 +7,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use trunkscope_callmodel::Family;
-use trunkscope_dissectors::Variant;
+use trunkscope_dissectors::{Layer, Variant};
 
+use crate::export::{Export, Format, Subject};
 use crate::options::Options;
 use crate::source::Input;
 
@@ -25,6 +27,9 @@ struct Cli {
     /// Captures to open in the window
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Open them with this filter
+    #[arg(long, value_name = "EXPR")]
+    filter: Option<String>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -35,28 +40,34 @@ enum Command {
     Audit {
         #[command(flatten)]
         job: Job,
-        #[arg(long, value_enum, default_value_t)]
-        format: Document,
+        #[arg(long, default_value = "text", value_parser = formats(Subject::Audit))]
+        format: Format,
     },
     /// List the calls
     Calls {
         #[command(flatten)]
         job: Job,
-        #[arg(long, value_enum, default_value_t)]
-        format: Table,
+        /// Only the calls that match: a number, a point code, a requirement, or `cause == 34 && duration < 5s`
+        #[arg(long, value_name = "EXPR")]
+        filter: Option<String>,
+        #[arg(long, default_value = "text", value_parser = formats(Subject::Calls))]
+        format: Format,
     },
-    /// List the messages
+    /// List the messages, or write them as a capture
     Messages {
         #[command(flatten)]
         job: Job,
-        /// Only the messages of this call
-        #[arg(long, value_name = "N")]
-        call: Option<u64>,
-        /// Show every field
+        /// Only the messages that match: a number, a point code, a requirement, or `isup.cic == 101`
+        #[arg(long, value_name = "EXPR")]
+        filter: Option<String>,
+        /// Only the messages of this call, or of several with commas between
+        #[arg(long, value_name = "N", value_delimiter = ',')]
+        call: Vec<u64>,
+        /// Show every field, in text and jsonl
         #[arg(long)]
         detail: bool,
-        #[arg(long, value_enum, default_value_t)]
-        format: Table,
+        #[arg(long, default_value = "text", value_parser = formats(Subject::Messages))]
+        format: Format,
     },
     /// Draw a call's messages between its nodes
     Ladder {
@@ -65,8 +76,27 @@ enum Command {
         /// The call, or several with commas between
         #[arg(long, value_name = "N", required = true, value_delimiter = ',')]
         call: Vec<u64>,
+        #[arg(long, default_value = "text", value_parser = formats(Subject::Ladder))]
+        format: Format,
+    },
+    /// Show the fields of a message given in hex, as a switch's log prints it
+    Decode {
+        /// The bytes, in any common dump form; - is standard input
+        #[arg(value_name = "HEX", required = true)]
+        hex: Vec<String>,
+        /// Where the bytes start, instead of detecting it: ethernet, ip, sigtran, mtp2, mtp3, sccp, tcap, isup or isup-body
+        #[arg(long, value_name = "LAYER")]
+        layer: Option<Layer>,
+        /// Read them as ansi, itu or japan, instead of detecting it
+        #[arg(long)]
+        variant: Option<Variant>,
+        /// Office data in TOML, for its code points
+        #[arg(long, value_name = "FILE")]
+        profile: Option<PathBuf>,
         #[arg(long, value_enum, default_value_t)]
         format: Document,
+        #[command(flatten)]
+        output: Output,
     },
     /// List the requirements, or explain one
     Requirements {
@@ -89,12 +119,9 @@ enum Document {
     Json,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-enum Table {
-    #[default]
-    Text,
-    /// A JSON object on each line
-    Jsonl,
+fn formats(subject: Subject) -> impl TypedValueParser<Value = Format> {
+    let names = PossibleValuesParser::new(subject.formats().iter().map(|format| format.name()));
+    names.try_map(move |name| subject.formats().iter().copied().find(|it| it.name() == name).ok_or("unknown format"))
 }
 
 #[derive(Args)]
@@ -104,6 +131,9 @@ struct Job {
     files: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
+    /// Hide subscriber digits, PINs and card numbers
+    #[arg(long)]
+    mask: bool,
     #[command(flatten)]
     output: Output,
 }
@@ -158,11 +188,22 @@ fn inputs(files: &[PathBuf]) -> Vec<Input> {
 
 fn run(cli: Cli) -> Result<ExitCode> {
     match cli.command {
-        None => crate::window::run(inputs(&cli.files), cli.reading.options()?)?,
+        None => crate::window::run(inputs(&cli.files), cli.reading.options()?, cli.filter.unwrap_or_default())?,
         Some(Command::Audit { job, format }) => return commands::audit(&job, format),
-        Some(Command::Calls { job, format }) => commands::calls(&job, format)?,
-        Some(Command::Messages { job, call, detail, format }) => commands::messages(&job, call, detail, format)?,
-        Some(Command::Ladder { job, call, format }) => commands::ladder(&job, &call, format)?,
+        Some(Command::Calls { job, filter, format }) => {
+            commands::export(&job, filter.as_deref(), Export::new(Subject::Calls, format))?
+        }
+        Some(Command::Messages { job, filter, call, detail, format }) => {
+            let export = Export { calls: call, detail, ..Export::new(Subject::Messages, format) };
+            commands::export(&job, filter.as_deref(), export)?
+        }
+        Some(Command::Ladder { job, call, format }) => {
+            commands::export(&job, None, Export { calls: call, ..Export::new(Subject::Ladder, format) })?
+        }
+        Some(Command::Decode { hex, layer, variant, profile, format, output }) => {
+            let options = Reading { profile, spec: Vec::new(), variant: Vec::new() }.options()?;
+            commands::decode(&hex, layer, variant, &options, format, &output)?
+        }
         Some(Command::Requirements { id, spec, format, output }) => {
             commands::requirements(id.as_deref(), &spec, format, &output)?
         }
@@ -179,6 +220,7 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 pub fn main() -> ExitCode {
     run(Cli::parse()).unwrap_or_else(|error| {
         commands::warn(&format!("{error:#}"));
+        error.downcast_ref().into_iter().for_each(commands::BadFilter::point_at_fault);
         ExitCode::from(2)
     })
 }

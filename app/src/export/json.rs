@@ -6,6 +6,7 @@ use serde::Serialize;
 use trunkscope_callmodel::{self as model, RuleId, Verdict};
 use trunkscope_dissectors::{self as wire, Body, Digits, Span};
 
+use super::Mask;
 use crate::options::Options;
 use crate::store::{CallEntry, Capture, Loaded};
 use crate::{ladder, text};
@@ -197,10 +198,6 @@ impl From<RuleId> for Requirement {
     }
 }
 
-fn digits(digits: Digits) -> Option<String> {
-    digits.non_empty().map(|digits| digits.to_string())
-}
-
 #[derive(Serialize)]
 pub(crate) struct Call {
     call: u64,
@@ -222,10 +219,14 @@ pub(crate) struct Call {
     cause: Option<u8>,
     messages: usize,
     findings: Vec<&'static str>,
+    duration: f64,
+    released_by: Option<String>,
+    released_in: Option<&'static str>,
 }
 
 impl Call {
-    pub(crate) fn new(entry: &CallEntry, capture: &Capture) -> Call {
+    pub(crate) fn new(entry: &CallEntry, capture: &Capture, mask: Mask) -> Call {
+        let digits = |digits: Digits| digits.non_empty().map(|digits| mask.digits(digits));
         let (outline, summary) = (&entry.outline, entry.outline.summary());
         let seconds = |duration: Option<Duration>| duration.map(|duration| duration.as_secs_f64());
         let findings = capture.audit.of_call(outline.number).iter().flat_map(|&defect| capture.audit.defect(defect));
@@ -247,8 +248,11 @@ impl Call {
             result: summary.result(),
             outcome: summary.outcome_text(|node| capture.options.name(node)),
             cause: summary.cause().map(|cause| cause.value),
-            messages: entry.messages.len(),
+            messages: entry.messages().len(),
             findings: findings.map(|finding| finding.rule.requirement().id).collect(),
+            duration: outline.latest.since(outline.start).as_secs_f64(),
+            released_by: summary.outcome.map(|outcome| outcome.by.to_string()),
+            released_in: summary.outcome.and_then(|outcome| outcome.at).map(|point| point.name()),
         }
     }
 }
@@ -318,7 +322,14 @@ impl From<wire::Field> for Field {
 }
 
 impl Message {
-    pub(crate) fn new(index: usize, loaded: &Loaded, detail: Option<wire::Dissection>, capture: &Capture) -> Message {
+    pub(crate) fn new(
+        index: usize,
+        loaded: &Loaded,
+        detail: Option<Vec<wire::Field>>,
+        capture: &Capture,
+        mask: Mask,
+    ) -> Message {
+        let digits = |digits: Digits| digits.non_empty().map(|digits| mask.digits(digits));
         let message = loaded.message();
         let (envelope, [from, to]) = (&message.envelope, capture.ends(&message));
         let particulars = match &message.body {
@@ -349,11 +360,38 @@ impl Message {
             time: text::instant(envelope.time),
             from,
             to,
-            summary: text::key_values(&message.summary()),
-            fields: detail
-                .map(|detail| detail.sources.into_iter().flat_map(|source| source.fields).map(Field::from).collect()),
+            summary: mask.key_values(&message),
+            fields: detail.map(|fields| fields.into_iter().map(Field::from).collect()),
         }
     }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Decoded {
+    schema: u32,
+    layer: &'static str,
+    variant: String,
+    messages: Vec<String>,
+    sound: bool,
+    fields: Vec<Field>,
+}
+
+impl From<wire::Reading> for Decoded {
+    fn from(reading: wire::Reading) -> Decoded {
+        Decoded {
+            schema: SCHEMA,
+            layer: reading.layer.name(),
+            variant: reading.variant.name().to_lowercase(),
+            messages: reading.names,
+            sound: reading.is_sound,
+            fields: reading.dissection.sources.into_iter().flat_map(|source| source.fields).map(Field::from).collect(),
+        }
+    }
+}
+
+pub(crate) fn line(value: &impl Serialize, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    writeln!(out)
 }
 
 #[derive(Serialize)]

@@ -1,10 +1,237 @@
-//! What leaves the program. The JSON types are a contract, so they are kept apart from the model's own.
+//! What leaves the program, from the command line and the window alike.
 
+mod file;
+mod html;
 pub(crate) mod json;
+mod junit;
+pub(crate) mod markup;
+mod mask;
+mod pcapng;
 pub(crate) mod plain;
+mod png;
 pub(crate) mod switches;
+mod table;
 
+use std::io::Write;
+
+use anyhow::{Context, Result, bail, ensure};
+pub(crate) use file::{protect_inputs, replace_file};
+pub(crate) use mask::Mask;
+pub(crate) use png::rasterise;
+use table::Table;
 use trunkscope_callmodel::Requirement;
+use trunkscope_dissectors::Summary;
+
+use crate::filter::{Filter, Matcher};
+use crate::ladder::{self, Ladder, Replayed};
+use crate::options::Options;
+use crate::store::{Audit, Capture, ReadAhead};
+use crate::task::Watch;
+
+pub(crate) type Out<'a> = &'a mut (dyn Write + Send);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Audit,
+    Calls,
+    Messages,
+    Ladder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Text,
+    Json,
+    Jsonl,
+    Csv,
+    Parquet,
+    Html,
+    Junit,
+    Pcapng,
+    Svg,
+    Png,
+    Mermaid,
+}
+
+impl Subject {
+    /// The first is the one that the window offers.
+    pub(crate) fn formats(self) -> &'static [Format] {
+        use Format::*;
+        match self {
+            Subject::Audit => &[Html, Text, Json, Csv, Junit],
+            Subject::Calls => &[Csv, Text, Jsonl, Parquet],
+            Subject::Messages => &[Pcapng, Text, Jsonl, Csv, Parquet],
+            Subject::Ladder => &[Png, Svg, Text, Mermaid, Json],
+        }
+    }
+}
+
+impl Format {
+    pub(crate) fn name(self) -> &'static str {
+        ["text", "json", "jsonl", "csv", "parquet", "html", "junit", "pcapng", "svg", "png", "mermaid"][self as usize]
+    }
+
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Format::Text => "txt",
+            Format::Junit => "xml",
+            Format::Mermaid => "mmd",
+            _ => self.name(),
+        }
+    }
+
+    pub(crate) fn is_binary(self) -> bool {
+        matches!(self, Format::Parquet | Format::Pcapng | Format::Png)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Export {
+    pub subject: Subject,
+    pub format: Format,
+    /// For calls and messages.
+    pub filter: Filter,
+    /// For messages and the ladder. With none, messages of every call and of no call are written.
+    pub calls: Vec<u64>,
+    /// For a ladder with no calls, the message that it is drawn around.
+    pub around: Option<u64>,
+    /// Every field of each message.
+    pub detail: bool,
+    pub mask: Mask,
+}
+
+impl Export {
+    pub(crate) fn new(subject: Subject, format: Format) -> Export {
+        let (filter, calls) = (Filter::default(), Vec::new());
+        Export { subject, format, filter, calls, around: None, detail: false, mask: Mask::default() }
+    }
+
+    /// Refuses choices that cannot be honoured together.
+    pub(crate) fn check(&self) -> Result<()> {
+        ensure!(
+            !(self.mask.0 && self.format == Format::Pcapng),
+            "a pcapng holds the original bytes, so it cannot be masked"
+        );
+        ensure!(
+            !self.detail || matches!(self.format, Format::Text | Format::Jsonl),
+            "only text and jsonl can show every field"
+        );
+        Ok(())
+    }
+
+    pub(crate) fn write(&self, capture: &Capture, out: Out<'_>, watch: &Watch) -> Result<()> {
+        self.check()?;
+        match self.subject {
+            Subject::Audit => {
+                let masked = self.mask.audit(capture, watch)?;
+                match self.format {
+                    Format::Html => html::write(capture, &masked, self.mask, out, watch),
+                    format => audit(&masked, &capture.summary, &capture.options, format, out),
+                }
+            }
+            Subject::Calls => self.calls(capture, out, watch),
+            Subject::Messages => self.messages(capture, out, watch),
+            Subject::Ladder => self.ladder(capture, out),
+        }
+    }
+
+    fn calls(&self, capture: &Capture, out: Out<'_>, watch: &Watch) -> Result<()> {
+        let (matcher, count) = (Matcher::new(&self.filter, capture), capture.call_count());
+        let each = |write: &mut dyn FnMut(&crate::store::CallEntry) -> Result<()>| {
+            (0..count).try_for_each(|index| {
+                watch.at(index, count)?;
+                let number = index as u64 + 1;
+                if matcher.call(number)? { write(capture.find_call(number)?) } else { Ok(()) }
+            })
+        };
+        if self.format == Format::Text {
+            writeln!(out, "{}", plain::CALLS_HEADING)?;
+            return each(&mut |entry| Ok(plain::call(entry, capture, self.mask, out)?));
+        }
+        let mut table = Table::new(table::CALLS, self.format, out)?;
+        each(&mut |entry| table.push(&json::Call::new(entry, capture, self.mask)))?;
+        table.finish()
+    }
+
+    fn chosen_calls(&self) -> std::collections::BTreeSet<u64> {
+        self.calls.iter().copied().collect()
+    }
+
+    /// The indices of the messages to write, in capture order.
+    fn chosen_messages(&self, capture: &Capture, watch: &Watch) -> Result<Vec<u32>> {
+        let mut of_calls = Vec::new();
+        for number in self.chosen_calls() {
+            of_calls.extend(capture.find_call(number)?.messages());
+        }
+        of_calls.sort_unstable();
+        let all = if self.calls.is_empty() { 0..capture.message_count() } else { 0..0 };
+        let (matcher, mut chosen) = (Matcher::new(&self.filter, capture), Vec::new());
+        for index in all.chain(of_calls) {
+            watch.at(index, capture.message_count())?;
+            chosen.extend(matcher.message(index)?.then_some(index as u32));
+        }
+        Ok(chosen)
+    }
+
+    fn messages(&self, capture: &Capture, out: Out<'_>, watch: &Watch) -> Result<()> {
+        let chosen = self.chosen_messages(capture, watch)?;
+        if self.format == Format::Pcapng {
+            return pcapng::write(capture, chosen, out, watch);
+        }
+        let mut ahead = ReadAhead::default();
+        let mut messages = chosen.iter().enumerate().map(|(done, &index)| {
+            watch.at(done, chosen.len())?;
+            let loaded = capture.load_next(index as usize, &mut ahead)?;
+            let fields = self.detail.then(|| capture.dissect(&loaded)).transpose()?.map(|it| self.mask.fields(it));
+            anyhow::Ok((index as usize, loaded, fields))
+        });
+        if self.format == Format::Text {
+            writeln!(out, "{}", plain::MESSAGES_HEADING)?;
+            return messages.try_for_each(|message| {
+                let (_, loaded, fields) = message?;
+                plain::message(&loaded, capture, self.mask, out)?;
+                Ok(fields.iter().try_for_each(|fields| writeln!(out, "{}", plain::field_tree(fields, 2)))?)
+            });
+        }
+        let mut table = Table::new(table::MESSAGES, self.format, out)?;
+        for message in messages {
+            let (index, loaded, fields) = message?;
+            table.push(&json::Message::new(index, &loaded, fields, capture, self.mask))?;
+        }
+        table.finish()
+    }
+
+    fn ladder(&self, capture: &Capture, out: Out<'_>) -> Result<()> {
+        let calls: Vec<_> =
+            self.chosen_calls().into_iter().map(|it| Replayed::new(capture, it)).collect::<Result<_>>()?;
+        let ladder = if calls.is_empty() {
+            Ladder::around(capture, self.around.context("no call or message is selected")? as usize, self.mask)?
+        } else {
+            Ladder::of_calls(capture, &calls, self.mask)?
+        };
+        match self.format {
+            Format::Text => ladder::text::write(&ladder, out)?,
+            Format::Json => json::line(&json::Ladder::new(&ladder, capture), out)?,
+            Format::Mermaid => ladder::mermaid::write(&ladder, out)?,
+            Format::Svg => out.write_all(ladder::svg::draw(&ladder).as_bytes())?,
+            Format::Png => out.write_all(&png::encode(&ladder::svg::draw(&ladder))?)?,
+            other => bail!("a ladder cannot be written as {}", other.name()),
+        }
+        Ok(())
+    }
+}
+
+/// The formats of an audit that need no message read again.
+pub(crate) fn audit(audit: &Audit, summary: &Summary, options: &Options, format: Format, out: Out<'_>) -> Result<()> {
+    match format {
+        Format::Text => plain::audit(&audit.report, summary, options, out)?,
+        Format::Json => json::line(&json::Audit::new(&audit.report, summary, options), out)?,
+        Format::Junit => junit::write(audit, options, out)?,
+        Format::Csv => table::audit(audit, options, out)?,
+        other => bail!("an audit cannot be written as {}", other.name()),
+    }
+    Ok(())
+}
 
 /// The document and the place in it.
 pub(crate) fn citation(requirement: &Requirement) -> String {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use trunkscope_callmodel::{Finding, Report, RuleId, Verdict, Visibility};
 use trunkscope_dissectors::{Field, Summary};
 
+use super::Mask;
 use crate::options::Options;
 use crate::store::{CallEntry, Capture, Loaded};
 use crate::text::{self, count, printable};
@@ -76,11 +77,8 @@ pub(crate) fn defect(findings: &[Finding], options: &Options) -> String {
 
 /// The other requirements that a defect breaks.
 pub(crate) fn also_broken(findings: &[Finding]) -> Option<String> {
-    let mut rules: Vec<RuleId> =
-        findings.iter().flat_map(|finding| finding.also.iter().copied().chain([finding.rule])).collect();
-    rules.retain(|&rule| rule != findings[0].rule);
-    rules.sort();
-    rules.dedup();
+    let mut rules = crate::store::rules_of(findings);
+    rules.remove(&findings.first()?.rule);
     (!rules.is_empty()).then(|| rules.iter().map(RuleId::to_string).collect::<Vec<_>>().join(", "))
 }
 
@@ -106,10 +104,10 @@ fn verdicts(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 pub(crate) const CALLS_HEADING: &str =
     "   call  start (UTC)   calling          called            set-up     talk  outcome";
 
-pub(crate) fn call(entry: &CallEntry, capture: &Capture, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn call(entry: &CallEntry, capture: &Capture, mask: Mask, out: &mut dyn Write) -> io::Result<()> {
     let (outline, summary) = (&entry.outline, entry.outline.summary());
     let [setup, talk] = [summary.setup, summary.talk].map(|time| time.map(text::duration).unwrap_or_default());
-    let [calling, called] = [summary.calling, summary.called].map(|digits| digits.to_string());
+    let [calling, called] = [summary.calling, summary.called].map(|digits| mask.digits(digits));
     let outcome = summary.outcome_text(|node| capture.options.name(node));
     let partial = if summary.partial { "; begun before the capture" } else { "" };
     write!(
@@ -126,7 +124,7 @@ pub(crate) fn call(entry: &CallEntry, capture: &Capture, out: &mut dyn Write) ->
 
 pub(crate) const MESSAGES_HEADING: &str = "  frame  time (UTC)       call  from          to            message";
 
-pub(crate) fn message(loaded: &Loaded, capture: &Capture, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn message(loaded: &Loaded, capture: &Capture, mask: Mask, out: &mut dyn Write) -> io::Result<()> {
     let message = loaded.message();
     let (envelope, [from, to]) = (&message.envelope, capture.ends(&message));
     let call = loaded.row.call().map(|call| call.to_string()).unwrap_or_default();
@@ -136,7 +134,7 @@ pub(crate) fn message(loaded: &Loaded, capture: &Capture, out: &mut dyn Write) -
         envelope.frame,
         text::clock(envelope.time),
         message.name(),
-        text::key_values(&message.summary())
+        mask.key_values(&message)
     );
     writeln!(out, "{}", line.trim_end())
 }

@@ -1,24 +1,30 @@
 //! A ladder as data: columns, and rows that refer back to messages. Painting it is somebody else's job.
 
+pub(crate) mod mermaid;
+pub(crate) mod svg;
 pub(crate) mod text;
 
 use anyhow::Result;
-use trunkscope_callmodel::bcsm::Half;
+use trunkscope_callmodel::bcsm::{Half, Point};
 use trunkscope_callmodel::trace::{Step, Trace};
 use trunkscope_callmodel::{Call, replay};
 use trunkscope_dissectors::{Node, Time};
 
+use crate::export::Mask;
 use crate::store::Capture;
-use crate::text::key_values;
+use crate::text::printable;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Ladder {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
+    mask: Mask,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Column {
+    /// `None` for the end of a link whose messages name no node.
+    pub node: Option<Node>,
     pub name: String,
     pub role: &'static str,
 }
@@ -37,8 +43,14 @@ pub(crate) struct Row {
     pub duplicate: bool,
     /// Indices of the defects at this row.
     pub defects: Vec<usize>,
+    /// A line for each of them.
+    pub findings: Vec<String>,
     /// The switches whose call moved on, by column, and the point that it reached.
     pub states: Vec<(usize, &'static str)>,
+    /// The columns whose switch is engaged in a call after this row.
+    pub engaged: Vec<usize>,
+    /// The timers that start here, by their owner's column.
+    pub timers: Vec<(usize, &'static str)>,
     /// Why this message's leg or transaction belongs to the call.
     pub join: Option<&'static str>,
 }
@@ -56,64 +68,121 @@ impl Replayed {
     }
 }
 
+impl Row {
+    /// What the arrow is labelled with.
+    pub(crate) fn title(&self, with_call: bool) -> String {
+        let call = self.call.filter(|_| with_call).map(|call| format!("#{call} ")).unwrap_or_default();
+        format!("{call}{}{}", self.name, if self.duplicate { " (duplicate)" } else { "" })
+    }
+
+    /// What is written on a column's lifeline: the point reached, and the timers started.
+    pub(crate) fn marks(&self) -> Vec<(usize, String)> {
+        let mut marks: Vec<_> = self.states.iter().map(|&(column, state)| (column, state.to_owned())).collect();
+        for &(column, timer) in &self.timers {
+            match marks.iter_mut().find(|mark| mark.0 == column) {
+                Some(mark) => mark.1 += &format!(" ◷{timer}"),
+                None => marks.push((column, format!("◷{timer}"))),
+            }
+        }
+        marks
+    }
+}
+
 impl Ladder {
-    pub(crate) fn of_calls(capture: &Capture, calls: &[Replayed]) -> Result<Ladder> {
-        let mut ladder = Ladder::default();
+    pub(crate) fn of_calls(capture: &Capture, calls: &[Replayed], mask: Mask) -> Result<Ladder> {
+        let mut ladder = Ladder { mask, ..Ladder::default() };
         for &(node, role) in calls.iter().flat_map(|replayed| &replayed.trace.nodes) {
-            ladder.column(capture.options.name(node), role);
+            let column = ladder.node_column(capture, node);
+            let known = &mut ladder.columns[column].role;
+            *known = if known.is_empty() { role } else { known };
         }
         for Replayed { call, trace } in calls {
             let mut joins: Vec<_> = call.outline.joins().collect();
-            let steps = trace.steps.iter().filter(|step| step.message.is_some());
-            for (event, step) in call.events().iter().zip(steps) {
+            let steps = trace.steps.iter().enumerate().filter(|(_, step)| step.message.is_some());
+            for (event, (index, step)) in call.events().iter().zip(steps) {
                 let mut row = ladder.row(capture, event.message as usize)?;
+                let mut column = |node| ladder.node_column(capture, node);
                 let join = joins.iter().position(|join| join.0 == event.placement.part);
                 row.join = join.map(|index| joins.remove(index).1.reason.text());
-                row.states =
-                    states(step).map(|(node, name)| (ladder.column(capture.options.name(node), ""), name)).collect();
+                row.states = states(step).map(|(node, name)| (column(node), name)).collect();
+                row.engaged = engaged(step).map(&mut column).collect();
+                let earlier = trace.before(index).map_or(&[][..], |before| &before.timers);
+                let started = step.after.timers.iter().filter(|timer| !earlier.contains(timer));
+                row.timers = started.map(|timer| (column(timer.owner), timer.name)).collect();
                 ladder.rows.push(row);
             }
         }
         ladder.rows.sort_by_key(|row| row.message);
-        ladder.add_missing(capture);
-        Ok(ladder)
+        ladder.finish(capture)
     }
 
     /// For link and circuit maintenance, which belongs to no call.
-    pub(crate) fn of_messages(capture: &Capture, messages: &[u32]) -> Result<Ladder> {
-        let mut ladder = Ladder::default();
+    pub(crate) fn of_messages(capture: &Capture, messages: &[u32], mask: Mask) -> Result<Ladder> {
+        let mut ladder = Ladder { mask, ..Ladder::default() };
         for &index in messages {
             let row = ladder.row(capture, index as usize)?;
             ladder.rows.push(row);
         }
-        ladder.add_missing(capture);
-        Ok(ladder)
+        ladder.finish(capture)
     }
 
-    fn column(&mut self, name: String, role: &'static str) -> usize {
-        self.columns.iter().position(|column| column.name == name).unwrap_or_else(|| {
-            self.columns.push(Column { name, role });
+    /// The ladder of a message's call, or of the maintenance around it.
+    pub(crate) fn around(capture: &Capture, message: usize, mask: Mask) -> Result<Ladder> {
+        match capture.row(message).and_then(|row| row.call()) {
+            Some(number) => Ladder::of_calls(capture, &[Replayed::new(capture, number)?], mask),
+            None => Ladder::of_messages(capture, &capture.context(message)?, mask),
+        }
+    }
+
+    pub(crate) fn has_several_calls(&self) -> bool {
+        self.rows.windows(2).any(|pair| pair[0].call != pair[1].call)
+    }
+
+    fn column(&mut self, node: Option<Node>, name: String) -> usize {
+        let is_it = |column: &Column| column.node == node && (node.is_some() || column.name == name);
+        self.columns.iter().position(is_it).unwrap_or_else(|| {
+            self.columns.push(Column { node, name, role: "" });
             self.columns.len() - 1
         })
+    }
+
+    fn node_column(&mut self, capture: &Capture, node: Node) -> usize {
+        self.column(Some(node), capture.options.name(node))
     }
 
     fn row(&mut self, capture: &Capture, index: usize) -> Result<Row> {
         let loaded = capture.load(index)?;
         let message = loaded.message();
-        let [from, to] = capture.ends(&message).map(|name| self.column(name, ""));
+        let ([from, to], nodes) = (capture.ends(&message), message.ends().unzip());
         Ok(Row {
             message: Some(index as u64),
             frame: Some(message.envelope.frame),
             call: loaded.row.call(),
             time: message.envelope.time,
-            from,
-            to,
-            name: message.name().into_owned(),
-            details: key_values(&message.summary()),
+            from: self.column(nodes.0, from),
+            to: self.column(nodes.1, to),
+            name: printable(&message.name()),
+            details: self.mask.key_values(&message),
             duplicate: message.envelope.duplicate.is_some(),
             defects: capture.audit.of_message(index as u64).collect(),
             ..Row::default()
         })
+    }
+
+    fn finish(mut self, capture: &Capture) -> Result<Ladder> {
+        self.add_missing(capture);
+        let mut engaged = std::collections::BTreeMap::new();
+        for row in &mut self.rows {
+            for finding in row.defects.iter().filter_map(|&defect| capture.audit.defect(defect).first()) {
+                let text = self.mask.finding(capture, finding)?.text();
+                row.findings.push(format!("{}: {}", finding.rule, printable(&text)));
+            }
+            if row.message.is_some() {
+                engaged.insert(row.call, std::mem::take(&mut row.engaged));
+            }
+            row.engaged = (0..self.columns.len()).filter(|it| engaged.values().any(|all| all.contains(it))).collect();
+        }
+        Ok(self)
     }
 
     /// Moves each defect that is a missing message to an arrow of its own, where the message was due.
@@ -126,13 +195,23 @@ impl Ladder {
             row.defects.retain(|&defect| missing_of(defect).is_none());
         }
         for (defect, missing, cause, call) in due {
-            let [from, to] = [missing.from, missing.to].map(|node| self.column(capture.options.name(node), ""));
+            let [from, to] = [missing.from, missing.to].map(|node| self.node_column(capture, node));
             let after_cause = self.rows.iter().position(|row| row.message == cause).map_or(0, |index| index + 1);
             let at = after_cause + self.rows[after_cause..].iter().take_while(|row| row.time < missing.due).count();
             let name = format!("{} expected", missing.name);
             self.rows
                 .insert(at, Row { call, time: missing.due, from, to, name, defects: vec![defect], ..Row::default() });
         }
+    }
+
+    /// The stretch of each lifeline within a row over which its switch is engaged: the column, from and to.
+    pub(crate) fn bands(&self, index: usize, top: f32, arrow: f32, bottom: f32) -> Vec<(usize, f32, f32)> {
+        let before = index.checked_sub(1).map_or(&[][..], |previous| &self.rows[previous].engaged);
+        let band = |column: usize| {
+            let (was, is) = (before.contains(&column), self.rows[index].engaged.contains(&column));
+            (was || is).then_some((column, if was { top } else { arrow }, if is { bottom } else { arrow }))
+        };
+        (0..self.columns.len()).filter_map(band).collect()
     }
 
     /// Seconds since the first row, and since the one before.
@@ -148,4 +227,10 @@ fn states(step: &Step) -> impl Iterator<Item = (Node, &'static str)> {
         let last = |half| step.moves.iter().rfind(|step| step.switch == state.switch && step.half() == half);
         Some((state.switch, last(Half::Originating).or(last(Half::Terminating))?.to.name()))
     })
+}
+
+fn engaged(step: &Step) -> impl Iterator<Item = Node> {
+    let is_busy = |point: Option<Point>| point.is_some_and(|point| !matches!(point, Point::ONull | Point::TNull));
+    let switches = step.after.switches.iter();
+    switches.filter(move |state| is_busy(state.originating) || is_busy(state.terminating)).map(|state| state.switch)
 }

@@ -3,8 +3,6 @@
 use std::io::{self, Write};
 
 use super::{Ladder, Row};
-use crate::store::Capture;
-use crate::text::printable;
 
 /// Room for the times, and for half of the first column's heading.
 const MARGIN: usize = 32;
@@ -28,7 +26,7 @@ impl Line {
     }
 }
 
-pub(crate) fn write(ladder: &Ladder, capture: &Capture, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(ladder: &Ladder, out: &mut dyn Write) -> io::Result<()> {
     let names = ladder.rows.iter().map(|row| &row.name).chain(ladder.columns.iter().map(|column| &column.name));
     let width = names.map(|name| name.chars().count() + 8).fold(24, usize::max);
     let x = |column: usize| MARGIN + column * width;
@@ -60,9 +58,10 @@ pub(crate) fn write(ladder: &Ladder, capture: &Capture, out: &mut dyn Write) -> 
         line.put(beside, &format!("{}{}", if row.duplicate { "(duplicate) " } else { "" }, row.details));
         line.write(out)?;
 
-        let findings = row.defects.iter().filter_map(|&defect| capture.audit.defect(defect).first());
-        let mut notes = findings
-            .map(|finding| format!("! {}: {}", finding.rule, printable(&finding.text())))
+        let mut notes = row
+            .findings
+            .iter()
+            .map(|finding| format!("! {finding}"))
             .chain(row.join.map(|why| format!("joined: {why}")));
         let mut line = lifelines();
         row.states.iter().for_each(|&(column, state)| line.centre(x(column), &format!("[{state}]")));

@@ -34,7 +34,7 @@ pub(crate) fn load(inputs: &[Input], options: &Options, capture: &RwLock<Capture
     let rereadable = files.iter().map(Option::is_some).collect();
     let bytes = Arc::new(Bytes::new(files));
     *capture.write().unwrap_or_else(PoisonError::into_inner) =
-        Capture { options: options.clone(), bytes: bytes.clone(), ..Capture::default() };
+        Capture { options: options.clone(), inputs: inputs.to_vec(), bytes: bytes.clone(), ..Capture::default() };
 
     let mut loader = Loader {
         capture,
@@ -44,6 +44,7 @@ pub(crate) fn load(inputs: &[Input], options: &Options, capture: &RwLock<Capture
         rereadable,
         rows: Vec::new(),
         carriers: Vec::new(),
+        losses: Vec::new(),
         spool: Vec::new(),
         spooled: 0,
         messages: 0,
@@ -73,6 +74,7 @@ struct Loader<'a> {
     // Not yet published:
     rows: Vec<Row>,
     carriers: Vec<(u32, u64, u32)>,
+    losses: Vec<Loss>,
     spool: Vec<u8>,
     spooled: u64,
     messages: u32,
@@ -103,6 +105,13 @@ impl Loader<'_> {
         let mut capture = self.capture.write().unwrap_or_else(PoisonError::into_inner);
         capture.rows.append(&mut self.rows);
         capture.carriers.append(&mut self.carriers);
+        for loss in self.losses.drain(..) {
+            let is_full = capture.losses.len() >= trunkscope_callmodel::limits::LOSSES;
+            match capture.losses.last_mut().filter(|_| is_full) {
+                Some(last) => *last = Loss { link: None, from: last.from.min(loss.from), to: last.to.max(loss.to) },
+                None => capture.losses.push(loss),
+            }
+        }
         capture.summary = summary;
         for call in calls {
             let number = call.outline.number as usize;
@@ -145,6 +154,7 @@ impl Sink for Loader<'_> {
     }
 
     fn loss(&mut self, loss: Loss) {
+        self.losses.push(loss);
         self.engine.loss(loss);
     }
 }

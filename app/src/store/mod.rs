@@ -1,19 +1,23 @@
 //! An index of a capture: a small row for each message and an outline for each call. Bytes are read again on demand.
 
+mod audit;
 mod bytes;
 mod load;
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use anyhow::{Context, Result, ensure};
+pub(crate) use audit::{Audit, rules_of, verdict_name};
 use bytes::Bytes;
+pub(crate) use bytes::ReadAhead;
 pub(crate) use load::{Progress, load};
-use trunkscope_callmodel::{Call, Finding, Outline, Placement, Report};
-use trunkscope_dissectors::{Carrier, Dissection, Envelope, Link, Message, Summary, describe};
+use trunkscope_callmodel::{Call, Outline, Placement};
+use trunkscope_dissectors::{Carrier, Dissection, Envelope, Link, Loss, Message, Summary, Time, describe};
 
 use crate::options::Options;
+use crate::source::Input;
+use crate::task::Watch;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
@@ -34,54 +38,25 @@ impl Row {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CallEntry {
     pub outline: Outline,
-    pub messages: Box<[u32]>,
+    messages: Box<[u32]>,
 }
 
-/// The audit's result, with its findings indexed.
-#[derive(Debug, Default)]
-pub(crate) struct Audit {
-    pub report: Report,
-    /// Each defect's findings.
-    pub defects: Vec<Range<usize>>,
-    /// Indices into `defects`.
-    by_call: BTreeMap<u64, Vec<usize>>,
-}
-
-impl Audit {
-    fn new(report: Report) -> Audit {
-        let (mut defects, mut by_call) = (Vec::<Range<usize>>::new(), BTreeMap::<u64, Vec<usize>>::new());
-        for findings in report.defects() {
-            let start = defects.last().map_or(0, |last| last.end);
-            if let Some(call) = findings[0].call {
-                by_call.entry(call).or_default().push(defects.len());
-            }
-            defects.push(start..start + findings.len());
-        }
-        Audit { report, defects, by_call }
-    }
-
-    /// The most specific first.
-    pub(crate) fn defect(&self, index: usize) -> &[Finding] {
-        self.defects.get(index).map_or(&[], |range| &self.report.findings[range.clone()])
-    }
-
-    pub(crate) fn of_call(&self, call: u64) -> &[usize] {
-        self.by_call.get(&call).map_or(&[], Vec::as_slice)
-    }
-
-    pub(crate) fn of_message(&self, message: u64) -> Range<usize> {
-        let at = |range: &Range<usize>| self.report.findings[range.start].message;
-        self.defects.partition_point(|range| at(range) < message)
-            ..self.defects.partition_point(|range| at(range) <= message)
+impl CallEntry {
+    /// The indices of its messages, in capture order.
+    pub(crate) fn messages(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.messages.iter().map(|&index| index as usize)
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Capture {
     pub options: Options,
-    pub rows: Vec<Row>,
+    pub inputs: Vec<Input>,
+    rows: Vec<Row>,
     /// Call `n` is at `n - 1`.
-    pub calls: Vec<CallEntry>,
+    calls: Vec<CallEntry>,
+    /// Where the capture is known to lack messages.
+    pub losses: Vec<Loss>,
     pub summary: Summary,
     /// Empty until the capture has been read.
     pub audit: Arc<Audit>,
@@ -93,7 +68,7 @@ pub(crate) struct Capture {
 /// A message with its bytes.
 pub(crate) struct Loaded {
     pub row: Row,
-    carrier: Vec<u8>,
+    pub carrier: Vec<u8>,
     codes: trunkscope_dissectors::ain::Codes,
 }
 
@@ -108,7 +83,49 @@ fn checksum(payload: &[u8]) -> u16 {
     foldhash::fast::FixedState::default().hash_one(payload) as u16
 }
 
+pub(crate) fn read(shared: &RwLock<Capture>) -> RwLockReadGuard<'_, Capture> {
+    shared.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Goes through `count` items a stretch at a time, so that loading is never held up for long.
+pub(crate) fn in_stretches(
+    shared: &RwLock<Capture>,
+    count: impl FnOnce(&Capture) -> usize,
+    watch: &Watch,
+    mut visit: impl FnMut(&Capture, Range<usize>) -> Result<()>,
+) -> Result<()> {
+    const STRETCH: usize = 512;
+    let count = count(&read(shared));
+    (0..count).step_by(STRETCH).try_for_each(|start| {
+        watch.at(start, count)?;
+        visit(&read(shared), start..count.min(start + STRETCH))
+    })
+}
+
 impl Capture {
+    /// The times of the first message and the last.
+    pub(crate) fn span(&self) -> Option<(Time, Time)> {
+        Some((self.rows.first()?.envelope.time, self.rows.last()?.envelope.time))
+    }
+
+    /// A time as the reader has chosen to see it.
+    pub(crate) fn time(&self, time: Time) -> String {
+        self.options.notation.time(time, self.span().map_or(time, |span| span.0))
+    }
+
+    pub(crate) fn message_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(crate) fn call_count(&self) -> usize {
+        self.calls.len()
+    }
+
+    pub(crate) fn row(&self, index: usize) -> Option<Row> {
+        self.rows.get(index).copied()
+    }
+
+    /// `None` also for a call that has begun but is not published yet.
     pub(crate) fn call(&self, number: u64) -> Option<&CallEntry> {
         self.calls.get(usize::try_from(number.checked_sub(1)?).ok()?).filter(|entry| entry.outline.number == number)
     }
@@ -118,6 +135,15 @@ impl Capture {
     }
 
     pub(crate) fn load(&self, index: usize) -> Result<Loaded> {
+        self.load_with(index, |place, len| self.bytes.read(place, len))
+    }
+
+    /// As `load`, for a caller that goes through many messages in order.
+    pub(crate) fn load_next(&self, index: usize, ahead: &mut ReadAhead) -> Result<Loaded> {
+        self.load_with(index, |place, len| ahead.read(&self.bytes, place, len))
+    }
+
+    fn load_with(&self, index: usize, read: impl FnOnce(u64, u32) -> std::io::Result<Vec<u8>>) -> Result<Loaded> {
         let row = *self.rows.get(index).context("there is no such message")?;
         let envelope = &row.envelope;
         let (place, len) = match self.carriers.binary_search_by_key(&(index as u32), |carrier| carrier.0) {
@@ -126,29 +152,35 @@ impl Capture {
         };
         let changed =
             || format!("frame {} cannot be read again: the file has changed since it was opened", envelope.frame);
-        let carrier = self.bytes.read(place, len).with_context(changed)?;
+        let carrier = read(place, len).with_context(changed)?;
         ensure!(checksum(envelope.payload.of(&carrier)) == row.checksum, changed());
         Ok(Loaded { row, carrier, codes: self.options.settings.profile.codes() })
     }
 
-    pub(crate) fn dissect(&self, loaded: &Loaded) -> Result<Dissection> {
+    /// The frame that holds the message or completed it, and its link.
+    pub(crate) fn frame(&self, loaded: &Loaded) -> Result<(Vec<u8>, &Link)> {
         let envelope = &loaded.row.envelope;
-        let link = self.link(envelope).context("its link is not known yet")?;
         let frame = match envelope.carrier {
             Carrier::Frame => loaded.carrier.clone(),
             _ => self.bytes.read(envelope.frame_position, envelope.frame_len)?,
         };
+        Ok((frame, self.link(envelope).context("its link is not known yet")?))
+    }
+
+    pub(crate) fn dissect(&self, loaded: &Loaded) -> Result<Dissection> {
+        let (frame, link) = self.frame(loaded)?;
         Ok(describe(&loaded.message(), link, &frame, &loaded.carrier))
+    }
+
+    /// As `call`, for a number that the user gave.
+    pub(crate) fn find_call(&self, number: u64) -> Result<&CallEntry> {
+        let calls = || crate::text::count(self.calls.len() as u64, "call");
+        self.call(number).with_context(|| format!("there is no call {number}: the capture has {}", calls()))
     }
 
     /// Puts a call together again, for replay.
     pub(crate) fn rebuild(&self, number: u64) -> Result<Call> {
-        let entry = self.call(number).with_context(|| {
-            format!(
-                "there is no call {number}: the capture has {}",
-                crate::text::count(self.calls.len() as u64, "call")
-            )
-        })?;
+        let entry = self.find_call(number)?;
         let mut call = Call::new(entry.outline.clone());
         for &index in &entry.messages {
             let loaded = self.load(index as usize)?;

@@ -5,17 +5,28 @@ use std::path::PathBuf;
 use egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Ui};
 use trunkscope_dissectors::DecoderOptions;
 
-use super::session::{Selection, Session, View};
-use crate::samples::SAMPLES;
+use super::dialogs::Request;
+use super::session::Selection;
+use crate::export::Export;
+use crate::notation::Notation;
 use crate::source::Input;
 
 #[derive(Clone, Debug)]
 pub(super) enum Command {
     Act(Action),
+    Ask(Request),
     Open(Vec<Input>),
     LoadProfile(PathBuf),
     Override(DecoderOptions),
+    Notate(Notation),
     Select(Selection),
+    /// Replaces the filter.
+    Filter(String),
+    /// Adds a test to the filter.
+    Narrow(String),
+    Export(Box<Export>, PathBuf),
+    /// Shows an error.
+    Report(String),
 }
 
 macro_rules! actions {
@@ -47,7 +58,17 @@ macro_rules! actions {
 actions! {
     Open "Open…", COMMAND O;
     OpenPath "Open by path…", COMMAND L;
+    Decode "Decode hex…", COMMAND D;
+    Export "Export…", COMMAND E;
+    SaveReport "Save report…", COMMAND R;
+    SaveCall "Save call as a capture…", COMMAND S;
+    SaveLadder "Save ladder…";
+    StopExport "Stop saving";
+    EditProfile "Edit office data…", COMMAND Comma;
     LoadProfile "Load profile…";
+    UnloadProfile "Use no profile";
+    Find "Filter or search", COMMAND F;
+    ClearFilter "Clear the filter", COMMAND G;
     Reload "Reload", NONE F5;
     Cancel "Stop reading";
     Close "Close", COMMAND W;
@@ -55,6 +76,8 @@ actions! {
     Calls "Calls", COMMAND Num1;
     Messages "Messages", COMMAND Num2;
     Findings "Findings", COMMAND Num3;
+    Conformance "Conformance", COMMAND Num4;
+    Statistics "Statistics", COMMAND Num5;
     NextTab "Next side panel", NONE F6;
     Summary "Capture summary", COMMAND I;
     Theme "Light or dark theme", COMMAND T;
@@ -99,58 +122,26 @@ pub(super) fn symbol_button(ui: &mut Ui, symbol: &str, action: Action, commands:
     }
 }
 
-pub(super) fn menu_bar(ui: &mut Ui, session: Option<&Session>, recent: &[PathBuf], commands: &mut Vec<Command>) {
-    use Action::*;
-    let open = session.is_some();
-    let items = |ui: &mut Ui, actions: &[Action], enabled: bool, commands: &mut Vec<Command>| {
-        for &action in actions {
-            if ui
-                .add_enabled(enabled, Button::new(action.label()).shortcut_text(shortcut_text(ui.ctx(), action)))
-                .clicked()
-            {
-                commands.push(Command::Act(action));
-            }
+/// Buttons for a menu.
+pub(super) fn items(ui: &mut Ui, actions: &[Action], enabled: bool, commands: &mut Vec<Command>) {
+    for &action in actions {
+        let button = Button::new(action.label()).shortcut_text(shortcut_text(ui.ctx(), action));
+        if ui.add_enabled(enabled, button).clicked() {
+            commands.push(Command::Act(action));
         }
-    };
-    let choices = |ui: &mut Ui, title: &str, inputs: Vec<Input>, commands: &mut Vec<Command>| {
-        ui.add_enabled_ui(!inputs.is_empty(), |ui| {
-            ui.menu_button(title, |ui| {
-                commands.extend(
-                    inputs
-                        .into_iter()
-                        .filter(|input| ui.button(input.name()).clicked())
-                        .map(|input| Command::Open(vec![input])),
-                )
-            })
-        });
-    };
-    egui::MenuBar::new().ui(ui, |ui| {
-        ui.menu_button("File", |ui| {
-            items(ui, &[Open, OpenPath], true, commands);
-            choices(ui, "Recent", recent.iter().cloned().map(Input::File).collect(), commands);
-            choices(ui, "Samples", SAMPLES.iter().map(Input::Sample).collect(), commands);
-            items(ui, &[LoadProfile], true, commands);
-            ui.separator();
-            items(ui, &[Reload, Close], open, commands);
-            items(ui, &[Quit], true, commands);
-        });
-        ui.menu_button("View", |ui| {
-            items(ui, &[NextTab, Summary, CopyLadder, CopyFields], open, commands);
-            ui.separator();
-            items(ui, &[Theme], true, commands);
-        });
-        ui.menu_button("Go", |ui| {
-            items(ui, &[NextFinding, PreviousFinding, StepForward, StepBack, FirstStep, LastStep, Play], open, commands)
-        });
-        ui.menu_button("Help", |ui| items(ui, &[Shortcuts, About], true, commands));
-        if let Some(session) = session {
-            ui.separator();
-            for (view, action) in [(View::Calls, Calls), (View::Messages, Messages), (View::Findings, Findings)] {
-                let tab = ui.selectable_label(session.view == view, action.label());
-                if tab.on_hover_text(shortcut_text(ui.ctx(), action)).clicked() {
-                    commands.push(Command::Act(action));
-                }
-            }
+    }
+}
+
+/// What a right-click on a value offers: to keep only what has it, or to hide that.
+pub(super) fn filter_items(ui: &mut Ui, tests: impl IntoIterator<Item = String>, commands: &mut Vec<Command>) {
+    for test in tests {
+        let shown: String = crate::text::printable(&test).chars().take(72).collect();
+        if ui.button(format!("Filter by {shown}")).clicked() {
+            commands.push(Command::Narrow(test.clone()));
         }
-    });
+        if ui.button(format!("Hide {shown}")).clicked() {
+            commands.push(Command::Narrow(format!("!({test})")));
+        }
+        ui.separator();
+    }
 }

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use egui::{Align2, Panel, Rect, ScrollArea, Sense, Ui, pos2, vec2};
-use trunkscope_dissectors::{Dissection, Field, Span};
+use trunkscope_dissectors::{Dissection, Field, Source, Span};
 
-use super::actions::Command;
+use super::actions::{Command, filter_items};
 use super::session::Session;
 use super::theme::{self, Palette};
 use super::{findings, hex};
@@ -24,6 +24,8 @@ struct Entry {
     open: Option<bool>,
     assumed: bool,
     malformed: bool,
+    /// The filter test for its value.
+    test: Option<String>,
 }
 
 #[derive(Default)]
@@ -38,17 +40,23 @@ pub(super) struct Inspector {
 impl Inspector {
     pub(super) fn new(capture: &Capture, message: usize) -> Result<Inspector> {
         let loaded = capture.load(message)?;
-        let (dissection, upper_layers) = (capture.dissect(&loaded)?, loaded.message().describe().len());
+        let inspector = Inspector::of(capture.dissect(&loaded)?, loaded.message().describe().len());
+        Ok(Inspector { payload: loaded.row.envelope.payload, ..inspector })
+    }
+
+    /// A filter sees the last `own_layers` layers, which are the message's own.
+    pub(super) fn of(dissection: Dissection, own_layers: usize) -> Inspector {
         let mut entries = Vec::new();
-        for (index, source) in dissection.sources.iter().enumerate() {
-            for (position, field) in source.fields.iter().enumerate() {
+        for (source, Source { fields, .. }) in dissection.sources.iter().enumerate() {
+            for (position, field) in fields.iter().enumerate() {
+                let above =
+                    if source + 1 == dissection.sources.len() { fields.len() - 1 - position } else { usize::MAX };
                 // The highest layer is what the user came for; the others start folded.
-                let highest =
-                    index + 1 == dissection.sources.len() && position + upper_layers.min(1) >= source.fields.len();
-                flatten(field, index, 0, highest, &mut entries);
+                let place = Place { source, depth: 0, open: above == 0, filtered: above < own_layers, parent: None };
+                flatten(field, place, &mut entries);
             }
         }
-        Ok(Inspector { dissection, entries, payload: loaded.row.envelope.payload, selected: None, reveal: false })
+        Inspector { dissection, entries, ..Inspector::default() }
     }
 
     pub(super) fn text(&self) -> String {
@@ -106,7 +114,7 @@ impl Inspector {
         (0..self.entries.len()).filter(shown).collect()
     }
 
-    fn tree(&mut self, ui: &mut Ui, reveal: bool) {
+    fn tree(&mut self, ui: &mut Ui, reveal: bool, commands: &mut Vec<Command>) {
         let palette = Palette::of(ui);
         ui.spacing_mut().item_spacing.y = 0.0;
         for index in self.visible() {
@@ -146,14 +154,11 @@ impl Inspector {
                 );
             }
             let bytes = || Field::bytes("", entry.span.of(&self.dissection.sources[entry.source].bytes), 0).value;
-            theme::copy_menu(
-                &response,
-                &[
-                    ("Copy field", &|| entry.text.clone()),
-                    ("Copy its bytes", &bytes),
-                    ("Copy all fields", &|| self.text()),
-                ],
-            );
+            response.context_menu(|ui| {
+                filter_items(ui, entry.test.clone(), commands);
+                let (line, all) = (|| entry.text.clone(), || self.text());
+                theme::copy_items(ui, &[("Copy field", &line), ("Copy its bytes", &bytes), ("Copy all fields", &all)]);
+            });
             let on_handle =
                 response.interact_pointer_pos().is_some_and(|pointer| Rect::everything_left_of(x).contains(pointer));
             if response.clicked() {
@@ -166,7 +171,18 @@ impl Inspector {
     }
 }
 
-fn flatten(field: &Field, source: usize, depth: usize, open: bool, entries: &mut Vec<Entry>) {
+/// Where a field stands in the tree.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    source: usize,
+    depth: usize,
+    open: bool,
+    filtered: bool,
+    parent: Option<&'a str>,
+}
+
+fn flatten(field: &Field, place: Place<'_>, entries: &mut Vec<Entry>) {
+    let Place { source, depth, open, .. } = place;
     // A parameter whose line already says what matters starts folded.
     let worth_opening = open
         && (depth == 0
@@ -181,13 +197,19 @@ fn flatten(field: &Field, source: usize, depth: usize, open: bool, entries: &mut
         open: (!field.children.is_empty()).then_some(worth_opening),
         assumed,
         malformed,
+        test: place.filtered.then(|| crate::filter::test_of_field(place.parent, field)).flatten(),
     });
-    field.children.iter().for_each(|child| flatten(child, source, depth + 1, open || depth == 0, entries));
+    let parent = (depth > 0).then_some(field.name.as_str());
+    let inner = Place { depth: depth + 1, open: open || depth == 0, parent, ..place };
+    field.children.iter().for_each(|child| flatten(child, inner, entries));
 }
 
 pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, commands: &mut Vec<Command>) {
     findings::banner(ui, session, capture, commands);
-    let inspector = &mut session.inspector;
+    inspect(ui, &mut session.inspector, commands);
+}
+
+pub(super) fn inspect(ui: &mut Ui, inspector: &mut Inspector, commands: &mut Vec<Command>) {
     let selected = inspector.selected.map(|index| &inspector.entries[index]).map(|entry| (entry.source, entry.span));
     let Some(last) = inspector.dissection.sources.len().checked_sub(1) else {
         ui.weak("Select a message.");
@@ -195,7 +217,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
     };
     let (source, reveal) = (selected.map_or(last, |selected| selected.0), std::mem::take(&mut inspector.reveal));
     let room = ui.available_height();
-    let clicked = Panel::bottom("hex")
+    let clicked = Panel::bottom(ui.scope_id().with("hex"))
         .frame(egui::Frame::NONE)
         .resizable(true)
         .default_size(room * 0.33)
@@ -203,7 +225,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
         .show(ui, |ui| {
             hex::show(ui, &inspector.dissection.sources[source], selected.map(|selected| selected.1), reveal)
         });
-    ScrollArea::vertical().id_salt("fields").auto_shrink(false).show(ui, |ui| inspector.tree(ui, reveal));
+    ScrollArea::vertical().id_salt("fields").auto_shrink(false).show(ui, |ui| inspector.tree(ui, reveal, commands));
     if let Some(offset) = clicked.inner {
         inspector.select_bytes(source, Span::new(offset, 1));
         ui.ctx().request_repaint();

@@ -1,9 +1,10 @@
 //! The findings of the calls on the ladder, in full.
 
-use egui::{Frame, RichText, ScrollArea, Stroke, Ui};
-use trunkscope_callmodel::{Basis, Finding, Severity};
+use egui::{RichText, ScrollArea, Stroke, Ui};
+use trunkscope_callmodel::{Finding, Severity};
 
 use super::actions::Command;
+use super::dialogs::Request;
 use super::session::{Selection, Session, Tab};
 use super::theme::{self, Palette};
 use crate::export::{citation, plain};
@@ -22,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
             } else {
                 Stroke::new(1.0, palette.line)
             };
-            Frame::new().fill(palette.paper).stroke(stroke).corner_radius(4.0).inner_margin(8.0).show(ui, |ui| {
+            theme::card(ui).stroke(stroke).show(ui, |ui| {
                 ui.take_available_width();
                 card(ui, defect, findings, capture);
                 ui.horizontal(|ui| {
@@ -32,6 +33,9 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
                     }
                     if ui.button("Copy").clicked() {
                         ui.ctx().copy_text(plain::defect(findings, &capture.options));
+                    }
+                    if ui.button("Waive…").clicked() {
+                        commands.push(Command::Ask(Request::Waive(findings[0].rule, Some(findings[0].culprit))));
                     }
                 });
             });
@@ -53,19 +57,15 @@ fn card(ui: &mut Ui, defect: usize, findings: &[Finding], capture: &Capture) {
         ui.label(format!("{} by {}", lead.severity.name(), capture.options.full_name(lead.culprit)));
     });
     ui.label(requirement.summary);
-    let basis = match lead.basis {
-        Basis::Specified => "specified",
-        Basis::Assumed => "assumed: it rests on a value that neither the document nor the profile confirms",
-    };
-    let (source, also) = (citation(requirement), plain::also_broken(findings));
-    let facts = [("Expected", &*lead.expected), ("Seen", &*lead.seen), ("Basis", basis), ("Source", &source)];
-    egui::Grid::new(("finding", defect)).num_columns(2).spacing([10.0, 3.0]).min_row_height(0.0).show(ui, |ui| {
-        for (label, value) in facts.into_iter().chain(also.as_deref().map(|also| ("Also breaks", also))) {
-            ui.weak(label);
-            ui.add(egui::Label::new(value).wrap());
-            ui.end_row();
-        }
-    });
+    let (source, also) = (citation(requirement), plain::also_broken(findings).unwrap_or_default());
+    let facts = [
+        ("Expected", &*lead.expected),
+        ("Seen", &*lead.seen),
+        ("Basis", crate::text::basis(lead.basis)),
+        ("Source", &source),
+        ("Also breaks", &also),
+    ];
+    theme::facts(ui, ui.scope_id().with(defect), facts);
 }
 
 /// A line for each finding at the selected message, above whatever else is said of it.

@@ -23,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, source: &Source, selected: Option<Span>, reveal:
         let (whole, response) = ui
             .allocate_exact_size(vec2(ui.available_width(), bytes.len().div_ceil(per_row) as f32 * ROW), Sense::CLICK);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Group, true, "Bytes"));
-        theme::copy_menu(&response, &[("Copy all bytes", &|| Field::bytes("", bytes, 0).value)]);
+        response.context_menu(|ui| theme::copy_items(ui, &[("Copy all bytes", &|| Field::bytes("", bytes, 0).value)]));
         let cells = |index: usize| {
             let (column, y) = ((index % per_row) as f32, whole.top() + (index / per_row) as f32 * ROW);
             let cell =

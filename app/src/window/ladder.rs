@@ -2,11 +2,12 @@
 
 use egui::{Align2, Color32, Rect, ScrollArea, Sense, Shape, Stroke, Ui, pos2, vec2};
 
-use super::actions::Command;
+use super::actions::{self, Action, Command};
+use super::dialogs::Request;
 use super::session::{Selection, Session, Tab};
 use super::theme::{self, Palette};
+use crate::filter::equals;
 use crate::ladder::{Ladder, Row};
-use crate::store::Capture;
 
 const GUTTER: f32 = 78.0;
 const HEADING: f32 = 38.0;
@@ -17,7 +18,9 @@ const COLUMN_WIDTHS: (f32, f32) = (150.0, 300.0);
 
 fn height(row: &Row) -> f32 {
     let lines = usize::from(!row.details.is_empty()) + usize::from(row.join.is_some()) + row.defects.len();
-    (ARROW + lines as f32 * LINE + if row.states.is_empty() { 0.0 } else { BAND }).max(ARROW + 10.0) + 4.0
+    (ARROW + lines as f32 * LINE + if row.states.is_empty() && row.timers.is_empty() { 0.0 } else { BAND })
+        .max(ARROW + 10.0)
+        + 4.0
 }
 
 /// Where the columns are.
@@ -33,7 +36,7 @@ impl Grid {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, commands: &mut Vec<Command>) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Command>) {
     let ladder = &session.ladder;
     if ladder.rows.is_empty() {
         ui.centered_and_justified(|ui| ui.weak("Select a call or a message."));
@@ -65,13 +68,20 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
             let (from, to) = (&ladder.columns[row.from].name, &ladder.columns[row.to].name);
             let label = format!("{} from {from} to {to}. {}", row.name, row.details);
             let response = theme::labelled(ui, rect, ui.scope_id().with(index), selected, &label);
-            if selected || response.hovered() {
-                ui.painter().rect_filled(rect, 0.0, if selected { palette.selected } else { palette.stripe });
+            let hovered = if response.hovered() { palette.stripe } else { palette.paper };
+            let fill = if selected { palette.selected } else { hovered };
+            ui.painter().rect_filled(rect, 0.0, fill);
+            for (column, from, to) in ladder.bands(index, rect.top(), rect.top() + ARROW, rect.bottom()) {
+                let x = grid.x(column);
+                ui.painter().rect_filled(Rect::from_x_y_ranges(x - 4.0..=x + 4.0, from..=to), 0.0, palette.band);
             }
             paint_lifelines(ui, ladder, grid, rect);
-            paint_row(ui, ladder, index, capture, grid, rect, session.calls.len() > 1);
-            theme::copy_menu(&response, &[("Copy", &|| label.clone())]);
-            if response.on_hover_ui_at_pointer(|ui| explain(ui, row, capture)).clicked() {
+            paint_row(ui, ladder, index, fill, grid, rect, session.calls.len() > 1);
+            response.context_menu(|ui| {
+                actions::filter_items(ui, row.message.map(|_| equals("name", &row.name)), commands);
+                theme::copy_items(ui, &[("Copy", &|| label.clone())]);
+            });
+            if response.on_hover_ui_at_pointer(|ui| explain(ui, row)).clicked() {
                 commands.extend(
                     row.defects
                         .first()
@@ -85,55 +95,50 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
         paint_lifelines(ui, ladder, grid, whole.with_min_y(top));
         grid
     });
-    paint_heading(ui, ladder, scrolled.inner, heading);
+    paint_heading(ui, ladder, scrolled.inner, heading, commands);
 }
 
-fn explain(ui: &mut Ui, row: &Row, capture: &Capture) {
+fn explain(ui: &mut Ui, row: &Row) {
     let frame = row.frame.map(|frame| format!("Frame {frame}, ")).unwrap_or_else(|| "Due by ".to_owned());
     ui.weak(format!("{frame}{}", crate::text::instant(row.time)));
-    let findings = row
-        .defects
-        .iter()
-        .filter_map(|&defect| capture.audit.defect(defect).first())
-        .map(|finding| format!("{}: {}", finding.rule, finding.text()));
-    for line in [row.details.clone()]
-        .into_iter()
-        .chain(row.join.map(|why| format!("Joined: {why}.")))
-        .chain(findings)
-        .filter(|line| !line.is_empty())
-    {
-        ui.label(line);
-    }
+    let timers = row.timers.iter().map(|(_, timer)| format!("{timer} starts."));
+    let lines = [row.details.clone()].into_iter().chain(row.join.map(|why| format!("Joined: {why}.")));
+    lines.chain(timers).chain(row.findings.clone()).filter(|line| !line.is_empty()).for_each(|line| _ = ui.label(line));
 }
 
-fn paint_heading(ui: &mut Ui, ladder: &Ladder, grid: Grid, rect: Rect) {
+fn paint_heading(ui: &mut Ui, ladder: &Ladder, grid: Grid, rect: Rect, commands: &mut Vec<Command>) {
     let palette = Palette::of(ui);
-    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(rect));
-    ui.shrink_clip_rect(rect);
     ui.painter().rect_filled(rect, 0.0, palette.panel);
     ui.painter().hline(rect.x_range(), rect.bottom() - 0.5, Stroke::new(1.0, palette.line));
+    let (corner, names) = rect.split_left_right_at_x(rect.left() + GUTTER);
+    ui.new_child(egui::UiBuilder::new().max_rect(corner.shrink(8.0))).menu_button("Save ▾", |ui| {
+        actions::items(ui, &[Action::SaveLadder, Action::SaveCall, Action::CopyLadder], true, commands)
+    });
+    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(names));
+    ui.shrink_clip_rect(names);
     for (index, column) in ladder.columns.iter().enumerate() {
-        let (x, room) = (grid.x(index), grid.width - 8.0);
-        let name = theme::paint(
-            &ui,
-            pos2(x, rect.top() + 4.0),
-            Align2::CENTER_TOP,
-            theme::fitted(&ui, &column.name, theme::bold(13.0), palette.text, room),
-        );
-        theme::paint(
-            &ui,
-            pos2(x, rect.top() + 20.0),
-            Align2::CENTER_TOP,
-            theme::fitted(&ui, column.role, theme::small(), palette.weak, room),
-        );
-        let response = theme::labelled(
-            &ui,
-            name,
-            ui.scope_id().with(("node", index)),
-            false,
-            &format!("Node {}, {}", column.name, column.role),
-        );
-        theme::copy_menu(&response, &[("Copy name", &|| column.name.clone())]);
+        let cell = Rect::from_center_size(pos2(grid.x(index), rect.center().y), vec2(grid.width - 8.0, HEADING - 4.0));
+        let response = ui.interact(cell, ui.scope_id().with(("node", index)), Sense::click());
+        let label = format!("Node {}, {}", column.name, column.role);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, &label));
+        if column.node.is_some() && (response.hovered() || response.has_focus()) {
+            ui.painter().rect_filled(cell, 4.0, palette.selected);
+        }
+        let lines =
+            [(2.0, &*column.name, theme::bold(13.0), palette.text), (18.0, column.role, theme::small(), palette.weak)];
+        for (y, text, font, colour) in lines {
+            let galley = theme::fitted(&ui, text, font, colour, cell.width());
+            theme::paint(&ui, cell.center_top() + vec2(0.0, y), Align2::CENTER_TOP, galley);
+        }
+        response.context_menu(|ui| {
+            actions::filter_items(ui, column.node.map(|node| equals("node", node)), commands);
+            theme::copy_items(ui, &[("Copy name", &|| column.name.clone())]);
+        });
+        if let Some(node) = column.node
+            && response.on_hover_text(format!("{node}: click to name it")).clicked()
+        {
+            commands.push(Command::Ask(Request::Name(node)));
+        }
     }
 }
 
@@ -143,7 +148,7 @@ fn paint_lifelines(ui: &Ui, ladder: &Ladder, grid: Grid, rect: Rect) {
     }
 }
 
-fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, capture: &Capture, grid: Grid, rect: Rect, name_call: bool) {
+fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, fill: Color32, grid: Grid, rect: Rect, name_call: bool) {
     let (row, palette) = (&ladder.rows[index], Palette::of(ui));
     let (offset, delta) = ladder.offsets(index);
     let time = |y: f32, text: String, font, colour| {
@@ -169,8 +174,7 @@ fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, capture: &Capture, grid: Gr
     paint_arrow(ui, from, to, y, colour, row.message.is_none());
     // Text sits over the stretch next to the sender, clear of the lifelines that the arrow crosses.
     let middle = from + (to - from).clamp(-grid.width, grid.width) / 2.0;
-    let call = row.call.filter(|_| name_call).map(|call| format!("#{call} ")).unwrap_or_default();
-    let name = format!("{call}{}{}", row.name, if row.duplicate { " (duplicate)" } else { "" });
+    let name = row.title(name_call);
     theme::paint(
         ui,
         pos2(middle, y - 2.0),
@@ -179,19 +183,19 @@ fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, capture: &Capture, grid: Gr
     );
 
     let mut y = y + 3.0;
-    let findings = row.defects.iter().filter_map(|&defect| capture.audit.defect(defect).first());
     let lines = (Some((row.details.clone(), palette.weak)).filter(|line| !line.0.is_empty()).into_iter())
         .chain(row.join.map(|why| (format!("Joined: {why}"), palette.accent)))
-        .chain(findings.map(|finding| (format!("⚠ {}: {}", finding.rule, finding.text()), palette.fault)));
+        .chain(row.findings.iter().map(|finding| (format!("⚠ {finding}"), palette.fault)));
     let (left, right) = (rect.left() + GUTTER + 4.0, rect.right() - 4.0);
     for (text, colour) in lines {
         let galley = theme::fitted(ui, &text, theme::small(), colour, right - left);
         let x = (middle - galley.size().x / 2.0).min(right - galley.size().x).max(left);
-        theme::paint(ui, pos2(x, y), Align2::LEFT_TOP, galley);
+        ui.painter().rect_filled(Rect::from_min_size(pos2(x, y + 1.0), galley.size()), 0.0, fill);
+        theme::paint(ui, pos2(x, y + 1.0), Align2::LEFT_TOP, galley);
         y += LINE;
     }
-    for &(column, state) in &row.states {
-        let galley = theme::fitted(ui, state, theme::small(), palette.text, grid.width - 16.0);
+    for (column, mark) in row.marks() {
+        let galley = theme::fitted(ui, &mark, theme::small(), palette.text, grid.width - 16.0);
         let band = Rect::from_center_size(
             pos2(grid.x(column), y + BAND / 2.0 - 1.0),
             vec2(galley.size().x + 14.0, BAND - 3.0),
@@ -209,9 +213,5 @@ fn paint_arrow(ui: &Ui, from: f32, to: f32, y: f32, colour: Color32, dashed: boo
     } else {
         ui.painter().line_segment(shaft, stroke);
     }
-    ui.painter().add(Shape::convex_polygon(
-        vec![pos2(to, y), pos2(back, y - 4.0), pos2(back, y + 4.0)],
-        colour,
-        Stroke::NONE,
-    ));
+    theme::arrowhead(ui, pos2(from, y), pos2(to, y), colour);
 }

@@ -2,30 +2,41 @@
 
 mod actions;
 mod bcsm;
+mod conformance;
+mod derived;
 mod dialogs;
 mod fields;
+mod filter_bar;
 mod findings;
 mod hex;
 mod ladder;
+mod legs;
 mod lists;
+mod menu;
 mod replay;
 mod session;
+mod statistics;
 mod status;
 mod table;
 mod theme;
 mod welcome;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use actions::{Action, Command};
-use anyhow::{Result, anyhow};
-use dialogs::Dialogs;
+use anyhow::{Context, Result, anyhow, ensure};
+use dialogs::{Dialogs, Request};
 use egui::{CentralPanel, Panel, Ui};
 use serde::{Deserialize, Serialize};
 use session::{Session, Tab, View};
 
+use crate::export::{self, Export};
+use crate::notation::Notation;
 use crate::options::Options;
 use crate::source::Input;
+use crate::store;
+use crate::task::Task;
 
 const RECENT_FILES: usize = 8;
 
@@ -34,6 +45,8 @@ const RECENT_FILES: usize = 8;
 #[serde(default)]
 struct Remembered {
     recent: Vec<PathBuf>,
+    notation: Notation,
+    profile: Option<PathBuf>,
 }
 
 /// The whole window. It is public for the tests that drive it, and is no stable interface.
@@ -44,20 +57,31 @@ pub struct Window {
     remembered: Remembered,
     dialogs: Dialogs,
     error: Option<String>,
+    /// The file that is being saved or has just been, and the work if it still goes on.
+    saved: Option<PathBuf>,
+    saving: Option<Task<()>>,
     commands: Vec<Command>,
     styled: bool,
 }
 
-pub(crate) fn run(inputs: Vec<Input>, options: Options) -> Result<()> {
+pub(crate) fn run(inputs: Vec<Input>, options: Options, filter: String) -> Result<()> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("trunkscope")
+        .with_icon(theme::icon()?)
         .with_inner_size([1280.0, 800.0])
         .with_min_inner_size([900.0, 560.0]);
     let create = |creation: &eframe::CreationContext<'_>| {
-        let remembered =
+        let remembered: Remembered =
             creation.storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
-        let commands = Vec::from_iter((!inputs.is_empty()).then_some(Command::Open(inputs)));
-        Ok(Box::new(Window { options, remembered, commands, ..Window::default() }) as Box<dyn eframe::App>)
+        let last_profile = remembered.profile.clone().filter(|_| options.profile.is_none());
+        let mut commands = Vec::from_iter((!inputs.is_empty()).then_some(Command::Open(inputs)));
+        commands.push(Command::Filter(filter));
+        let options = Options { notation: remembered.notation, ..options };
+        let mut window = Window { options, remembered, commands, ..Window::default() };
+        if let Some(Err(error)) = last_profile.map(|path| window.options.load_profile(&path)) {
+            window.commands.push(Command::Report(format!("{error:#}")));
+        }
+        Ok(Box::new(window) as Box<dyn eframe::App>)
     };
     let has_display = ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
         .iter()
@@ -76,6 +100,8 @@ impl eframe::App for Window {
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        self.remembered.notation = self.options.notation;
+        self.remembered.profile = self.options.profile.as_ref().and_then(|file| std::path::absolute(&file.path).ok());
         eframe::set_value(storage, eframe::APP_KEY, &self.remembered);
     }
 }
@@ -88,7 +114,7 @@ impl Window {
 
     /// Whether work that will change the picture is still going on.
     pub fn is_busy(&self) -> bool {
-        !self.commands.is_empty() || self.session.as_ref().is_some_and(Session::is_busy)
+        !self.commands.is_empty() || self.saving.is_some() || self.session.as_ref().is_some_and(Session::is_busy)
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -99,18 +125,22 @@ impl Window {
         }
         self.gather_input(ui);
         for command in std::mem::take(&mut self.commands) {
-            self.carry_out(command, ui.ctx());
+            let outcome = self.carry_out(command, ui.ctx());
+            self.report(outcome);
         }
-        if let Some(Err(error)) = self.session.as_mut().map(|session| session.poll(ui.ctx())) {
-            self.error = Some(format!("{error:#}"));
-            self.session.take_if(|session| session.capture().rows.is_empty());
-        }
+        self.poll(ui.ctx());
 
         let commands = &mut self.commands;
         Panel::top("menu")
-            .show(ui, |ui| actions::menu_bar(ui, self.session.as_ref(), &self.remembered.recent, commands));
+            .show(ui, |ui| menu::bar(ui, self.session.as_mut(), &self.remembered.recent, &self.options, commands));
         if self.error.is_some() {
             Panel::top("error").show(ui, |ui| status::error(ui, &mut self.error));
+        }
+        if let Some(path) = &self.saved {
+            let progress = self.saving.as_ref().map(Task::progress);
+            if Panel::bottom("saving").show(ui, |ui| status::saving(ui, path, progress, commands)).inner {
+                self.saved = None;
+            }
         }
         match &mut self.session {
             None => _ = CentralPanel::default().show(ui, |ui| welcome::show(ui, &self.remembered.recent, commands)),
@@ -122,41 +152,121 @@ impl Window {
         }
     }
 
+    fn report(&mut self, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            self.error = Some(format!("{error:#}"));
+        }
+    }
+
+    fn poll(&mut self, ctx: &egui::Context) {
+        if let Some(Err(error)) = self.session.as_mut().map(|session| session.poll(self.options.notation, ctx)) {
+            self.report(Err(error));
+            self.session.take_if(|session| session.capture().message_count() == 0);
+        }
+        if let Some(Err(error)) = Task::finished(&mut self.saving) {
+            self.saved = None;
+            self.report(Err(error));
+        }
+        if self.saving.is_some() {
+            ctx.request_repaint_after(Duration::from_millis(30));
+        }
+    }
+
     fn gather_input(&mut self, ui: &Ui) {
         let dropped: Vec<PathBuf> =
             ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         if !dropped.is_empty() {
             self.commands.push(Command::Open(dropped.into_iter().map(Input::File).collect()));
         }
-        if !self.dialogs.is_open() {
-            self.commands.extend(actions::pressed(ui.ctx()).into_iter().map(Command::Act));
+        if self.dialogs.is_open() {
+            return;
+        }
+        self.commands.extend(actions::pressed(ui.ctx()).into_iter().map(Command::Act));
+        let pasted = |event: &egui::Event| if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None };
+        if let Some(text) =
+            ui.input(|input| input.events.iter().find_map(pasted)).filter(|_| !ui.ctx().text_edit_focused())
+        {
+            // No telephone number has as many digits as the shortest message with its label.
+            let is_dump = text.trim().contains('\n') || text.len() > 24 && crate::hexdump::parse(&text).is_ok();
+            let is_filter = self.session.is_some() && !is_dump;
+            self.commands.push(if is_filter { Command::Filter(text) } else { Command::Ask(Request::Decode(text)) });
         }
     }
 
-    fn carry_out(&mut self, command: Command, ctx: &egui::Context) {
-        match command {
-            Command::Open(inputs) => self.open(inputs, ctx),
-            Command::LoadProfile(path) => match self.options.load_profile(&path) {
-                Ok(()) => self.reload(ctx),
-                Err(error) => self.error = Some(format!("{error:#}")),
-            },
-            Command::Override(overrides) => {
-                self.options.overrides = overrides;
-                self.reload(ctx);
+    fn carry_out(&mut self, command: Command, ctx: &egui::Context) -> Result<()> {
+        match (command, &mut self.session) {
+            (Command::Act(action), _) => return self.act(action, ctx),
+            (Command::Ask(request), session) => self.dialogs.ask(request, session.as_ref(), &self.options),
+            (Command::Open(inputs), _) => self.open(inputs, ctx),
+            (Command::LoadProfile(path), _) => {
+                self.options.load_profile(&path)?;
+                return self.reload();
             }
-            Command::Act(Action::Open) => self.dialogs.choose_file(dialogs::Purpose::Capture, ctx),
-            Command::Act(Action::OpenPath) => self.dialogs.ask_path(dialogs::Purpose::Capture),
-            Command::Act(Action::LoadProfile) => self.dialogs.choose_file(dialogs::Purpose::Profile, ctx),
-            Command::Act(Action::Reload) => self.reload(ctx),
-            Command::Act(Action::Close) => self.session = None,
-            Command::Act(Action::Quit) => ctx.send_viewport_cmd(egui::ViewportCommand::Close),
-            Command::Act(Action::Theme) => {
+            (Command::Override(overrides), _) => {
+                self.options.overrides = overrides;
+                return self.reload();
+            }
+            (Command::Notate(notation), _) => self.options.notation = notation,
+            (Command::Report(error), _) => self.error = Some(error),
+            (Command::Export(export, path), _) => return self.export(*export, path),
+            (Command::Select(selection), Some(session)) => session.select(selection),
+            (Command::Filter(text), Some(session)) => filter_bar::set(session, text, &self.options),
+            (Command::Narrow(test), Some(session)) => {
+                filter_bar::set(session, session.filter.narrowed(&test), &self.options)
+            }
+            (_, None) => {}
+        }
+        Ok(())
+    }
+
+    fn act(&mut self, action: Action, ctx: &egui::Context) -> Result<()> {
+        let request = match action {
+            Action::OpenPath => Some(Request::Path(dialogs::Purpose::Capture)),
+            Action::Decode => Some(Request::Decode(String::new())),
+            Action::EditProfile => Some(Request::Office(None, None)),
+            Action::Export | Action::SaveReport | Action::SaveCall | Action::SaveLadder => {
+                Some(Request::Export(action))
+            }
+            Action::Summary | Action::Shortcuts | Action::About => Some(Request::Page(action)),
+            _ => None,
+        };
+        if let Some(request) = request {
+            return self.carry_out(Command::Ask(request), ctx);
+        }
+        match action {
+            Action::Open => self.dialogs.choose_file(dialogs::Purpose::Capture, ctx),
+            Action::LoadProfile => self.dialogs.choose_file(dialogs::Purpose::Profile, ctx),
+            Action::UnloadProfile => {
+                (self.options.settings.profile, self.options.profile) = Default::default();
+                return self.reload();
+            }
+            Action::Reload => return self.reload(),
+            Action::ClearFilter => return self.carry_out(Command::Filter(String::new()), ctx),
+            Action::StopExport => (self.saving, self.saved) = (None, None),
+            Action::Close => self.session = None,
+            Action::Quit => ctx.send_viewport_cmd(egui::ViewportCommand::Close),
+            Action::Theme => {
                 ctx.set_theme(if ctx.theme() == egui::Theme::Dark { egui::Theme::Light } else { egui::Theme::Dark })
             }
-            Command::Act(action @ (Action::Summary | Action::Shortcuts | Action::About)) => self.dialogs.open(action),
-            Command::Act(action) => self.session.iter_mut().for_each(|session| session.act(action, ctx)),
-            Command::Select(selection) => self.session.iter_mut().for_each(|session| session.select(selection)),
+            _ => self.session.iter_mut().for_each(|session| session.act(action, ctx)),
         }
+        Ok(())
+    }
+
+    fn export(&mut self, export: Export, path: PathBuf) -> Result<()> {
+        let session = self.session.as_ref().context("No capture is open.")?;
+        // The export holds the capture still from start to end.
+        ensure!(!session.is_loading(), "The capture is still being read. Wait for it, or stop reading.");
+        ensure!(self.saving.is_none(), "Another file is still being saved.");
+        let profile = self.options.profile.as_ref().map(|file| &file.path);
+        export::protect_inputs(&path, session.inputs.iter().filter_map(Input::path).chain(profile))?;
+        let shared = session.shared.clone();
+        self.saved = Some(path.clone());
+        self.saving = Some(Task::start(move |watch| {
+            let written = export::replace_file(&path, |out| export.write(&store::read(&shared), out, watch));
+            written.with_context(|| format!("cannot write {}", path.display()))
+        }));
+        Ok(())
     }
 
     fn open(&mut self, inputs: Vec<Input>, ctx: &egui::Context) {
@@ -169,40 +279,45 @@ impl Window {
             recent.truncate(RECENT_FILES);
         }
         self.error = None;
-        let session = Session::open(inputs, self.options.clone(), ctx);
+        let session = Session::open(inputs, self.options.clone());
         ctx.send_viewport_cmd(egui::ViewportCommand::Title(format!("{} - Trunkscope", session.title())));
         self.session = Some(session);
     }
 
-    fn reload(&mut self, ctx: &egui::Context) {
-        match self.session.as_ref().map(|session| session.inputs.clone()) {
-            Some(inputs) if inputs.contains(&Input::Stdin) => {
-                self.error = Some("Standard input cannot be read again.".to_owned())
-            }
-            Some(inputs) => self.open(inputs, ctx),
-            None => {}
+    fn reload(&mut self) -> Result<()> {
+        if let Some(session) = &mut self.session {
+            ensure!(!session.inputs.contains(&Input::Stdin), "Standard input cannot be read again.");
+            session.read(self.options.clone());
         }
+        self.error = None;
+        Ok(())
     }
 }
 
 fn show_session(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Command>) {
     let shared = session.shared.clone();
-    let capture = &*shared.read().unwrap_or_else(std::sync::PoisonError::into_inner);
+    let capture = &*store::read(&shared);
     Panel::bottom("status").show(ui, |ui| status::bar(ui, session, capture, commands));
     if let Some(explanation) = crate::text::no_signalling(&capture.summary).filter(|_| !session.is_loading()) {
         CentralPanel::default().show(ui, |ui| ui.centered_and_justified(|ui| ui.label(explanation)));
         return;
     }
+    match session.view {
+        View::Conformance => conformance::show(ui, session, capture, commands),
+        View::Statistics => _ = CentralPanel::default().show(ui, |ui| statistics::show(ui, session, capture, commands)),
+        _ => show_list_and_call(ui, session, capture, commands),
+    }
+}
+
+fn show_list_and_call(ui: &mut Ui, session: &mut Session, capture: &store::Capture, commands: &mut Vec<Command>) {
     let (width, height) = (ui.available_width(), ui.available_height());
     let plain = egui::Frame::new().fill(ui.visuals().extreme_bg_color);
-    Panel::top("list").frame(plain).resizable(true).default_size(height * 0.3).size_range(90.0..=height - 160.0).show(
-        ui,
-        |ui| match session.view {
-            View::Calls => lists::calls(ui, session, capture, commands),
-            View::Messages => lists::messages(ui, session, capture, commands),
-            View::Findings => lists::findings(ui, session, capture, commands),
-        },
-    );
+    Panel::top("list")
+        .frame(plain)
+        .resizable(true)
+        .default_size(height * 0.3)
+        .size_range(90.0..=height - 160.0)
+        .show(ui, |ui| lists::show(ui, session, capture, commands));
     Panel::right("side")
         .resizable(true)
         .default_size((width * 0.42).min(680.0))
@@ -211,17 +326,19 @@ fn show_session(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Command>)
             ui.add_space(4.0);
             ui.horizontal(|ui| {
                 let findings = format!("Findings here ({})", session.defects_here(capture).len());
-                for (tab, label) in [(Tab::Replay, "Replay"), (Tab::Fields, "Fields"), (Tab::Findings, &findings)] {
+                for (tab, label) in
+                    [(Tab::Replay, "Replay"), (Tab::Legs, "Legs"), (Tab::Fields, "Fields"), (Tab::Findings, &findings)]
+                {
                     ui.selectable_value(&mut session.tab, tab, label);
                 }
             });
             ui.separator();
             match session.tab {
-                Tab::Replay => replay::show(ui, session, capture, commands),
+                Tab::Replay | Tab::Legs => replay::show(ui, session, capture, commands),
                 Tab::Fields => fields::show(ui, session, capture, commands),
                 Tab::Findings => findings::show(ui, session, capture, commands),
             }
             ui.take_available_space();
         });
-    CentralPanel::default().frame(plain).show(ui, |ui| ladder::show(ui, session, capture, commands));
+    CentralPanel::default().frame(plain).show(ui, |ui| ladder::show(ui, session, commands));
 }

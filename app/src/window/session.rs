@@ -1,37 +1,49 @@
 //! One open capture: its loading, and the selection that every view shares.
 
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, Receiver, TryRecvError};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, RwLock, RwLockReadGuard};
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use egui::Context;
 use trunkscope_callmodel::trace::Step;
 use trunkscope_dissectors::Node;
 
 use super::actions::Action;
+use super::conformance::Conformance;
+use super::derived::{Derived, Version};
 use super::fields::Inspector;
+use super::filter_bar::FilterBar;
 use super::lists::Lists;
+use crate::export::Mask;
+use crate::filter::Filter;
 use crate::ladder::{self, Ladder, Replayed};
+use crate::notation::Notation;
 use crate::options::Options;
 use crate::source::Input;
+use crate::statistics::{self, Statistics};
 use crate::store::{self, Capture, Progress};
+use crate::task::Task;
 
 /// More calls than this make no readable ladder.
 const CALLS_IN_LADDER: usize = 16;
 const PLAY_SECONDS: f64 = 0.9;
+/// How often filtered lists and statistics catch up with a capture that is still being read.
+const REFRESH_SECONDS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum View {
     Calls,
     Messages,
     Findings,
+    Conformance,
+    Statistics,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Tab {
     Replay,
+    Legs,
     Fields,
     Findings,
 }
@@ -49,7 +61,16 @@ pub(super) struct Session {
     pub inputs: Vec<Input>,
     pub shared: Arc<RwLock<Capture>>,
     pub progress: Arc<Progress>,
-    loading: Option<Receiver<Result<()>>>,
+    loading: Option<Task<()>>,
+    version: Version,
+    /// When `version` last moved on because more had been read.
+    refreshed: f64,
+    pub filter: Filter,
+    pub filter_bar: FilterBar,
+    /// The list's first row is to be selected, unless the selection passes the new filter.
+    select_first: bool,
+    pub conformance: Conformance,
+    pub statistics: Derived<Statistics>,
     failure: Option<anyhow::Error>,
     pub view: View,
     pub tab: Tab,
@@ -71,29 +92,24 @@ pub(super) struct Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        self.progress.cancelled.store(true, Ordering::Relaxed);
-        // Freeing a large index takes long enough to stall the window.
-        let shared = std::mem::take(&mut self.shared);
-        std::thread::spawn(move || drop(shared));
+        self.let_go();
     }
 }
 
 impl Session {
-    pub(super) fn open(inputs: Vec<Input>, options: Options, ctx: &Context) -> Session {
-        let (shared, progress) = (Arc::<RwLock<Capture>>::default(), Arc::<Progress>::default());
-        let (sender, receiver) = mpsc::channel();
-        let work = (inputs.clone(), shared.clone(), progress.clone(), ctx.clone());
-        std::thread::spawn(move || {
-            let (inputs, shared, progress, ctx) = work;
-            // The receiver is gone if the user has moved on.
-            let _ = sender.send(store::load(&inputs, &options, &shared, &progress));
-            ctx.request_repaint();
-        });
-        Session {
+    pub(super) fn open(inputs: Vec<Input>, options: Options) -> Session {
+        let mut session = Session {
             inputs,
-            shared,
-            progress,
-            loading: Some(receiver),
+            shared: Arc::default(),
+            progress: Arc::default(),
+            loading: None,
+            version: Version::default(),
+            refreshed: 0.0,
+            filter: Filter::default(),
+            filter_bar: FilterBar::default(),
+            select_first: false,
+            conformance: Conformance::default(),
+            statistics: Derived::default(),
             failure: None,
             view: View::Calls,
             tab: Tab::Replay,
@@ -107,19 +123,37 @@ impl Session {
             switch: None,
             playing: None,
             reveal: false,
-        }
+        };
+        session.read(options);
+        session
+    }
+
+    /// Reads the capture again, keeping the view, the filter and the selected message.
+    pub(super) fn read(&mut self, options: Options) {
+        self.let_go();
+        (self.calls, self.ladder, self.inspector, self.statistics) = Default::default();
+        (self.defect, self.playing) = (None, None);
+        self.lists.forget();
+        self.version.capture += 1;
+        let (inputs, shared, progress) = (self.inputs.clone(), self.shared.clone(), self.progress.clone());
+        self.loading = Some(Task::start(move |_| store::load(&inputs, &options, &shared, &progress)));
+    }
+
+    fn let_go(&mut self) {
+        std::mem::take(&mut self.progress).cancelled.store(true, Ordering::Relaxed);
+        // Freeing a large index takes long enough to stall the window.
+        let shared = std::mem::take(&mut self.shared);
+        std::thread::spawn(move || drop(shared));
     }
 
     pub(super) fn capture(&self) -> RwLockReadGuard<'_, Capture> {
-        self.shared.read().unwrap_or_else(PoisonError::into_inner)
+        store::read(&self.shared)
     }
 
     pub(super) fn title(&self) -> String {
-        let short =
-            |input: &Input| input.name().rsplit(std::path::MAIN_SEPARATOR).next().unwrap_or_default().to_owned();
         match &self.inputs[..] {
-            [first, _, ..] => format!("{} and {} more", short(first), self.inputs.len() - 1),
-            inputs => inputs.iter().map(short).collect(),
+            [first, _, ..] => format!("{} and {} more", first.short_name(), self.inputs.len() - 1),
+            inputs => inputs.iter().map(Input::short_name).collect(),
         }
     }
 
@@ -127,46 +161,94 @@ impl Session {
         self.loading.is_some()
     }
 
+    /// How far filtering, sorting or counting has got, while any goes on.
+    pub(super) fn work_progress(&self) -> Option<f32> {
+        self.statistics.progress().or(self.lists.progress())
+    }
+
     pub(super) fn is_busy(&self) -> bool {
-        self.is_loading() || self.lists.is_sorting()
+        self.is_loading() || self.work_progress().is_some()
+    }
+
+    pub(super) fn set_filter(&mut self, filter: Filter) {
+        if filter.text() != self.filter.text() {
+            (self.filter, self.select_first) = (filter, true);
+            self.version.filter += 1;
+        }
     }
 
     /// Takes in what the workers have finished, and reports anything that has gone wrong since the last frame.
-    pub(super) fn poll(&mut self, ctx: &Context) -> Result<()> {
-        match self.loading.as_ref().map(Receiver::try_recv) {
-            None => {}
-            Some(Err(TryRecvError::Empty)) => ctx.request_repaint_after(Duration::from_millis(50)),
-            Some(outcome) => {
-                self.loading = None;
-                self.failure =
-                    outcome.unwrap_or_else(|_| Err(anyhow!("reading the capture stopped unexpectedly"))).err();
-                self.finish_loading(ctx);
-            }
+    pub(super) fn poll(&mut self, notation: Notation, ctx: &Context) -> Result<()> {
+        let now = ctx.input(|input| input.time);
+        if let Some(outcome) = Task::finished(&mut self.loading) {
+            self.failure = outcome.err();
+            self.finish_loading();
+        } else if self.is_loading() && self.work_progress().is_none() && now > self.refreshed + REFRESH_SECONDS {
+            (self.refreshed, self.version.capture) = (now, self.version.capture + 1);
         }
-        self.lists.poll();
-        if let Some(due) = self.playing {
-            let now = ctx.input(|input| input.time);
-            if now >= due {
-                let before = self.step;
-                self.go_to_step(before + 1);
-                self.playing = (self.step != before).then_some(now + PLAY_SECONDS);
-            }
-            ctx.request_repaint_after(Duration::from_millis(50));
+        self.adopt(notation, ctx);
+        if let Err(error) = self.derive() {
+            self.failure = Some(error);
+        }
+        if let Some(due) = self.playing.filter(|&due| now >= due) {
+            let before = self.step;
+            self.go_to_step(before + 1);
+            self.playing = (self.step != before).then_some(due.max(now) + PLAY_SECONDS);
+        }
+        if self.is_busy() || self.playing.is_some() {
+            ctx.request_repaint_after(Duration::from_millis(30));
         }
         self.failure.take().map_or(Ok(()), Err)
     }
 
-    fn finish_loading(&mut self, ctx: &Context) {
-        self.lists.sort_again(&self.shared, ctx);
+    /// Keeps up to date what the present view shows.
+    fn derive(&mut self) -> Result<()> {
+        let wanted = (self.view == View::Statistics).then_some((self.version, ()));
+        self.statistics.follow(wanted, || {
+            let (shared, filter) = (self.shared.clone(), self.filter.clone());
+            move |watch: &_| statistics::compute(&shared, &filter, watch)
+        })?;
+        if self.lists.follow(self.view, self.version, &self.filter, &self.shared)? {
+            let shared = self.shared.clone();
+            let capture = store::read(&shared);
+            let is_listed = self.message.is_some_and(|it| self.lists.reveal(self.view, &capture, it, self.defect));
+            let first = self.lists.first(self.view, &capture);
+            drop(capture);
+            if let Some(first) =
+                first.filter(|_| !self.is_loading() && std::mem::take(&mut self.select_first) && !is_listed)
+            {
+                self.select(first);
+            }
+        }
+        Ok(())
+    }
+
+    /// A worker may hold the capture for long, so this waits for no lock and tries again instead.
+    fn adopt(&mut self, notation: Notation, ctx: &Context) {
+        if self.capture().options.notation == notation {
+            return;
+        }
+        ctx.request_repaint_after(Duration::from_millis(30));
+        let shared = self.shared.clone();
+        let Ok(mut capture) = shared.try_write() else { return };
+        capture.options.notation = notation;
+        for column in &mut self.ladder.columns {
+            column.node.into_iter().for_each(|node| column.name = capture.options.name(node));
+        }
+    }
+
+    fn finish_loading(&mut self) {
+        self.lists.look_again();
+        self.version.capture += 1;
         let (calls, messages, defects) = {
             let capture = self.capture();
-            (capture.calls.len(), capture.rows.len(), capture.audit.defects.len())
+            (capture.call_count(), capture.message_count(), capture.audit.defects.len())
         };
-        if calls == 0 && self.message.is_none() {
+        if calls == 0 && self.message.is_none() && self.view == View::Calls {
             self.view = View::Messages;
         }
         self.calls.clear();
-        match self.message {
+        match self.message.filter(|&message| message < messages as u64) {
             Some(message) => self.select(Selection::Message(message)),
             None if defects > 0 => self.select(Selection::Defect(0)),
             None if calls > 0 => self.select(Selection::Call(1)),
@@ -203,7 +285,7 @@ impl Session {
 
     pub(super) fn select(&mut self, selection: Selection) {
         let shared = self.shared.clone();
-        let capture = shared.read().unwrap_or_else(PoisonError::into_inner);
+        let capture = store::read(&shared);
         self.playing = None;
         if let Err(error) = self.try_select(selection, &capture) {
             self.failure = Some(error);
@@ -221,26 +303,26 @@ impl Session {
                     self.calls.push(Replayed::new(capture, number)?);
                     self.switch = None;
                 }
-                self.ladder = Ladder::of_calls(capture, &self.calls)?;
+                self.ladder = Ladder::of_calls(capture, &self.calls, Mask::default())?;
                 let first =
                     self.calls.last().and_then(|replayed| replayed.call.events().first()).map(|event| event.message);
                 first.map_or(Ok(()), |message| self.try_select(Selection::Message(message), capture))
             }
             Selection::Message(message) => {
-                match capture.rows.get(message as usize).and_then(|row| row.call()) {
+                match capture.row(message as usize).and_then(|row| row.call()) {
                     Some(number) if self.has_call(number) => {}
                     Some(number) => {
                         (self.calls, self.switch) = (vec![Replayed::new(capture, number)?], None);
-                        self.ladder = Ladder::of_calls(capture, &self.calls)?;
+                        self.ladder = Ladder::of_calls(capture, &self.calls, Mask::default())?;
                     }
                     None => {
                         self.calls.clear();
-                        self.ladder = Ladder::of_messages(capture, &capture.context(message as usize)?)?;
+                        self.ladder = Ladder::around(capture, message as usize, Mask::default())?;
                     }
                 }
                 (self.message, self.defect, self.reveal) = (Some(message), None, true);
                 self.step = self.steps().iter().position(|step| step.message == Some(message)).unwrap_or(0);
-                self.lists.reveal(capture, message, None);
+                self.lists.reveal(self.view, capture, message, None);
                 self.inspector = Inspector::new(capture, message as usize)?;
                 Ok(())
             }
@@ -248,7 +330,7 @@ impl Session {
                 let Some(finding) = capture.audit.defect(defect).first() else { return Ok(()) };
                 self.try_select(Selection::Message(finding.message), capture)?;
                 self.defect = Some(defect);
-                self.lists.reveal(capture, finding.message, Some(defect));
+                self.lists.reveal(self.view, capture, finding.message, Some(defect));
                 self.inspector.select_in_payload(finding.field);
                 Ok(())
             }
@@ -279,6 +361,9 @@ impl Session {
 
     fn go_to_finding(&mut self, forward: bool) {
         let audit = self.capture().audit.clone();
+        if matches!(self.view, View::Conformance | View::Statistics) {
+            self.view = View::Findings;
+        }
         let here = self
             .defect
             .map_or_else(|| audit.of_message(self.message.unwrap_or(0)).start, |defect| defect + usize::from(forward));
@@ -293,7 +378,11 @@ impl Session {
             Action::Calls => self.view = View::Calls,
             Action::Messages => (self.view, self.tab) = (View::Messages, Tab::Fields),
             Action::Findings => (self.view, self.tab) = (View::Findings, Tab::Findings),
-            Action::NextTab => self.tab = [Tab::Fields, Tab::Findings, Tab::Replay][self.tab as usize],
+            Action::Conformance => self.view = View::Conformance,
+            Action::Statistics => self.view = View::Statistics,
+            Action::Find if self.view == View::Conformance => self.conformance.focus = true,
+            Action::Find => self.filter_bar.focus(),
+            Action::NextTab => self.tab = [Tab::Legs, Tab::Fields, Tab::Findings, Tab::Replay][self.tab as usize],
             Action::NextFinding | Action::PreviousFinding => self.go_to_finding(action == Action::NextFinding),
             Action::FirstStep => self.go_to_step(0),
             Action::LastStep => self.go_to_step(usize::MAX),
@@ -312,7 +401,7 @@ impl Session {
             Action::CopyFields => ctx.copy_text(self.inspector.text()),
             Action::CopyLadder => {
                 let mut text = Vec::new();
-                if ladder::text::write(&self.ladder, &self.capture(), &mut text).is_ok() {
+                if ladder::text::write(&self.ladder, &mut text).is_ok() {
                     ctx.copy_text(String::from_utf8_lossy(&text).into_owned());
                 }
             }

@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 use egui::{Align, Layout, ProgressBar, RichText, Ui};
 
 use super::actions::{Action, Command};
-use super::session::Session;
+use super::session::{Session, View};
+use super::theme;
 use crate::store::Capture;
 use crate::text::{self, count};
 
@@ -18,8 +19,12 @@ pub(super) fn bar(ui: &mut Ui, session: &Session, capture: &Capture, commands: &
     };
     ui.horizontal(|ui| {
         ui.label(session.title());
-        link(ui, count(capture.rows.len() as u64, "message").into(), Action::Messages);
-        link(ui, count(capture.calls.len() as u64, "call").into(), Action::Calls);
+        let counted = |view: View, all: usize, noun| {
+            let some = session.lists.matches(view, &session.filter).map(|some| text::grouped(some as u64) + " of ");
+            RichText::new(some.unwrap_or_default() + &count(all as u64, noun))
+        };
+        link(ui, counted(View::Messages, capture.message_count(), "message"), Action::Messages);
+        link(ui, counted(View::Calls, capture.call_count(), "call"), Action::Calls);
         if session.is_loading() {
             let (read, size) =
                 (session.progress.read.load(Ordering::Relaxed), session.progress.size.load(Ordering::Relaxed));
@@ -36,14 +41,41 @@ pub(super) fn bar(ui: &mut Ui, session: &Session, capture: &Capture, commands: &
             return link(ui, Action::Cancel.label().into(), Action::Cancel);
         }
         let (defects, notices) = (capture.audit.defects.len() as u64, capture.audit.report.notices.len() as u64);
-        let findings = RichText::new(count(defects, "finding"));
+        let findings = counted(View::Findings, defects as usize, "finding");
         link(ui, if defects > 0 { findings.color(ui.visuals().error_fg_color) } else { findings }, Action::Findings);
         let variants = text::variants(&capture.summary.links);
         link(ui, if variants.is_empty() { Action::Summary.label().into() } else { variants.into() }, Action::Summary);
         if notices > 0 {
             link(ui, RichText::new(count(notices, "notice")).color(ui.visuals().warn_fg_color), Action::Summary);
         }
+        if let waived @ 1.. = capture.audit.report.waived.len() {
+            link(ui, format!("{} waived", text::grouped(waived as u64)).into(), Action::Conformance);
+        }
+        let profile = capture.options.profile.as_ref().and_then(|file| file.path.file_name());
+        let profile = profile.map_or("No profile".to_owned(), |name| format!("Profile: {}", name.display()));
+        link(ui, text::printable(&profile).into(), Action::EditProfile);
+        if let Some(progress) = session.work_progress() {
+            ui.add(ProgressBar::new(progress).desired_width(120.0).desired_height(14.0));
+        }
     });
+}
+
+/// What is being saved, or has been. Returns whether the bar is dismissed.
+pub(super) fn saving(ui: &mut Ui, path: &std::path::Path, progress: Option<f32>, commands: &mut Vec<Command>) -> bool {
+    let path = text::printable(&path.display().to_string());
+    let bar = ui.horizontal(|ui| {
+        let Some(progress) = progress else {
+            let dismissed = ui.button("Dismiss").clicked();
+            theme::copy_items(ui, &[("Copy path", &|| path.clone())]);
+            ui.colored_label(theme::Palette::of(ui).good, format!("✔ Saved {path}"));
+            return dismissed;
+        };
+        super::actions::items(ui, &[Action::StopExport], true, commands);
+        ui.add(ProgressBar::new(progress).desired_width(220.0).desired_height(14.0));
+        ui.label(format!("Saving {path}"));
+        false
+    });
+    bar.inner
 }
 
 pub(super) fn error(ui: &mut Ui, error: &mut Option<String>) {

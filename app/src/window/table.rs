@@ -2,6 +2,7 @@
 
 use egui::{Align2, Color32, CursorIcon, Key, Modifiers, Rect, Sense, Stroke, Ui, pos2, vec2};
 
+use super::actions::{Command, filter_items};
 use super::theme::{self, Palette};
 
 const ROW: f32 = 20.0;
@@ -16,12 +17,23 @@ pub(super) struct Column {
     pub numeric: bool,
 }
 
+pub(super) const fn words(title: &'static str, width: f32) -> Column {
+    Column { title, width, numeric: false }
+}
+
+pub(super) const fn figures(title: &'static str, width: f32) -> Column {
+    Column { title, width, numeric: true }
+}
+
+#[derive(Default)]
 pub(super) struct Line {
     pub cells: Vec<String>,
     pub selected: bool,
     /// A colour for the whole line, and one for its last cell.
     pub colour: Option<Color32>,
     pub mark: Option<Color32>,
+    /// The filter tests that a right-click offers, by column.
+    pub tests: Vec<(usize, String)>,
 }
 
 #[derive(Default)]
@@ -35,6 +47,8 @@ pub(super) struct Table {
     pub sorted: Option<(usize, bool)>,
     /// What the user has added to each column's width.
     stretch: Vec<f32>,
+    /// The column that was right-clicked last.
+    asked: usize,
 }
 
 #[derive(Default)]
@@ -42,6 +56,12 @@ pub(super) struct Outcome {
     /// A row, and whether it is to be added to the selection.
     pub chosen: Option<(usize, bool)>,
     pub heading: Option<usize>,
+    /// The chosen row was double-clicked, or Enter was pressed on it.
+    pub opened: bool,
+}
+
+fn has_keyboard(ui: &Ui) -> bool {
+    !ui.ctx().text_edit_focused() && !ui.ctx().any_popup_open() && ui.memory(|it| it.top_modal_layer().is_none())
 }
 
 impl Table {
@@ -50,6 +70,7 @@ impl Table {
         ui: &mut Ui,
         columns: &[Column],
         rows: usize,
+        commands: &mut Vec<Command>,
         mut line: impl FnMut(usize) -> Line,
     ) -> Outcome {
         let (palette, (whole, _)) = (Palette::of(ui), ui.allocate_exact_size(ui.available_size(), Sense::hover()));
@@ -60,6 +81,9 @@ impl Table {
         let mut outcome = Outcome {
             heading: self.headings(ui, columns, &edges, heading),
             chosen: self.keys(ui, rows, visible as usize),
+            opened: has_keyboard(ui)
+                && ui.memory(|memory| memory.focused().is_none())
+                && ui.input(|input| input.key_pressed(Key::Enter)),
         };
 
         if ui.rect_contains_pointer(rest) {
@@ -107,15 +131,16 @@ impl Table {
                 };
                 theme::paint(&ui, pos2(x, rect.center().y), anchor, galley);
             }
+            if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
+                self.asked = edges.partition_point(|&edge| edge <= pointer.x).saturating_sub(1);
+            }
             response.context_menu(|ui| {
-                let cells = line.cells.iter().zip(columns).filter(|(cell, _)| !cell.is_empty());
-                for (what, text) in [("row", &text)].into_iter().chain(cells.map(|(cell, column)| (column.title, cell)))
-                {
-                    if ui.button(format!("Copy {what}")).clicked() {
-                        ui.ctx().copy_text(text.clone());
-                    }
-                }
+                let tests = line.tests.iter().filter(|test| test.0 == self.asked);
+                filter_items(ui, tests.map(|test| test.1.clone()), commands);
+                let cell = || line.cells.get(self.asked).cloned().unwrap_or_default();
+                theme::copy_items(ui, &[("Copy value", &cell), ("Copy row", &|| text.clone())]);
             });
+            outcome.opened |= response.double_clicked();
             if response.clicked() {
                 self.cursor = Some(index);
                 outcome.chosen = Some((index, ui.input(|input| input.modifiers.command || input.modifiers.shift)));
@@ -125,7 +150,12 @@ impl Table {
     }
 
     pub(super) fn scroll_to_top(&mut self) {
-        self.top = 0.0;
+        (self.top, self.cursor, self.reveal) = (0.0, None, false);
+    }
+
+    /// Sorts by a column, or the other way if it already does.
+    pub(super) fn sort_by(&mut self, column: usize) {
+        self.sorted = Some((column, self.sorted == Some((column, false))));
     }
 
     fn edges(&mut self, columns: &[Column], body: Rect) -> Vec<f32> {
@@ -187,10 +217,7 @@ impl Table {
     }
 
     fn keys(&mut self, ui: &Ui, rows: usize, page: usize) -> Option<(usize, bool)> {
-        if ui.ctx().text_edit_focused()
-            || ui.ctx().any_popup_open()
-            || ui.memory(|memory| memory.top_modal_layer().is_some())
-        {
+        if !has_keyboard(ui) {
             return None;
         }
         let (at, last) = (self.cursor.unwrap_or(0), rows.checked_sub(1)?);

@@ -75,6 +75,7 @@ pub(super) struct Palette {
     pub band: Color32,
     pub fault: Color32,
     pub caution: Color32,
+    pub good: Color32,
 }
 
 impl Palette {
@@ -96,9 +97,10 @@ impl Palette {
             stripe: pick(0xF6F8FA, 0x1A1E24),
             selected: pick(0xCFE3FB, 0x24436B),
             accent: pick(0x0B5CC4, 0x6CB0FF),
-            band: pick(0xE3F1E6, 0x1F3528),
+            band: pick(0xD7ECDC, 0x24402F),
             fault: pick(0xC21F2B, 0xFF8580),
             caution: pick(0x8A5A00, 0xE6B450),
+            good: pick(0x1A7335, 0x62C47E),
         }
     }
 }
@@ -124,12 +126,49 @@ pub(super) fn labelled(ui: &Ui, rect: egui::Rect, id: egui::Id, selected: bool, 
     response
 }
 
-pub(super) fn copy_menu(response: &egui::Response, choices: &[(&str, &dyn Fn() -> String)]) {
-    response.context_menu(|ui| {
-        for (label, text) in choices {
-            if ui.button(*label).clicked() {
-                ui.ctx().copy_text(text());
-            }
+pub(super) fn copy_items(ui: &mut Ui, choices: &[(&str, &dyn Fn() -> String)]) {
+    for (label, text) in choices {
+        if ui.button(*label).clicked() {
+            ui.ctx().copy_text(text());
+        }
+    }
+}
+
+pub(super) fn title(ui: &mut Ui, text: impl Into<String>) {
+    ui.label(egui::RichText::new(text).font(bold(14.0)));
+}
+
+/// A frame that sets something apart from the panel around it.
+pub(super) fn card(ui: &Ui) -> egui::Frame {
+    let palette = Palette::of(ui);
+    egui::Frame::new()
+        .fill(palette.paper)
+        .stroke(egui::Stroke::new(1.0, palette.line))
+        .corner_radius(4.0)
+        .inner_margin(8.0)
+}
+
+/// Values that wrap, each with its label beside it.
+pub(super) fn facts<'a>(ui: &mut Ui, id: egui::Id, facts: impl IntoIterator<Item = (&'a str, &'a str)>) {
+    egui::Grid::new(id).num_columns(2).spacing([10.0, 4.0]).min_row_height(0.0).show(ui, |ui| {
+        for (label, value) in facts.into_iter().filter(|fact| !fact.1.is_empty()) {
+            ui.with_layout(egui::Layout::top_down(egui::Align::LEFT), |ui| {
+                ui.add(egui::Label::new(egui::RichText::new(label).weak()).extend())
+            });
+            ui.add(egui::Label::new(value).wrap());
+            ui.end_row();
         }
     });
+}
+
+/// An arrowhead with its tip at `to`.
+pub(super) fn arrowhead(ui: &Ui, from: egui::Pos2, to: egui::Pos2, colour: Color32) {
+    let along = (to - from).normalized();
+    let (base, across) = (to - 8.0 * along, 4.0 * along.rot90());
+    ui.painter().add(egui::Shape::convex_polygon(vec![to, base + across, base - across], colour, egui::Stroke::NONE));
+}
+
+pub(super) fn icon() -> anyhow::Result<egui::IconData> {
+    let picture = crate::export::rasterise(include_str!("../../../assets/icon.svg"), 2.0)?;
+    Ok(egui::IconData { width: picture.width(), height: picture.height(), rgba: picture.take_demultiplied() })
 }

@@ -21,7 +21,7 @@ pub(super) fn show(ui: &mut Ui, recent: &[PathBuf], commands: &mut Vec<Command>)
         ui.label("Open a signalling capture to see its calls, and whether each kept to the rules.");
         ui.add_space(14.0);
         ui.horizontal(|ui| {
-            for action in [Action::Open, Action::OpenPath] {
+            for action in [Action::Open, Action::OpenPath, Action::Decode] {
                 if ui.add(egui::Button::new(action.label()).min_size(egui::vec2(120.0, 28.0))).clicked() {
                     commands.push(Command::Act(action));
                 }

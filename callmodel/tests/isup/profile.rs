@@ -77,7 +77,8 @@ fn a_waived_deviation_stays_listed_with_its_reason() {
 
 #[test]
 fn the_manual_lists_every_key() {
-    let row = |key: &trunkscope_callmodel::profile::Key| format!("| `{}` | `{}` | {} |\n", key.path, key.example, key.help);
+    let row =
+        |key: &trunkscope_callmodel::profile::Key| format!("| `{}` | `{}` | {} |\n", key.path, key.example, key.help);
     let rows: String = Profile::keys().iter().map(row).collect();
     let page = format!(
         "# Profile keys\n\n`*` stands for a name that you choose.\n\n| Key | Example | Meaning |\n|---|---|---|\n{rows}"

@@ -3,8 +3,10 @@
 mod describe;
 mod gate;
 mod ip;
+pub(crate) mod isolate;
 mod link_layer;
 mod links;
+pub(crate) mod loose;
 mod mtp2;
 mod reassembly;
 mod sctp;

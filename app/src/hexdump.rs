@@ -1,0 +1,236 @@
+//! Bytes from the text that logs and dump tools print.
+
+use anyhow::{Context, Result, bail, ensure};
+use trunkscope_dissectors::{LONGEST_LOOSE, Layer, Reading, Variant, read_loose};
+
+use crate::options::Options;
+use crate::text::{count, printable};
+
+/// In bytes of text.
+pub(crate) const LONGEST: usize = 1 << 20;
+
+/// One line of a dump.
+#[derive(Default)]
+struct Line<'a> {
+    number: usize,
+    words: Vec<Word<'a>>,
+    /// The first word has a colon after it.
+    labelled: bool,
+}
+
+struct Word<'a> {
+    text: &'a str,
+    /// The line from here on.
+    rest: &'a str,
+}
+
+pub(crate) fn decode(dump: &str, layer: Option<Layer>, variant: Option<Variant>, options: &Options) -> Result<Reading> {
+    let bytes = parse(dump)?;
+    ensure!(bytes.len() <= LONGEST_LOOSE, "that is more than the limit of {}", count(LONGEST_LOOSE as u64, "byte"));
+    let (variant, size) = (variant.or(options.decoder().variant), count(bytes.len() as u64, "byte"));
+    read_loose(&bytes, layer, variant, options.settings.profile.codes()).with_context(|| match layer {
+        Some(layer) => format!("{size} read as {layer} gave no message"),
+        None => format!("{size} matched no known message; name the layer that they start with to see how far they get"),
+    })
+}
+
+/// `IAM: 38 bytes, read as ANSI from mtp3 on`
+pub(crate) fn headline(reading: &Reading) -> String {
+    let size = count(reading.dissection.sources.first().map_or(0, |source| source.bytes.len() as u64), "byte");
+    let doubt = if reading.is_sound { "" } else { "; they are damaged, or start at another layer" };
+    printable(&format!(
+        "{}: {size}, read as {} from {} on{doubt}",
+        reading.names.join(", "),
+        reading.variant,
+        reading.layer
+    ))
+}
+
+/// The hex digits of a word, without the marks that languages and switches put around them.
+fn digits(word: &str) -> Option<&str> {
+    let bare = ["0x", "0X", "H'", "h'", "#", "$"].iter().find_map(|prefix| word.strip_prefix(prefix));
+    let digits = bare.unwrap_or_else(|| word.strip_suffix(['h', 'H']).filter(|it| it.len() == 2).unwrap_or(word));
+    let digits = digits.trim_matches('\'');
+    (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(digits)
+}
+
+fn bytes_of(word: &str) -> Option<Vec<u8>> {
+    // `0x5` is a byte, but a lone `5` is half of one.
+    let digits = digits(word).filter(|digits| digits.len() % 2 == 0 || digits.len() == 1 && word.len() > 1)?;
+    digits.as_bytes().chunks(2).map(|pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok()).collect()
+}
+
+fn split(number: usize, line: &str) -> Line<'_> {
+    let is_gap = |c: char| c.is_whitespace() || ",;:-={}[]()\"“”\u{FEFF}\u{200B}".contains(c);
+    let mut words = Vec::new();
+    let mut rest = line.trim_start_matches(is_gap);
+    while !rest.is_empty() {
+        let end = rest.find(is_gap).unwrap_or(rest.len());
+        words.push(Word { text: &rest[..end], rest });
+        rest = rest[end..].trim_start_matches(is_gap);
+    }
+    let labelled = words.first().is_some_and(|first| {
+        first.rest[first.text.len()..].strip_prefix(':').is_some_and(|after| after.starts_with(char::is_whitespace))
+    });
+    Line { number, words, labelled }
+}
+
+impl Line<'_> {
+    fn offset(&self, radix: u32) -> Option<usize> {
+        usize::from_str_radix(digits(self.words.first()?.text)?, radix).ok()
+    }
+
+    /// Whether it starts with a zero that is an offset and not data.
+    fn starts_dump(&self) -> bool {
+        let width = |index: usize| self.words.get(index).and_then(|word| digits(word.text)).map(str::len);
+        self.offset(16) == Some(0) && (self.labelled || width(0) > width(1) && width(1).is_some())
+    }
+
+    /// The bytes from word `first` on, and the first word that is neither those nor the column of characters.
+    fn bytes(&self, first: usize) -> (Vec<u8>, Option<&str>) {
+        let mut bytes = Vec::new();
+        for word in self.words.iter().skip(first) {
+            let before = &self.words[0].rest[..self.words[0].rest.len() - word.rest.len()];
+            // The column may start with a mark that was taken for a gap.
+            let column = &self.words[0].rest[before.trim_end_matches(|c: char| !c.is_whitespace()).len()..];
+            if before.contains("  ") && bytes.len() <= 64 && is_character_column(column, &bytes) {
+                break;
+            }
+            match bytes_of(word.text) {
+                Some(more) => bytes.extend(more),
+                None => return (bytes, Some(word.text)),
+            }
+        }
+        (bytes, None)
+    }
+}
+
+/// Whether `text` shows `bytes` as characters, as dump tools do at the end of a line.
+fn is_character_column(text: &str, bytes: &[u8]) -> bool {
+    let shown = || text.chars().filter(|c| !c.is_whitespace());
+    let expected = || bytes.iter().filter(|&&byte| byte != b' ');
+    let (len, wanted) = (text.chars().take(200).filter(|c| !c.is_whitespace()).count(), expected().count());
+    let agrees = |skip: usize| {
+        let same = |(c, &byte): (char, &u8)| c == char::from(byte) || !c.is_ascii_alphanumeric();
+        shown().skip(skip).zip(expected()).all(same)
+    };
+    !bytes.is_empty()
+        && (len == wanted && agrees(0) || len == wanted + 2 && text.starts_with(['|', '>', '*']) && agrees(1))
+}
+
+/// Lines with offsets, which are checked so that a lost line cannot go unnoticed.
+fn numbered(lines: &[Line<'_>]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    for line in lines {
+        let is_here = [16, 8, 10].into_iter().any(|radix| line.offset(radix) == Some(bytes.len()));
+        let first = line.words[0].text;
+        ensure!(is_here, "line {}: expected offset {:04x}, but it starts with {first:?}", line.number, bytes.len());
+        let (more, stray) = line.bytes(1);
+        // Whatever follows a full line is its column of characters.
+        if let Some(word) = stray.filter(|word| more.is_empty() || word.len() <= 2 && more.len() % 8 != 0) {
+            bail!("line {}: {word:?} is not a byte in hex", line.number);
+        }
+        bytes.extend(more);
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn parse(dump: &str) -> Result<Vec<u8>> {
+    ensure!(dump.len() <= LONGEST, "the text is longer than the limit of 1 MiB");
+    let dump = dump.replace("\r\n", "\n").replace("\\x", " 0x");
+    let lines = (1..).zip(dump.split(['\n', '\r'])).map(|(number, line)| {
+        // What comes before `=` is a name, unless that is in a column of characters.
+        let named = line.rsplit_once('=').filter(|(name, _)| {
+            digits(name.split([' ', ':']).find(|it| !it.is_empty()).unwrap_or("")).is_none_or(|it| it.len() == 2)
+                && !name.contains("  ")
+        });
+        let line = named.map_or(line, |(_, value)| value);
+        split(number, line.split(" //").next().unwrap_or(line).split(" /*").next().unwrap_or(line))
+    });
+    let mut lines: Vec<Line<'_>> = lines.filter(|line| !line.words.is_empty()).collect();
+    let is_text = |line: &Line<'_>| line.words.iter().rev().take(2).all(|word| digits(word.text).is_none());
+    let bytes = if let Some(first) = lines
+        .iter()
+        .take(8)
+        .position(Line::starts_dump)
+        .filter(|&first| lines[..first].iter().all(|line| line.bytes(0).1.is_some()))
+    {
+        lines.truncate(lines.iter().rposition(|line| line.offset(16).is_some()).map_or(0, |last| last + 1));
+        numbered(&lines[first..])?
+    } else {
+        let mut bytes = Vec::new();
+        for line in &lines {
+            // A label, such as `10:42:07 RX DATA:`, ends at its last colon.
+            let ends_label =
+                |word: &Word<'_>| digits(word.text).is_none() && word.rest[word.text.len()..].starts_with(':');
+            match line.bytes(line.words.iter().take(32).rposition(ends_label).map_or(0, |last| last + 1)) {
+                (more, None) => bytes.extend(more),
+                // A heading, or a comment.
+                (more, Some(word))
+                    if more.is_empty() && (is_text(line) && lines.len() > 1 || word == "#" || word == "/*") => {}
+                (_, Some(word)) if digits(word).is_some() => {
+                    bail!("line {}: {:?} has an odd number of hex digits", line.number, shortened(word))
+                }
+                (_, Some(word)) => bail!("line {}: {:?} is not a byte in hex", line.number, shortened(word)),
+            }
+        }
+        bytes
+    };
+    ensure!(!bytes.is_empty(), "there are no bytes in hex, such as 85 02 01 f1");
+    Ok(bytes)
+}
+
+fn shortened(word: &str) -> String {
+    word.char_indices().nth(24).map_or_else(|| word.to_owned(), |(end, _)| format!("{}…", &word[..end]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_form_gives_the_same_bytes() {
+        let expected: Vec<u8> = [&[0x85, 2, 0, 0xF1, 0x20, 0x3D, 0x2D, 0x7C][..], &[0; 8], b"ab"].concat();
+        let zeros = |one: &str| one.repeat(8);
+        let forms = [
+            format!("850200F1203d2d7c{}6162", zeros("00")),
+            format!("85 02 00 f1 20 3d 2d 7c\r\n{}61\u{A0}62\r\n", zeros("00 ")),
+            format!("85:02:00:f1:20:3d:2d:7c:{}61:62", zeros("00:")),
+            format!("85-02-00-F1-20-3D-2D-7C-{}61-62", zeros("00-")),
+            format!(
+                "char msu[] = {{\n0x85, 0x2, 0x0, 0xf1, 0x20, 0x3d, 0x2d, 0x7c, /* .. */\n{}0x61, 0x62 }};",
+                zeros("0x00, ")
+            ),
+            format!("\"\\x85\\x02\\x00\\xf1\\x20\\x3d\\x2d\\x7c{}\\x61\\x62\"", zeros("\\x00")),
+            format!("H'85 H'02 H'00 H'F1 H'20 H'3D H'2D H'7C {}61h 62h", zeros("#00 ")),
+            format!("<190>Jan 15 09:00:00 itp: msu=850200f1203d2d7c{}6162", zeros("00")),
+            format!("C7TU INCOMING LINK MSG\n09:00:01 RX DATA: 85 02 00 F1 20 3D 2D 7C\n  {}61 62", zeros("00 ")),
+            format!("0000   85 02 00 f1 20 3d 2d 7c {}  .... =-|........\n0010   61 62    ab", zeros("00 ")),
+            format!(
+                "00000000  85 02 00 f1 20 3d 2d 7c  {} |.... =-|........|\n00000010  61 62  |ab|\n00000012",
+                zeros("00 ")
+            ),
+            "00000000: 8502 00f1 203d 2d7c 0000 0000 0000 0000  .... =-|........\n00000010: 6162    ab".to_owned(),
+            "09:00:00.1 IP a > b\n\t0x0000:  8502 00f1 203d 2d7c 0000 0000 0000 0000\n\t0x0010:  6162".to_owned(),
+            format!("0000000 85 02 00 f1 20 3d 2d 7c {}\n0000020 61 62\n0000022", zeros("00 ")),
+        ];
+        for form in forms {
+            assert_eq!(parse(&form).unwrap_or_else(|error| panic!("{form}: {error}")), expected, "{form}");
+        }
+    }
+
+    #[test]
+    fn what_is_not_hex_is_named_with_its_line() {
+        let cases = [
+            ("85 02\n01 0G 03", "line 2: \"0G\" is not a byte"),
+            ("85 02 1", "odd number of hex digits"),
+            ("0000  85 02\n0010  01", "line 2: expected offset 0002"),
+            ("0000  85 O2 03", "line 1: \"O2\""),
+            (" \n", "no bytes"),
+        ];
+        for (dump, expected) in cases {
+            let error = parse(dump).unwrap_err().to_string();
+            assert!(error.contains(expected), "{dump}: {error}");
+        }
+    }
+}

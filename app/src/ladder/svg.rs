@@ -1,0 +1,138 @@
+//! A ladder as SVG, dark on white for mail and print. Long text wraps, since a picture has no tooltip.
+
+use super::{Ladder, Row};
+use crate::export::markup::Escaped;
+
+const GUTTER: f32 = 118.0;
+const COLUMN: f32 = 210.0;
+const HEADING: f32 = 46.0;
+const LINE: f32 = 15.0;
+/// Of a character of small text, with room for a wider font than ours.
+const GLYPH: f32 = 6.5;
+
+const TEXT: &str = "#1C2128";
+const WEAK: &str = "#59636E";
+const RULE: &str = "#C4CBD3";
+const ACCENT: &str = "#0B5CC4";
+const BAND: &str = "#D7ECDC";
+const FAULT: &str = "#C21F2B";
+
+fn x(column: usize) -> f32 {
+    GUTTER + (column as f32 + 0.5) * COLUMN
+}
+
+fn width_of(text: &str) -> f32 {
+    text.chars().count() as f32 * GLYPH
+}
+
+fn wrapped(text: &str, width: f32) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| width_of(line) + width_of(word) + GLYPH <= width) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
+#[derive(Default)]
+struct Canvas {
+    width: f32,
+    /// What lies under the lifelines, and what over them.
+    under: String,
+    over: String,
+}
+
+impl Canvas {
+    fn text(&mut self, (x, y): (f32, f32), text: &str, colour: &str, style: &str) {
+        self.over += &format!("<text x=\"{x}\" y=\"{y}\" fill=\"{colour}\"{style}>{}</text>\n", Escaped(text));
+    }
+
+    /// Small text on a patch that hides the lifelines behind it.
+    fn label(&mut self, (x, y): (f32, f32), text: &str, colour: &str, patch: &str) {
+        let half = width_of(text) * 0.47 + 6.0;
+        let x = x.min(self.width - half - 4.0).max(GUTTER + half);
+        self.over += &rectangle((x - half, y - 11.0), (2.0 * half, LINE), patch, 7.0);
+        self.text((x, y), text, colour, "");
+    }
+
+    /// Returns where the row ends.
+    fn row(&mut self, row: &Row, title: &str, top: f32) -> f32 {
+        let (colour, paper) = match row {
+            _ if !row.findings.is_empty() => (FAULT, "#FDF0F0"),
+            Row { duplicate: true, .. } => (WEAK, "#FFFFFF"),
+            _ => (TEXT, "#FFFFFF"),
+        };
+        let (from, mut y) = (x(row.from), top + 22.0);
+        let to = if row.from == row.to { from + COLUMN * 0.45 } else { x(row.to) };
+        let (back, middle) = (to - 9.0 * (to - from).signum(), from + (to - from).clamp(-COLUMN, COLUMN) / 2.0);
+        let dashes = if row.message.is_none() { " stroke-dasharray=\"6 4\"" } else { "" };
+        self.over += &format!("<path d=\"M{from} {y}H{back}\" stroke=\"{colour}\" stroke-width=\"1.4\"{dashes}/>");
+        self.over += &format!("<path d=\"M{to} {y}L{back} {}v8z\" fill=\"{colour}\"/>\n", y - 4.0);
+        self.text((middle, y - 5.0), title, colour, " font-size=\"12\" font-weight=\"bold\"");
+
+        y += 2.0;
+        let notes =
+            [(row.details.clone(), WEAK)].into_iter().chain(row.join.map(|why| (format!("Joined: {why}"), ACCENT)));
+        for (note, colour) in notes.chain(row.findings.iter().map(|finding| (format!("⚠ {finding}"), FAULT))) {
+            for line in wrapped(&note, (self.width - GUTTER - 16.0).min(COLUMN * 2.6)) {
+                y += LINE;
+                self.label((middle, y), &line, colour, paper);
+            }
+        }
+        let marks = row.marks();
+        y += if marks.is_empty() { 0.0 } else { LINE + 3.0 };
+        marks.iter().for_each(|(column, mark)| self.label((x(*column), y), mark, TEXT, BAND));
+        let bottom = (y + 8.0).max(top + 38.0);
+        if !row.findings.is_empty() {
+            self.under += &rectangle((0.0, top), (self.width, bottom - top), paper, 0.0);
+        }
+        bottom
+    }
+}
+
+fn rectangle((x, y): (f32, f32), (width, height): (f32, f32), fill: &str, radius: f32) -> String {
+    format!("<rect x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{height}\" rx=\"{radius}\" fill=\"{fill}\"/>")
+}
+
+pub(crate) fn draw(ladder: &Ladder) -> String {
+    const RIGHT: &str = " text-anchor=\"end\"";
+    let width = GUTTER + COLUMN * ladder.columns.len().max(2) as f32;
+    let mut canvas =
+        Canvas { width, under: rectangle((0.0, 0.0), (width, HEADING - 4.0), "#F3F5F7", 0.0), ..Canvas::default() };
+    canvas.text((54.0, 26.0), "Frame", WEAK, RIGHT);
+    canvas.text((GUTTER - 4.0, 26.0), "Seconds", WEAK, RIGHT);
+    for (index, column) in ladder.columns.iter().enumerate() {
+        // A name too long for its column is squeezed, so that none of it is lost.
+        let size = (COLUMN * 1.45 / column.name.chars().count().max(1) as f32).min(13.0);
+        canvas.text((x(index), 18.0), &column.name, TEXT, &format!(" font-size=\"{size:.1}\" font-weight=\"bold\""));
+        let address = column.node.map(|node| node.to_string()).filter(|address| *address != column.name);
+        let about: Vec<String> =
+            address.into_iter().chain([column.role.to_owned()]).filter(|it| !it.is_empty()).collect();
+        canvas.text((x(index), 34.0), &about.join(", "), WEAK, "");
+    }
+    let (mut top, mut bands, with_call) = (HEADING, String::new(), ladder.has_several_calls());
+    for (index, row) in ladder.rows.iter().enumerate() {
+        let (offset, delta) = ladder.offsets(index);
+        canvas.text((54.0, top + 18.0), &row.frame.map_or("due".to_owned(), |frame| frame.to_string()), WEAK, RIGHT);
+        canvas.text((GUTTER - 4.0, top + 18.0), &format!("{offset:.3}"), TEXT, RIGHT);
+        if index > 0 {
+            canvas.text((GUTTER - 4.0, top + 32.0), &format!("{delta:+.3}"), WEAK, RIGHT);
+        }
+        let bottom = canvas.row(row, &row.title(with_call), top);
+        for (column, from, to) in ladder.bands(index, top, top + 22.0, bottom) {
+            bands += &rectangle((x(column) - 4.0, from), (8.0, to - from), BAND, 0.0);
+        }
+        top = bottom;
+    }
+    let (height, Canvas { under, over, .. }) = (top + 8.0, canvas);
+    let lifelines: String =
+        (0..ladder.columns.len()).map(|it| format!("M{} {}V{height}", x(it), HEADING - 4.0)).collect();
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"DejaVu Sans, Verdana, sans-serif\" font-size=\"11\" text-anchor=\"middle\" role=\"img\">\n\
+         <title>Ladder diagram</title>\n{}{under}{bands}\n<path d=\"{lifelines}\" stroke=\"{RULE}\"/>\n{over}</svg>\n",
+        rectangle((0.0, 0.0), (width, height), "#FFFFFF", 0.0)
+    )
+}

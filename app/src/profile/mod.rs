@@ -1,0 +1,7 @@
+//! The profile as a file that people also edit by hand: reading it, changing it, and saving it as they wrote it.
+
+mod edit;
+mod file;
+
+pub(crate) use edit::{Draft, Waiver, key_of, node_keys};
+pub(crate) use file::ProfileFile;

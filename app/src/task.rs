@@ -1,0 +1,78 @@
+//! Work that grows with the capture. It runs on a thread of its own, and stops when nobody wants it any more.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+
+use anyhow::{Result, anyhow, ensure};
+
+/// What the work and its owner know of each other.
+#[derive(Debug, Default)]
+pub(crate) struct Watch {
+    abandoned: AtomicBool,
+    thousandths: AtomicU32,
+}
+
+impl Watch {
+    /// Reports progress, and fails if the work should stop.
+    pub(crate) fn at(&self, done: usize, of: usize) -> Result<()> {
+        self.thousandths.store((done as u64 * 1_000 / of.max(1) as u64) as u32, Ordering::Relaxed);
+        ensure!(!self.abandoned.load(Ordering::Relaxed), "it was stopped");
+        Ok(())
+    }
+}
+
+/// Dropping it abandons the work.
+pub(crate) struct Task<T> {
+    watch: Arc<Watch>,
+    outcome: Receiver<Result<T>>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    pub(crate) fn start(work: impl FnOnce(&Watch) -> Result<T> + Send + 'static) -> Task<T> {
+        let (watch, (sender, outcome)) = (Arc::<Watch>::default(), mpsc::channel());
+        let shared = watch.clone();
+        // The receiver is gone if the work was abandoned.
+        std::thread::spawn(move || _ = sender.send(work(&shared)));
+        Task { watch, outcome }
+    }
+
+    /// Empties the slot once its task has finished, and gives the outcome.
+    pub(crate) fn finished(slot: &mut Option<Task<T>>) -> Option<Result<T>> {
+        let outcome = match slot.as_ref()?.outcome.try_recv() {
+            Ok(outcome) => outcome,
+            Err(TryRecvError::Empty) => return None,
+            Err(TryRecvError::Disconnected) => Err(anyhow!("the work stopped unexpectedly")),
+        };
+        *slot = None;
+        Some(outcome)
+    }
+
+    /// From 0 to 1.
+    pub(crate) fn progress(&self) -> f32 {
+        self.watch.thousandths.load(Ordering::Relaxed) as f32 / 1_000.0
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.watch.abandoned.store(true, Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dropping_a_task_stops_its_work() {
+        let (sender, receiver) = mpsc::channel();
+        drop(Task::start(move |watch| {
+            while watch.at(0, 1).is_ok() {
+                std::thread::yield_now();
+            }
+            Ok(sender.send("stopped")?)
+        }));
+        assert_eq!(receiver.recv(), Ok("stopped"));
+    }
+}

@@ -1,0 +1,116 @@
+//! The dialogs that mostly tell: the capture summary, the shortcuts and the licence.
+
+use egui::{ComboBox, Grid, ScrollArea, Ui};
+use trunkscope_dissectors::Variant;
+
+use crate::options::Options;
+use crate::store::Capture;
+use crate::text;
+use crate::window::actions::{Action, Command, shortcut_text};
+use crate::window::session::Session;
+use crate::window::theme;
+
+/// Longer lists are cut, since they are laid out whole.
+const LINKS_SHOWN: usize = 200;
+const ABOUT: &str =
+    concat!("Trunkscope ", env!("CARGO_PKG_VERSION"), ", under the MIT licence.\nIt shows text in the DejaVu fonts.");
+
+/// Returns whether the dialog is done.
+pub(super) fn show(
+    ui: &mut Ui,
+    page: Action,
+    session: Option<&Session>,
+    options: &Options,
+    commands: &mut Vec<Command>,
+) -> bool {
+    theme::title(ui, page.label());
+    ui.add_space(6.0);
+    ScrollArea::vertical().max_height(ui.ctx().content_rect().height() * 0.75).show(ui, |ui| match (page, session) {
+        (Action::Summary, Some(session)) => summary(ui, &session.capture(), options, commands),
+        (Action::Summary, None) => _ = ui.weak("No capture is open."),
+        (Action::Shortcuts, _) => shortcuts(ui),
+        _ => _ = ui.label(ABOUT),
+    });
+    ui.add_space(6.0);
+    ui.button("Close").clicked()
+}
+
+fn summary(ui: &mut Ui, capture: &Capture, options: &Options, commands: &mut Vec<Command>) {
+    let summary = &capture.summary;
+    ui.label(format!("{}, {}", text::count(summary.frames, "frame"), text::count(summary.messages, "message")));
+    if !summary.skipped.is_empty() {
+        ui.label(format!("Frames with no message: {}", text::skipped(summary)));
+    }
+    ui.add_space(6.0);
+    let mut overrides = options.overrides.clone();
+    Grid::new("links").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
+        ["Link", "Over", "Messages", "Duplicates", "Gaps", "Variant", "Read as"]
+            .into_iter()
+            .for_each(|title| _ = ui.weak(title));
+        ui.end_row();
+        ["Every link", "", "", "", "", ""].into_iter().for_each(|cell| _ = ui.label(cell));
+        choose_variant(ui, "every link", &mut overrides.variant);
+        for link in summary.links.iter().take(LINKS_SHOWN) {
+            let [messages, duplicates, gaps] = [link.messages, link.duplicates, link.gaps].map(text::grouped);
+            [&link.name, link.stack, &messages, &duplicates, &gaps, &text::variants([link])]
+                .into_iter()
+                .for_each(|cell| _ = ui.label(cell));
+            let mut variant = overrides.link_variants.remove(&link.name);
+            choose_variant(ui, &link.name, &mut variant);
+            overrides.link_variants.extend(variant.map(|variant| (link.name.clone(), variant)));
+        }
+    });
+    if summary.links.len() > LINKS_SHOWN {
+        ui.weak(format!("and {}", text::count((summary.links.len() - LINKS_SHOWN) as u64, "more link")));
+    }
+    if (overrides.variant, &overrides.link_variants) != (options.overrides.variant, &options.overrides.link_variants) {
+        commands.push(Command::Override(overrides));
+    }
+    ui.add_space(6.0);
+    for line in crate::export::switches::lines(&capture.audit.report, options).into_iter().take(LINKS_SHOWN) {
+        ui.label(line);
+    }
+    for notice in &capture.audit.report.notices {
+        ui.colored_label(
+            ui.visuals().warn_fg_color,
+            format!("Frame {}: {}", notice.frame, text::printable(&notice.text)),
+        );
+    }
+}
+
+fn choose_variant(ui: &mut Ui, link: &str, variant: &mut Option<Variant>) {
+    let name = |variant: Option<Variant>| variant.map_or("Detect", Variant::name);
+    let menu = ComboBox::from_id_salt(link).width(80.0).selected_text(name(*variant)).show_ui(ui, |ui| {
+        for choice in [None].into_iter().chain(Variant::ALL.map(Some)) {
+            ui.selectable_value(variant, choice, name(choice));
+        }
+    });
+    menu.response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::ComboBox, true, format!("Variant of {link}")));
+    ui.end_row();
+}
+
+fn shortcuts(ui: &mut Ui) {
+    let actions = Action::ALL
+        .iter()
+        .map(|&action| (action.label(), shortcut_text(ui.ctx(), action)))
+        .filter(|entry| !entry.1.is_empty());
+    let lists = [
+        ("Move in the list", "Arrows, Page keys, Home, End"),
+        ("Add a call to the ladder", "Ctrl+click, Shift+Down"),
+        ("Filter by a value, or copy it", "Right-click it"),
+        ("Complete in the filter", "Tab"),
+        ("Filter by a number, or decode hex", "Paste it"),
+    ];
+    let rows: Vec<(&str, String)> =
+        lists.map(|(what, keys)| (what, keys.to_owned())).into_iter().chain(actions).collect();
+    Grid::new("shortcuts").striped(true).spacing([24.0, 2.0]).show(ui, |ui| {
+        let (left, right) = rows.split_at(rows.len().div_ceil(2));
+        for (index, first) in left.iter().enumerate() {
+            for (what, keys) in [first].into_iter().chain(right.get(index)) {
+                ui.label(*what);
+                ui.weak(keys);
+            }
+            ui.end_row();
+        }
+    });
+}

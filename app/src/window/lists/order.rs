@@ -1,0 +1,199 @@
+//! Which rows each list shows, and in which order. Workers find that out.
+
+use std::sync::{Arc, RwLock};
+
+use anyhow::Result;
+
+use super::{CALL_COLUMNS, CallRow};
+use crate::filter::{Filter, Matcher};
+use crate::store::{self, Capture};
+use crate::task::Watch;
+use crate::window::derived::{Derived, Version};
+use crate::window::session::{Selection, View};
+use crate::window::table::Table;
+
+/// A column of the call list, and whether it is descending.
+type Sort = Option<(usize, bool)>;
+
+const NOT_LISTED: u32 = u32::MAX;
+
+/// Items are calls, messages or defects, counted from 0.
+#[derive(Default)]
+struct Order {
+    /// `None` for every item, in capture order.
+    items: Option<Vec<u32>>,
+    /// Each item's row, if they are sorted.
+    rows: Vec<u32>,
+}
+
+#[derive(Default)]
+struct List {
+    table: Table,
+    order: Derived<Order, Sort>,
+    /// The filter and the sorting of the rows on show.
+    shown: (u64, Sort),
+}
+
+#[derive(Default)]
+pub(in crate::window) struct Lists {
+    lists: [List; 3],
+    in_view: Option<View>,
+    version: Version,
+}
+
+fn count(view: View, capture: &Capture) -> usize {
+    match view {
+        View::Calls => capture.call_count(),
+        View::Messages => capture.message_count(),
+        _ => capture.audit.defects.len(),
+    }
+}
+
+pub(super) fn selection(view: View, item: usize, capture: &Capture) -> Option<Selection> {
+    match view {
+        View::Calls => capture.call(item as u64 + 1).map(|_| Selection::Call(item as u64 + 1)),
+        View::Messages => Some(Selection::Message(item as u64)),
+        _ => Some(Selection::Defect(item)),
+    }
+}
+
+fn arrange(view: View, filter: &Filter, sort: Sort, shared: &RwLock<Capture>, watch: &Watch) -> Result<Order> {
+    let (mut items, mut keys) = (Vec::new(), Vec::new());
+    store::in_stretches(
+        shared,
+        |capture| count(view, capture),
+        watch,
+        |capture, stretch| {
+            let matcher = Matcher::new(filter, capture);
+            for item in stretch {
+                let passes = match view {
+                    View::Calls => matcher.call(item as u64 + 1)?,
+                    View::Messages => matcher.message(item)?,
+                    _ => matcher.defect(item)?,
+                };
+                match sort.filter(|_| passes) {
+                    Some((column, _)) => {
+                        let outline = &capture.find_call(item as u64 + 1)?.outline;
+                        keys.push((
+                            CALL_COLUMNS[column].2(&CallRow { outline, summary: outline.summary(), capture }),
+                            item as u32,
+                        ));
+                    }
+                    None => items.extend(passes.then_some(item as u32)),
+                }
+            }
+            Ok(())
+        },
+    )?;
+    let Some((_, descending)) = sort else { return Ok(Order { items: Some(items), rows: Vec::new() }) };
+    let mut rows = vec![NOT_LISTED; keys.last().map_or(0, |key| key.1 as usize + 1)];
+    keys.sort_by(|one, other| if descending { other.0.cmp(&one.0) } else { one.0.cmp(&other.0) });
+    keys.iter().zip(0..).for_each(|(key, row)| rows[key.1 as usize] = row);
+    Ok(Order { items: Some(keys.into_iter().map(|key| key.1).collect()), rows })
+}
+
+impl Lists {
+    const VIEWS: [View; 3] = [View::Calls, View::Messages, View::Findings];
+
+    fn list(&self, view: View) -> &List {
+        &self.lists[(view as usize).min(2)]
+    }
+
+    fn items(&self, view: View) -> Option<&[u32]> {
+        self.list(view).order.value().map_or(Some(&[]), |order| order.items.as_deref())
+    }
+
+    pub(super) fn table(&mut self, view: View) -> &mut Table {
+        &mut self.lists[(view as usize).min(2)].table
+    }
+
+    pub(super) fn len(&self, view: View, capture: &Capture) -> usize {
+        self.items(view).map_or(count(view, capture), <[u32]>::len)
+    }
+
+    pub(super) fn item(&self, view: View, row: usize) -> usize {
+        self.items(view).and_then(|items| items.get(row)).map_or(row, |&item| item as usize)
+    }
+
+    pub(in crate::window) fn first(&self, view: View, capture: &Capture) -> Option<Selection> {
+        selection(view, self.item(view, 0), capture).filter(|_| self.len(view, capture) > 0)
+    }
+
+    /// How many items pass the filter, if there is one and that is known.
+    pub(in crate::window) fn matches(&self, view: View, filter: &Filter) -> Option<usize> {
+        let is_known = !filter.is_empty() && self.list(view).order.is_of(self.version);
+        self.items(view).filter(|_| is_known).map(<[u32]>::len)
+    }
+
+    pub(in crate::window) fn progress(&self) -> Option<f32> {
+        self.lists.iter().find_map(|list| list.order.progress())
+    }
+
+    /// The items are about to be numbered anew.
+    pub(in crate::window) fn forget(&mut self) {
+        self.lists.iter_mut().for_each(|list| list.order = Derived::default());
+    }
+
+    /// Has `follow` report the list as new once it is up to date.
+    pub(in crate::window) fn look_again(&mut self) {
+        self.in_view = None;
+    }
+
+    /// Keeps the list in view up to date. Returns whether it has just come to show another choice of rows.
+    pub(in crate::window) fn follow(
+        &mut self,
+        in_view: View,
+        version: Version,
+        filter: &Filter,
+        shared: &Arc<RwLock<Capture>>,
+    ) -> Result<bool> {
+        let mut is_new = false;
+        self.version = version;
+        self.in_view.take_if(|view| *view != in_view);
+        for (view, list) in Lists::VIEWS.into_iter().zip(&mut self.lists) {
+            let sort = list.table.sorted;
+            if filter.is_empty() && sort.is_none() {
+                list.order.set((version, sort), Order::default());
+            }
+            list.order.follow((view == in_view).then_some((version, sort)), || {
+                let (filter, shared) = (filter.clone(), shared.clone());
+                move |watch: &_| arrange(view, &filter, sort, &shared, watch)
+            })?;
+            if view == in_view && list.order.progress().is_none() {
+                let before = std::mem::replace(&mut list.shown, (version.filter, sort));
+                if before != list.shown {
+                    list.table.scroll_to_top();
+                }
+                // After a click on a heading it is the top of the list that is wanted, and not the selection.
+                let was_in_view = self.in_view.replace(view) == Some(view);
+                is_new = before.0 != version.filter || !was_in_view;
+            }
+        }
+        Ok(is_new)
+    }
+
+    /// Brings a message, its call or a defect into view. Returns whether the list has it.
+    pub(in crate::window) fn reveal(
+        &mut self,
+        view: View,
+        capture: &Capture,
+        message: u64,
+        defect: Option<usize>,
+    ) -> bool {
+        let item = match view {
+            View::Calls => capture.row(message as usize).and_then(|row| row.call()).map(|call| call as usize - 1),
+            View::Messages => Some(message as usize),
+            _ => defect,
+        };
+        let row = item.zip(self.list(view).order.value()).and_then(|(item, order)| match &order.items {
+            None => Some(item),
+            Some(items) if order.rows.is_empty() => items.binary_search(&(item as u32)).ok(),
+            Some(_) => order.rows.get(item).filter(|&&row| row != NOT_LISTED).map(|&row| row as usize),
+        });
+        let table = self.table(view);
+        if row.is_some() && row != table.cursor {
+            (table.cursor, table.reveal) = (row, true);
+        }
+        row.is_some()
+    }
+}

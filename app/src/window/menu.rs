@@ -1,0 +1,107 @@
+//! The bar at the top: menus, views and the filter.
+
+use std::path::PathBuf;
+
+use egui::Ui;
+
+use super::actions::Action::*;
+use super::actions::{Command, items, shortcut_text};
+use super::session::{Session, View};
+use super::{conformance, filter_bar};
+use crate::notation::{Notation, PointCodes, Times};
+use crate::options::Options;
+use crate::samples::SAMPLES;
+use crate::source::Input;
+
+fn choices(ui: &mut Ui, title: &str, inputs: Vec<Input>, commands: &mut Vec<Command>) {
+    ui.add_enabled_ui(!inputs.is_empty(), |ui| {
+        ui.menu_button(title, |ui| {
+            let chosen = inputs.into_iter().filter(|input| ui.button(input.name()).clicked());
+            commands.extend(chosen.map(|input| Command::Open(vec![input])));
+        })
+    });
+}
+
+fn notations(ui: &mut Ui, before: Notation, commands: &mut Vec<Command>) {
+    let mut notation = before;
+    ui.menu_button("Point codes", |ui| {
+        for (choice, label) in [
+            (PointCodes::Usual, "As usual for the variant"),
+            (PointCodes::Parts, "In three parts"),
+            (PointCodes::Decimal, "Decimal"),
+            (PointCodes::Hex, "Hexadecimal"),
+        ] {
+            ui.radio_value(&mut notation.point_codes, choice, label);
+        }
+    });
+    ui.menu_button("Times", |ui| {
+        for (choice, label) in
+            [(Times::Utc, "In UTC"), (Times::Local, "In local time"), (Times::SinceStart, "Seconds since the start")]
+        {
+            ui.radio_value(&mut notation.times, choice, label);
+        }
+        ui.add_enabled(
+            before.times != Times::SinceStart,
+            egui::Checkbox::new(&mut notation.with_date, "With the date"),
+        );
+    });
+    commands.extend((notation != before).then_some(Command::Notate(notation)));
+}
+
+pub(super) fn bar(
+    ui: &mut Ui,
+    session: Option<&mut Session>,
+    recent: &[PathBuf],
+    options: &Options,
+    commands: &mut Vec<Command>,
+) {
+    let open = session.is_some();
+    ui.add_space(2.0);
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 4.0;
+        ui.menu_button("File", |ui| {
+            items(ui, &[Open, OpenPath], true, commands);
+            choices(ui, "Recent", recent.iter().cloned().map(Input::File).collect(), commands);
+            choices(ui, "Samples", SAMPLES.iter().map(Input::Sample).collect(), commands);
+            items(ui, &[Decode], true, commands);
+            ui.separator();
+            items(ui, &[SaveReport, SaveCall, SaveLadder, Export], open, commands);
+            ui.separator();
+            items(ui, &[EditProfile, LoadProfile], true, commands);
+            items(ui, &[UnloadProfile], options.profile.is_some(), commands);
+            ui.separator();
+            items(ui, &[Reload, Close], open, commands);
+            items(ui, &[Quit], true, commands);
+        });
+        ui.menu_button("View", |ui| {
+            items(ui, &[Find, ClearFilter, NextTab, Summary, CopyLadder, CopyFields], open, commands);
+            ui.separator();
+            notations(ui, options.notation, commands);
+            items(ui, &[Theme], true, commands);
+        });
+        ui.menu_button("Go", |ui| {
+            items(ui, &[NextFinding, PreviousFinding, StepForward, StepBack, FirstStep, LastStep, Play], open, commands)
+        });
+        ui.menu_button("Help", |ui| items(ui, &[Shortcuts, About], true, commands));
+        let Some(session) = session else { return };
+        ui.separator();
+        for (view, action) in [
+            (View::Calls, Calls),
+            (View::Messages, Messages),
+            (View::Findings, Findings),
+            (View::Conformance, Conformance),
+            (View::Statistics, Statistics),
+        ] {
+            let tab = ui.selectable_label(session.view == view, action.label());
+            if tab.on_hover_text(shortcut_text(ui.ctx(), action)).clicked() {
+                commands.push(Command::Act(action));
+            }
+        }
+        ui.separator();
+        match session.view {
+            View::Conformance => conformance::search_field(ui, &mut session.conformance),
+            _ => filter_bar::show(ui, session, options, commands),
+        }
+    });
+    ui.add_space(2.0);
+}

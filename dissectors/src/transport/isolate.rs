@@ -1,0 +1,224 @@
+//! Takes messages out of their frames, so that a few of them make a capture of their own.
+//!
+//! Each gets a frame with its original headers, less whatever was bundled with it. Sequence numbers are counted anew,
+//! since the holes left by other traffic would read as loss.
+
+use crc::{CRC_16_IBM_SDLC, CRC_32_ISCSI, Crc};
+use etherparse::checksum::Sum16BitWords;
+use foldhash::HashMap;
+
+use super::ip::{self, Packet};
+use super::link_layer::{self, Next};
+use super::{Link, mtp2, sctp};
+use crate::sigtran::Sigtran;
+use crate::table::be32;
+use crate::{Carrier, Content, Envelope, LinkId, Message, Span};
+
+const LINKTYPE_MTP3: u16 = 141;
+/// Links start this far apart in their numbering, so that none is taken for another path of the same association.
+const NUMBERS_PER_LINK: u32 = 1 << 16;
+/// How far back a retransmission can find the number that its original was given.
+const REMEMBERED: usize = 1 << 14;
+
+/// A link, and for MTP2, where one interface may carry both directions, the destination.
+type Lane = (LinkId, u32);
+
+/// A frame that holds one message.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Isolated {
+    pub link_type: u16,
+    /// Frames with no addresses need an interface for each value of this.
+    pub channel: Option<(LinkId, u32)>,
+    pub bytes: Vec<u8>,
+    pub original_len: usize,
+    /// It has the sequence number of a frame made earlier.
+    pub repeats: bool,
+}
+
+#[derive(Debug, Default)]
+struct Numbering {
+    count: u32,
+    /// By the original number.
+    given: HashMap<u32, u32>,
+}
+
+/// Give it messages in capture order.
+#[derive(Debug, Default)]
+pub struct Isolator {
+    lanes: HashMap<Lane, Numbering>,
+}
+
+impl Isolator {
+    /// `frame` and `carrier` are as for [`describe`](super::describe). `None` if the message is not where they say.
+    pub fn isolate(&mut self, envelope: &Envelope, link: &Link, frame: &[u8], carrier: &[u8]) -> Option<Isolated> {
+        let mut isolated = Isolated {
+            link_type: link.link_type,
+            channel: Some((envelope.link, 0)),
+            bytes: frame.to_vec(),
+            original_len: frame.len() + usize::from(envelope.cut_short),
+            repeats: false,
+        };
+        match link_layer::next(link.link_type, frame) {
+            Next::Ip(at) => self.over_ip(envelope, link, at, carrier, &mut isolated)?,
+            Next::Mtp2(pseudo) => self.over_mtp2(envelope, pseudo, &mut isolated)?,
+            _ => {}
+        }
+        Some(isolated)
+    }
+
+    /// Frees the number of the frame just made, which will not be written. It must not be one that repeats.
+    pub fn take_back(&mut self, envelope: &Envelope, isolated: &Isolated) {
+        if let Some(Numbering { count, given }) = self.lanes.get_mut(&isolated.channel.unwrap_or((envelope.link, 0))) {
+            given.retain(|_, number| number != count);
+            *count = count.wrapping_sub(1);
+        }
+    }
+
+    /// The message's place on its lane, counted from 1, and whether an earlier one has it too.
+    fn number(&mut self, lane: Lane, original: u32, envelope: &Envelope) -> (u32, bool) {
+        let numbering = self.lanes.entry(lane).or_default();
+        let is_retransmission = envelope.duplicate == Some(crate::Duplicate::Retransmission);
+        if let Some(&number) = numbering.given.get(&original).filter(|_| is_retransmission) {
+            return (number, true);
+        }
+        if numbering.given.len() >= REMEMBERED {
+            let oldest = numbering.count.saturating_sub(REMEMBERED as u32 / 2);
+            numbering.given.retain(|_, number| *number > oldest);
+        }
+        numbering.count = numbering.count.wrapping_add(1);
+        numbering.given.insert(original, numbering.count);
+        (numbering.count, false)
+    }
+
+    fn over_mtp2(&mut self, envelope: &Envelope, pseudo: Option<mtp2::PseudoHeader>, out: &mut Isolated) -> Option<()> {
+        static CHECKSUM: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_SDLC);
+        let at = pseudo.map_or(0, |_| mtp2::PseudoHeader::LEN);
+        let unit = out.bytes.get_mut(at..)?;
+        let header = mtp2::Header::parse(unit, pseudo.is_some_and(|pseudo| pseudo.extended))?;
+        let had_checksum =
+            unit.split_last_chunk().is_some_and(|(rest, sum)| CHECKSUM.checksum(rest).to_le_bytes() == *sum);
+        let lane = (envelope.link, envelope.label().map_or(0, |label| label.dpc));
+        let (number, repeats) = self.number(lane, header.fsn, envelope);
+        match &mut unit[header.width..2 * header.width] {
+            [low, high] => (*low, *high) = (number as u8, *high & 0xF0 | (number >> 8) as u8 & 0x0F),
+            fsn => fsn[0] = fsn[0] & 0x80 | number as u8 & 0x7F,
+        }
+        if let Some((rest, sum)) = unit.split_last_chunk_mut().filter(|_| had_checksum) {
+            *sum = CHECKSUM.checksum(rest).to_le_bytes();
+        }
+        if envelope.cut_short {
+            out.original_len = out.original_len.max(at + 3 * header.width + header.length) + 2;
+        }
+        (out.channel, out.repeats) = (Some(lane), repeats);
+        Some(())
+    }
+
+    fn over_ip(
+        &mut self,
+        envelope: &Envelope,
+        link: &Link,
+        at: usize,
+        carrier: &[u8],
+        out: &mut Isolated,
+    ) -> Option<()> {
+        let frame = &out.bytes;
+        let packet = Packet::parse(frame, at)?;
+        let (protocol, whole) = match envelope.carrier {
+            Carrier::IpPayload(protocol) => (protocol, Some((carrier, Span::new(0, carrier.len())))),
+            _ => (packet.protocol, packet.fragment.is_none().then_some((frame.as_slice(), packet.payload))),
+        };
+        let (payload, len) = match (protocol, whole) {
+            (ip::SCTP, _) => {
+                let (mut chunk, len) = own_chunk(envelope, whole, carrier)?;
+                out.repeats = self.renumber(envelope, &mut chunk)?;
+                let tag = whole.and_then(|(bytes, packet)| be32(packet.of(bytes), 4));
+                (sctp_packet(link, tag.unwrap_or(1), &chunk, len)?, sctp::HEADER + len.next_multiple_of(4))
+            }
+            (_, Some((bytes, span))) => (span.of(bytes).to_vec(), span.len as usize),
+            (_, None) => {
+                (out.link_type, out.bytes, out.original_len) = (LINKTYPE_MTP3, carrier.to_vec(), carrier.len());
+                return (envelope.carrier == Carrier::Msu).then_some(());
+            }
+        };
+        let header = ip_header(&frame[at..], protocol, len)?;
+        (out.channel, out.original_len) = (None, at + header.len() + len);
+        out.bytes = [&frame[..at], &header, &payload].concat();
+        Some(())
+    }
+
+    /// Returns whether the chunk repeats an earlier one.
+    fn renumber(&mut self, envelope: &Envelope, chunk: &mut [u8]) -> Option<bool> {
+        let (number, repeats) = self.number((envelope.link, 0), be32(chunk, 4)?, envelope);
+        let tsn = envelope.link.0.wrapping_mul(NUMBERS_PER_LINK).wrapping_add(number);
+        chunk[4..8].copy_from_slice(&tsn.to_be_bytes());
+        let message = chunk.get_mut(sctp::DATA_HEADER..)?;
+        if Sigtran::new(message).m2pa_sequence().is_some() {
+            message[13..16].copy_from_slice(&number.to_be_bytes()[1..]);
+        }
+        Some(repeats)
+    }
+}
+
+/// The DATA chunk of the message as far as it was captured, and its whole length.
+fn own_chunk(envelope: &Envelope, packet: Option<(&[u8], Span)>, carrier: &[u8]) -> Option<(Vec<u8>, usize)> {
+    let mut chunks = packet.into_iter().flat_map(|(bytes, packet)| {
+        sctp::chunks(bytes, packet).filter(|chunk| chunk.0 == 0).map(move |(_, span)| (span, span.of(bytes)))
+    });
+    let (span, chunk) = match (envelope.carrier, envelope.content) {
+        (Carrier::Sigtran, _) => {
+            let len = sctp::DATA_HEADER + carrier.len();
+            let last_piece = chunks.find(|(_, chunk)| chunk[1] & 3 != 3).and_then(|it| it.1.get(4..sctp::DATA_HEADER));
+            let header = [&[0, 3], &u16::try_from(len).ok()?.to_be_bytes(), last_piece.unwrap_or(&[0; 12])].concat();
+            return Some(([&header, carrier].concat(), len));
+        }
+        (Carrier::Segments, Content::SegmentedSccp(len)) => {
+            let segment = carrier.get(..usize::from(len)).filter(|segment| !segment.is_empty())?;
+            chunks.find(|(_, chunk)| chunk.windows(segment.len()).any(|window| window == segment))?
+        }
+        _ => {
+            let payload = envelope.payload.start as usize;
+            chunks.find(|(span, _)| (span.start as usize) < payload && payload <= span.range().end)?
+        }
+    };
+    Some((chunk.to_vec(), span.len as usize))
+}
+
+fn sctp_packet(link: &Link, tag: u32, chunk: &[u8], len: usize) -> Option<Vec<u8>> {
+    static CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
+    let (from, to) = link.ends?;
+    let mut packet =
+        [&from.port().to_be_bytes()[..], &to.port().to_be_bytes(), &tag.to_be_bytes(), &[0; 4], chunk].concat();
+    if chunk.len() == len {
+        packet.resize(packet.len().next_multiple_of(4), 0);
+    }
+    let checksum = CHECKSUM.checksum(&packet).to_le_bytes();
+    packet[8..12].copy_from_slice(&checksum);
+    Some(packet)
+}
+
+/// The original header with no options, extensions or fragmentation, for a payload of `len` bytes.
+fn ip_header(original: &[u8], protocol: u8, len: usize) -> Option<Vec<u8>> {
+    if original.first()? >> 4 == 6 {
+        let mut header = original.get(..40)?.to_vec();
+        header[4..6].copy_from_slice(&u16::try_from(len).ok()?.to_be_bytes());
+        header[6] = protocol;
+        return Some(header);
+    }
+    let mut header = original.get(..20)?.to_vec();
+    header[2..4].copy_from_slice(&u16::try_from(20 + len).ok()?.to_be_bytes());
+    (header[0], header[6], header[7], header[9], header[10], header[11]) = (0x45, header[6] & 0x40, 0, protocol, 0, 0);
+    let checksum = Sum16BitWords::new().add_slice(&header).ones_complement();
+    header[10..12].copy_from_slice(&checksum.to_ne_bytes());
+    Some(header)
+}
+
+impl Message<'_> {
+    /// If this is an earlier segment of the SCCP message that `last` completes, whether it is the first.
+    pub fn segment_of(&self, last: &Message<'_>) -> Option<bool> {
+        let (own, other) = (self.sccp()?, last.sccp()?);
+        let (segment, reference) = (own.segment()?, other.segment()?.reference);
+        let same_sender =
+            own.calling().map(|it| it.span.of(self.payload)) == other.calling().map(|it| it.span.of(last.payload));
+        (same_sender && segment.reference == reference && segment.remaining > 0).then_some(segment.first)
+    }
+}
