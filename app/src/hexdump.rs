@@ -1,6 +1,6 @@
 //! Bytes from the text that logs and dump tools print.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use trunkscope_dissectors::{LONGEST_LOOSE, Layer, Reading, Variant, read_loose};
 
 use crate::options::Options;
@@ -80,10 +80,26 @@ impl Line<'_> {
         usize::from_str_radix(digits(self.words.first()?.text)?, radix).ok()
     }
 
-    /// Whether it starts with a zero that is an offset and not data.
+    fn width(&self, index: usize) -> Option<usize> {
+        self.words.get(index).and_then(|word| digits(word.text)).map(str::len)
+    }
+
+    /// Whether its first word is an offset and not data.
     fn starts_dump(&self) -> bool {
-        let width = |index: usize| self.words.get(index).and_then(|word| digits(word.text)).map(str::len);
-        self.offset(16) == Some(0) && (self.labelled || width(0) > width(1) && width(1).is_some())
+        let (Some(offset), Some(next)) = (self.width(0), self.width(1)) else { return false };
+        let after = &self.words[0].rest[self.words[0].text.len()..];
+        let is_set_apart = self.offset(16) == Some(0) || after.starts_with("  ") || after.starts_with('\t');
+        self.labelled || offset > next && is_set_apart
+    }
+
+    /// How many words make up a label such as `10:42:07 RX DATA:`, or a time alone.
+    fn label_len(&self) -> usize {
+        let ends_label = |word: &Word<'_>| digits(word.text).is_none() && word.rest[word.text.len()..].starts_with(':');
+        let head = self.words[0].rest.split_whitespace().next().unwrap_or_default();
+        let is_time = head.trim_end_matches(':').matches(':').count() == 2
+            && head.chars().all(|c| c.is_ascii_digit() || ":.]".contains(c))
+            && self.words.len() > 3;
+        self.words.iter().take(32).rposition(ends_label).map_or(if is_time { 3 } else { 0 }, |last| last + 1)
     }
 
     /// The bytes from word `first` on, and the first word that is neither those nor the column of characters.
@@ -120,61 +136,74 @@ fn is_character_column(text: &str, bytes: &[u8]) -> bool {
 
 /// Lines with offsets, which are checked so that a lost line cannot go unnoticed.
 fn numbered(lines: &[Line<'_>]) -> Result<Vec<u8>> {
+    // Plain `hexdump` and `od -x` print pairs of bytes the other way round, and pad the last.
+    let is_swapped = !lines[0].labelled && (lines[0].width(0), lines[0].width(1)) == (Some(7), Some(4));
     let mut bytes = Vec::new();
     for line in lines {
-        let is_here = [16, 8, 10].into_iter().any(|radix| line.offset(radix) == Some(bytes.len()));
-        let first = line.words[0].text;
-        ensure!(is_here, "line {}: expected offset {:04x}, but it starts with {first:?}", line.number, bytes.len());
-        let (more, stray) = line.bytes(1);
+        let is_at = |len| {
+            [16, 8, 10].into_iter().any(|radix| {
+                line.offset(radix)
+                    .zip(lines[0].offset(radix))
+                    .is_some_and(|(at, base)| at.checked_sub(base) == Some(len))
+            })
+        };
+        if is_swapped && line.words.len() == 1 && is_at(bytes.len().wrapping_sub(1)) {
+            bytes.pop();
+        }
+        let (first, read) = (shortened(line.words[0].text), count(bytes.len() as u64, "byte"));
+        ensure!(is_at(bytes.len()), "line {}: {first:?} is not the offset that follows {read}", line.number);
+        let (mut more, stray) = line.bytes(1);
         // Whatever follows a full line is its column of characters.
         if let Some(word) = stray.filter(|word| more.is_empty() || word.len() <= 2 && more.len() % 8 != 0) {
-            bail!("line {}: {word:?} is not a byte in hex", line.number);
+            return Err(not_a_byte(line, word));
         }
+        more.chunks_mut(2).filter(|_| is_swapped).for_each(<[u8]>::reverse);
         bytes.extend(more);
     }
     Ok(bytes)
 }
 
+fn unnumbered(lines: &[Line<'_>]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    for line in lines {
+        let is_heading = lines.len() > 1 && line.words.iter().rev().take(2).all(|word| digits(word.text).is_none());
+        match line.bytes(line.label_len()) {
+            (more, None) => bytes.extend(more),
+            (more, Some(word)) if more.is_empty() && (is_heading || word == "#") => {}
+            (_, Some(word)) => return Err(not_a_byte(line, word)),
+        }
+    }
+    Ok(bytes)
+}
+
+fn not_a_byte(line: &Line<'_>, word: &str) -> anyhow::Error {
+    let why = if digits(word).is_some() { "has an odd number of hex digits" } else { "is not a byte in hex" };
+    anyhow!("line {}: {:?} {why}", line.number, shortened(word))
+}
+
+/// The line without a comment after it, or a name and `=` before it.
+fn bare(line: &str) -> &str {
+    // After an offset, either may just as well be in the column of characters.
+    if split(0, line).starts_dump() {
+        return line;
+    }
+    let line = ["//", "/*"].iter().fold(line, |line, mark| line.split_once(mark).map_or(line, |(code, _)| code));
+    line.rsplit_once('=')
+        .filter(|(name, _)| {
+            name.ends_with(|c: char| c.is_alphabetic() || " ]".contains(c)) && !name.trim().contains("  ")
+        })
+        .map_or(line, |(_, value)| value)
+}
+
 pub(crate) fn parse(dump: &str) -> Result<Vec<u8>> {
     ensure!(dump.len() <= LONGEST, "the text is longer than the limit of 1 MiB");
     let dump = dump.replace("\r\n", "\n").replace("\\x", " 0x");
-    let lines = (1..).zip(dump.split(['\n', '\r'])).map(|(number, line)| {
-        // What comes before `=` is a name, unless that is in a column of characters.
-        let named = line.rsplit_once('=').filter(|(name, _)| {
-            digits(name.split([' ', ':']).find(|it| !it.is_empty()).unwrap_or("")).is_none_or(|it| it.len() == 2)
-                && !name.contains("  ")
-        });
-        let line = named.map_or(line, |(_, value)| value);
-        split(number, line.split(" //").next().unwrap_or(line).split(" /*").next().unwrap_or(line))
-    });
-    let mut lines: Vec<Line<'_>> = lines.filter(|line| !line.words.is_empty()).collect();
-    let is_text = |line: &Line<'_>| line.words.iter().rev().take(2).all(|word| digits(word.text).is_none());
-    let bytes = if let Some(first) = lines
-        .iter()
-        .take(8)
-        .position(Line::starts_dump)
-        .filter(|&first| lines[..first].iter().all(|line| line.bytes(0).1.is_some()))
-    {
-        lines.truncate(lines.iter().rposition(|line| line.offset(16).is_some()).map_or(0, |last| last + 1));
-        numbered(&lines[first..])?
-    } else {
-        let mut bytes = Vec::new();
-        for line in &lines {
-            // A label, such as `10:42:07 RX DATA:`, ends at its last colon.
-            let ends_label =
-                |word: &Word<'_>| digits(word.text).is_none() && word.rest[word.text.len()..].starts_with(':');
-            match line.bytes(line.words.iter().take(32).rposition(ends_label).map_or(0, |last| last + 1)) {
-                (more, None) => bytes.extend(more),
-                // A heading, or a comment.
-                (more, Some(word))
-                    if more.is_empty() && (is_text(line) && lines.len() > 1 || word == "#" || word == "/*") => {}
-                (_, Some(word)) if digits(word).is_some() => {
-                    bail!("line {}: {:?} has an odd number of hex digits", line.number, shortened(word))
-                }
-                (_, Some(word)) => bail!("line {}: {:?} is not a byte in hex", line.number, shortened(word)),
-            }
-        }
-        bytes
+    let lines = (1..).zip(dump.split(['\n', '\r'])).map(|(number, line)| split(number, bare(line)));
+    let lines: Vec<Line<'_>> = lines.filter(|line| !line.words.is_empty()).collect();
+    let first_data = lines.iter().position(|line| line.starts_dump() || line.bytes(0).1.is_none());
+    let bytes = match first_data.filter(|&first| lines[first].starts_dump()) {
+        Some(first) => numbered(&lines[first..=lines.iter().rposition(|it| it.width(0).is_some()).unwrap_or(first)])?,
+        None => unnumbered(&lines)?,
     };
     ensure!(!bytes.is_empty(), "there are no bytes in hex, such as 85 02 01 f1");
     Ok(bytes)
@@ -213,9 +242,23 @@ mod tests {
             "00000000: 8502 00f1 203d 2d7c 0000 0000 0000 0000  .... =-|........\n00000010: 6162    ab".to_owned(),
             "09:00:00.1 IP a > b\n\t0x0000:  8502 00f1 203d 2d7c 0000 0000 0000 0000\n\t0x0010:  6162".to_owned(),
             format!("0000000 85 02 00 f1 20 3d 2d 7c {}\n0000020 61 62\n0000022", zeros("00 ")),
+            "0000000 0285 f100 3d20 7c2d 0000 0000 0000 0000\n0000010 6261\n0000012".to_owned(),
+            format!("0050  85 02 00 f1 20 3d 2d 7c\n0058  {}\n0060  61 62", zeros("00 ")),
+            format!("09:00:01 85 02 00 f1 20 3d 2d 7c\n[09:00:01.250] {}61 62", zeros("00 ")),
         ];
         for form in forms {
             assert_eq!(parse(&form).unwrap_or_else(|error| panic!("{form}: {error}")), expected, "{form}");
+        }
+    }
+
+    #[test]
+    fn every_start_of_a_dump_is_read_or_refused_with_a_reason() {
+        let dump = "é=0x: \u{A0}0000000 0285 f1 |é.|\n09:00:01 RX: \\x0 H'\n0000001\nffffffffffffffffffff: 00 /* =";
+        let cuts = || dump.char_indices().map(|(at, _)| at);
+        for (start, end) in cuts().flat_map(|start| cuts().filter(move |&end| end > start).map(move |end| (start, end)))
+        {
+            let outcome = parse(&dump[start..end]).map_err(|error| error.to_string());
+            assert!(outcome.err().is_none_or(|error| error.starts_with("line ") || error.contains("no bytes")));
         }
     }
 
@@ -224,7 +267,7 @@ mod tests {
         let cases = [
             ("85 02\n01 0G 03", "line 2: \"0G\" is not a byte"),
             ("85 02 1", "odd number of hex digits"),
-            ("0000  85 02\n0010  01", "line 2: expected offset 0002"),
+            ("0000  85 02\n0010  01", "line 2: \"0010\" is not the offset that follows 2 bytes"),
             ("0000  85 O2 03", "line 1: \"O2\""),
             (" \n", "no bytes"),
         ];

@@ -1,40 +1,9 @@
 use std::io::Write;
-use std::process::{Command, Stdio};
 
-use serde_json::{Value, json};
-use trunkscope_samples::isup::*;
-use trunkscope_samples::{Scenario, wire};
+use serde_json::json;
+use trunkscope_samples::wire;
 
 use crate::*;
-
-/// The exit code, standard output and standard error of a run with no display.
-fn run(arguments: &[&str], input: &[u8]) -> (i32, String, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_trunkscope"));
-    command.args(arguments).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input).unwrap();
-    let output = child.wait_with_output().unwrap();
-    (
-        output.status.code().unwrap(),
-        String::from_utf8(output.stdout).unwrap(),
-        String::from_utf8(output.stderr).unwrap(),
-    )
-}
-
-fn lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-}
-
-#[track_caller]
-fn assert_has(value: &Value, expected: Value) {
-    for (key, expected) in expected.as_object().unwrap() {
-        assert_eq!(value.get(key), Some(expected), "{key} of {value}");
-    }
-}
-
-fn call() -> Scenario {
-    Scenario::ansi().forward(iam("9725550142", "2145550101")).back(acm()).back(anm()).forward(rel(16)).back(rlc())
-}
 
 #[test]
 fn the_text_audit_and_ladder_read_well() {

@@ -1,43 +1,8 @@
 use egui::{Key, Modifiers};
-use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use trunkscope_app::Window;
 
+use crate::driver::*;
 use crate::*;
-
-type Driver = Harness<'static, Window>;
-
-fn open(files: &[PathBuf]) -> Driver {
-    let mut driver = Harness::builder()
-        .with_size([1280.0, 800.0])
-        .build_ui_state(|ui, window: &mut Window| window.show(ui), Window::opening(files));
-    settle(&mut driver);
-    driver
-}
-
-/// Runs frames until the workers have finished.
-fn settle(driver: &mut Driver) {
-    driver.run_steps(3);
-    while driver.state().is_busy() {
-        std::thread::yield_now();
-        driver.step();
-    }
-    driver.run_steps(3);
-}
-
-fn click(driver: &mut Driver, label: &str) {
-    driver.get_all_by_label_contains(label).next().unwrap().click();
-    settle(driver);
-}
-
-fn press(driver: &mut Driver, modifiers: Modifiers, key: Key) {
-    driver.key_press_modifiers(modifiers, key);
-    settle(driver);
-}
-
-fn shows(driver: &Driver, label: &str) -> bool {
-    driver.query_all_by_label_contains(label).next().is_some()
-}
 
 #[test]
 fn a_sample_opens_from_the_welcome_view() {

@@ -75,16 +75,22 @@ fn counts(values: impl IntoIterator<Item = u64>) -> String {
     numbers("td", values.into_iter().map(|value| if value == 0 { String::new() } else { grouped(value) }))
 }
 
-/// The innermost fields that lie in `fault`, or else the one that holds it, are marked.
+/// Marks the field that is `fault`, or else the innermost that holds it.
 fn marked_tree(fields: &[Field], depth: usize, fault: Option<Span>) -> String {
     let holds = |field: &Field| {
         fault.is_some_and(|it| field.span.start <= it.start && it.range().end <= field.span.range().end)
     };
+    // A layer's span covers the layers that it carries, and several fields can share one octet.
+    let narrowest = fields.iter().filter(|field| holds(field)).map(|field| field.span.len).min();
     let line = |field: &Field| {
         let (text, indent) = (Escaped(plain::field_line(field)), "  ".repeat(depth));
-        let is_fault = Some(field.span) == fault || holds(field) && !field.children.iter().any(holds);
+        let leads_there = holds(field) && Some(field.span.len) == narrowest;
+        let is_fault = leads_there && (Some(field.span) == fault || !field.children.iter().any(holds));
         let text = if is_fault { format!("<mark>{text}</mark>") } else { text.to_string() };
-        format!("{indent}{text}\n{}", marked_tree(&field.children, depth + 1, fault.filter(|_| !is_fault)))
+        format!(
+            "{indent}{text}\n{}",
+            marked_tree(&field.children, depth + 1, fault.filter(|_| leads_there && !is_fault))
+        )
     };
     fields.iter().map(line).collect()
 }

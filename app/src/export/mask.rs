@@ -76,7 +76,9 @@ impl Secrets {
             };
             let is_dump = field.value.len() > 2 && field.value.split(' ').all(|pair| pair.len() == 2);
             let holds_secret = self.spans.iter().any(overlaps);
-            if field.private || is_dump && holds_secret {
+            // A short PIN could be found again by trying each against a checksum.
+            let betrays = field.name == "Checksum" && !self.spans.is_empty();
+            if field.private || is_dump && holds_secret || betrays {
                 field.value = hidden(&field.value);
             } else if holds_secret {
                 field.value = self.scrub(&field.value, false);

@@ -27,11 +27,11 @@ const VERDICTS: [(&str, &str); 8] = [
 ];
 const COLUMNS: [Column; 6] = [
     words("Requirement", 104.0),
-    words("Label", 108.0),
+    words("Label", 100.0),
     words("Summary", 0.0),
     figures("Held", 58.0),
     figures("Broken", 58.0),
-    words("Verdict", 128.0),
+    words("Verdict", 122.0),
 ];
 /// Further calls of a requirement are reached through the filter.
 const CALLS_SHOWN: usize = 8;
@@ -132,6 +132,7 @@ impl Conformance {
         let (title, font, indent) = match part {
             (family, None) => (family.name().to_uppercase(), theme::bold(13.0), 4.0),
             (_, Some(name)) if name.starts_with(char::is_numeric) => (format!("Chapter {name}"), theme::body(), 12.0),
+            (_, Some(name)) if name.len() == 1 => (format!("Appendix {name}"), theme::body(), 12.0),
             (_, Some(name)) => (name.to_owned(), theme::body(), 12.0),
         };
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 19.0), Sense::click());
@@ -279,11 +280,11 @@ fn details(ui: &mut Ui, standing: &Standing, capture: &Capture, commands: &mut V
         }
     }
     ui.horizontal_wrapped(|ui| {
-        let culprit = audit.findings_of_rule(rule).next().map(|finding| (finding.rule, finding.culprit));
+        let first = audit.of_rule(rule).first().map(|&defect| audit.defect(defect));
         let choices = [
             ("Show failing calls", failing_calls(rule, audit)),
             ("Show a passing call", passing_call(standing)),
-            ("Waive…", culprit.map(|(rule, node)| vec![Command::Ask(Request::Waive(rule, Some(node)))])),
+            ("Waive…", first.map(|findings| vec![super::findings::waive(findings)])),
         ];
         for (label, steps) in choices {
             commands.extend(steps.filter(|_| ui.button(label).clicked()).unwrap_or_default());

@@ -35,12 +35,17 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
                         ui.ctx().copy_text(plain::defect(findings, &capture.options));
                     }
                     if ui.button("Waive…").clicked() {
-                        commands.push(Command::Ask(Request::Waive(findings[0].rule, Some(findings[0].culprit))));
+                        commands.push(waive(findings));
                     }
                 });
             });
         }
     });
+}
+
+/// Asks to waive a defect under each requirement that it breaks, or it would come back under the next.
+pub(super) fn waive(findings: &[Finding]) -> Command {
+    Command::Ask(Request::Waive(findings.iter().map(|finding| finding.rule).collect(), findings[0].culprit))
 }
 
 fn heading(ui: &Ui, finding: &Finding) -> RichText {

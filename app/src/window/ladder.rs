@@ -1,6 +1,7 @@
 //! Paints the ladder.
 
 use egui::{Align2, Color32, Rect, ScrollArea, Sense, Shape, Stroke, Ui, pos2, vec2};
+use trunkscope_callmodel::Outline;
 
 use super::actions::{self, Action, Command};
 use super::dialogs::Request;
@@ -8,13 +9,14 @@ use super::session::{Selection, Session, Tab};
 use super::theme::{self, Palette};
 use crate::filter::equals;
 use crate::ladder::{Ladder, Row};
+use crate::store::Capture;
 
 const GUTTER: f32 = 78.0;
 const HEADING: f32 = 38.0;
 const ARROW: f32 = 22.0;
 const LINE: f32 = 16.0;
 const BAND: f32 = 19.0;
-const COLUMN_WIDTHS: (f32, f32) = (150.0, 300.0);
+const COLUMN_WIDTHS: (f32, f32) = (124.0, 300.0);
 
 fn height(row: &Row) -> f32 {
     let lines = usize::from(!row.details.is_empty()) + usize::from(row.join.is_some()) + row.defects.len();
@@ -36,11 +38,16 @@ impl Grid {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Command>) {
+pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, commands: &mut Vec<Command>) {
     let ladder = &session.ladder;
     if ladder.rows.is_empty() {
         ui.centered_and_justified(|ui| ui.weak("Select a call or a message."));
         return;
+    }
+    if let Some(replayed) = session.replayed() {
+        egui::Frame::new()
+            .inner_margin(egui::Margin::symmetric(8, 2))
+            .show(ui, |ui| ui.label(outcome(&replayed.call.outline, capture)));
     }
     let (palette, columns) = (Palette::of(ui), ladder.columns.len() as f32);
     let width = ((ui.available_width() - GUTTER - 16.0) / columns).clamp(COLUMN_WIDTHS.0, COLUMN_WIDTHS.1);
@@ -96,6 +103,15 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Comman
         grid
     });
     paint_heading(ui, ladder, scrolled.inner, heading, commands);
+}
+
+/// The whole of what the list has to cut short.
+fn outcome(outline: &Outline, capture: &Capture) -> String {
+    let summary = outline.summary();
+    let times = [("set-up", summary.setup), ("ringing", summary.ringing), ("talk", summary.talk)];
+    let times: String =
+        times.iter().filter_map(|(what, time)| Some(format!("; {what} {}", crate::text::duration((*time)?)))).collect();
+    format!("Call {}: {}{times}", outline.number, summary.outcome_text(|node| capture.options.name(node)))
 }
 
 fn explain(ui: &mut Ui, row: &Row) {

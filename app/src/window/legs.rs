@@ -82,7 +82,9 @@ pub(super) fn show(ui: &mut Ui, step: &Step, outline: &Outline, options: &Option
 }
 
 pub(super) fn connections(ui: &mut Ui, step: &Step, options: &Options) {
-    for (index, connection) in step.after.connections.iter().enumerate() {
+    let mut connections: Vec<&Connection> = step.after.connections.iter().collect();
+    connections.sort_by_key(|connection| std::cmp::Reverse(connection.parties.len()));
+    for (index, connection) in connections.into_iter().enumerate() {
         ui.add_space(6.0);
         ui.push_id(index, |ui| draw_connection(ui, connection, options));
     }

@@ -46,6 +46,7 @@ const RECENT_FILES: usize = 8;
 struct Remembered {
     recent: Vec<PathBuf>,
     notation: Notation,
+    /// The one chosen in the window. One given on the command line is for that run only.
     profile: Option<PathBuf>,
 }
 
@@ -101,7 +102,7 @@ impl eframe::App for Window {
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
         self.remembered.notation = self.options.notation;
-        self.remembered.profile = self.options.profile.as_ref().and_then(|file| std::path::absolute(&file.path).ok());
+
         eframe::set_value(storage, eframe::APP_KEY, &self.remembered);
     }
 }
@@ -186,8 +187,9 @@ impl Window {
         if let Some(text) =
             ui.input(|input| input.events.iter().find_map(pasted)).filter(|_| !ui.ctx().text_edit_focused())
         {
-            // No telephone number has as many digits as the shortest message with its label.
-            let is_dump = text.trim().contains('\n') || text.len() > 24 && crate::hexdump::parse(&text).is_ok();
+            // No telephone number has 16 digits.
+            let is_dump =
+                text.trim().contains('\n') || crate::hexdump::parse(&text).is_ok_and(|bytes| bytes.len() >= 8);
             let is_filter = self.session.is_some() && !is_dump;
             self.commands.push(if is_filter { Command::Filter(text) } else { Command::Ask(Request::Decode(text)) });
         }
@@ -200,6 +202,7 @@ impl Window {
             (Command::Open(inputs), _) => self.open(inputs, ctx),
             (Command::LoadProfile(path), _) => {
                 self.options.load_profile(&path)?;
+                self.remembered.profile = std::path::absolute(path).ok();
                 return self.reload();
             }
             (Command::Override(overrides), _) => {
@@ -237,7 +240,7 @@ impl Window {
             Action::Open => self.dialogs.choose_file(dialogs::Purpose::Capture, ctx),
             Action::LoadProfile => self.dialogs.choose_file(dialogs::Purpose::Profile, ctx),
             Action::UnloadProfile => {
-                (self.options.settings.profile, self.options.profile) = Default::default();
+                (self.options.settings.profile, self.options.profile, self.remembered.profile) = Default::default();
                 return self.reload();
             }
             Action::Reload => return self.reload(),
@@ -340,5 +343,5 @@ fn show_list_and_call(ui: &mut Ui, session: &mut Session, capture: &store::Captu
             }
             ui.take_available_space();
         });
-    CentralPanel::default().frame(plain).show(ui, |ui| ladder::show(ui, session, commands));
+    CentralPanel::default().frame(plain).show(ui, |ui| ladder::show(ui, session, capture, commands));
 }

@@ -1,7 +1,7 @@
 //! Charts and tables of the calls that pass the filter. A click on a bar or a row shows its calls.
 
 use egui::{Align2, Color32, CursorIcon, Rect, Response, RichText, ScrollArea, Sense, Ui, vec2};
-use egui_plot::{Bar, BarChart, GridInput, GridMark, HLine, Line, Plot, PlotPoint};
+use egui_plot::{Bar, BarChart, GridInput, GridMark, HLine, Plot, PlotPoint};
 use trunkscope_dissectors::Time;
 
 use super::actions::{Action, Command};
@@ -256,14 +256,17 @@ impl Board<'_> {
             pool.peak
         );
         ui.label(&label);
-        let (mut points, mut level) = (vec![[0.0, 0.0]], 0.0);
-        for &(time, in_use) in pool.levels.iter().chain(&pool.levels.last().map(|end| (last.max(end.0), end.1))) {
-            let x = time.seconds_after(first);
-            points.extend([[x, std::mem::replace(&mut level, in_use.into())], [x, level]]);
+        let ends = pool.levels.iter().skip(1).map(|next| next.0).chain([last]);
+        // Even the briefest hold gets a sliver.
+        let (whole, mut bars) = (last.seconds_after(first), Vec::new());
+        for (&(time, in_use), end) in pool.levels.iter().zip(ends).filter(|(level, _)| level.1 > 0) {
+            let width = end.seconds_after(time).max(whole / 400.0);
+            let bar = Bar::new(time.seconds_after(first) + width / 2.0, in_use.into()).width(width);
+            bars.push(bar.fill(palette.accent).stroke(egui::Stroke::new(1.0, palette.accent)));
         }
-        let plot = still_plot(ui.scope_id().with(&label), self.chart_height * 0.55, 5.0);
+        let plot = still_plot(ui.scope_id().with(&label), self.chart_height * 0.5, 5.0).include_x(0.0).include_x(whole);
         let shown = plot.x_axis_formatter(|mark, _| self.clock(after(first, mark.value))).show(ui, |plot| {
-            plot.line(Line::new("", points).color(palette.accent).width(1.5_f32).fill(0.0_f32).allow_hover(false));
+            plot.bar_chart(BarChart::new("", bars).allow_hover(false));
             // A limit far above the peak would flatten the curve.
             if let Some(size) = pool.size.filter(|&size| size <= pool.peak.saturating_mul(4)) {
                 plot.hline(HLine::new("", size).color(palette.fault));
@@ -293,10 +296,12 @@ pub(super) fn show(ui: &mut Ui, session: &Session, capture: &Capture, commands: 
         ui.spacing_mut().item_spacing.y = 6.0;
         board.totals(ui);
         ui.columns(2, |sides| {
-            let note = format!(
-                "in each {}; the lower, green part was answered",
-                text::duration(std::time::Duration::from_secs(figures.period as u64))
-            );
+            let period = match figures.period {
+                seconds @ ..60 => format!("{seconds} s"),
+                seconds @ ..3_600 => format!("{} min", seconds / 60),
+                seconds => format!("{} h", seconds / 3_600),
+            };
+            let note = format!("in each {period}; the answered are at the foot, in green");
             card(&mut sides[0], "Calls over time", &note, |ui| board.calls_over_time(ui));
             card(&mut sides[0], "Causes by route", "", |ui| board.causes(ui));
             card(&mut sides[0], "Results", "", |ui| board.results(ui));

@@ -187,7 +187,7 @@ fn fit(message: &Message<'_>, layer: Layer, len: usize) -> i32 {
         Body::Isup(isup) if isup.fit() > 0 => isup.fit() + 2,
         // A service octet that says ISUP, and a known type after the label, are not there by chance.
         Body::Isup(isup) => i32::from(layer == Layer::Mtp3 && isup.has_known_format()),
-        Body::Mtp3(mtp3) => 2 * mtp3.fit(),
+        Body::Mtp3(mtp3) => (2 * mtp3.fit()).min(4),
         _ => 0,
     };
     match layer {

@@ -49,8 +49,8 @@ pub(super) enum Request {
     /// With the action that says what to offer first.
     Export(Action),
     Name(Node),
-    /// With the node that broke it.
-    Waive(RuleId, Option<Node>),
+    /// With the node that broke them.
+    Waive(Vec<RuleId>, Node),
     /// With the node and the profile key to start at.
     Office(Option<Node>, Option<&'static str>),
 }
@@ -83,7 +83,7 @@ impl Dialogs {
             Request::Decode(text) => Some(Open::Decode(Box::new(decode::Decode::new(text, options)))),
             Request::Export(action) => session.map(|it| Open::Export(Box::new(export::Choices::new(action, it)))),
             Request::Name(node) => Some(Open::Quick(quick::Quick::naming(node, options, destination()))),
-            Request::Waive(rule, node) => Some(Open::Quick(quick::Quick::waiving(rule, node, destination()))),
+            Request::Waive(rules, node) => Some(Open::Quick(quick::Quick::waiving(rules, node, destination()))),
             Request::Office(node, key) => {
                 Some(Open::Office(Box::new(office::Editor::new(node, key, session, options, destination()))))
             }

@@ -47,8 +47,8 @@ impl Destination {
 
 enum Change {
     Name(Node),
-    /// The node that broke it, and whether the waiver is for that node alone.
-    Waive(RuleId, Option<Node>, bool),
+    /// The node that broke them, and whether the waiver is for that node alone.
+    Waive(Vec<RuleId>, Node, bool),
 }
 
 pub(super) struct Quick {
@@ -64,8 +64,8 @@ impl Quick {
         Quick { change: Change::Name(node), text, destination, is_new: true }
     }
 
-    pub(super) fn waiving(rule: RuleId, node: Option<Node>, destination: Destination) -> Quick {
-        Quick { change: Change::Waive(rule, node, true), text: String::new(), destination, is_new: true }
+    pub(super) fn waiving(rules: Vec<RuleId>, node: Node, destination: Destination) -> Quick {
+        Quick { change: Change::Waive(rules, node, true), text: String::new(), destination, is_new: true }
     }
 
     /// Returns whether the dialog is done.
@@ -75,11 +75,13 @@ impl Quick {
             Change::Name(node) => {
                 labelled_field(ui, &format!("Name of {}", options.notation.node(*node)), &mut self.text)
             }
-            Change::Waive(rule, node, alone) => {
-                theme::title(ui, format!("Waive {rule}"));
-                ui.label(rule.requirement().summary);
+            Change::Waive(rules, node, alone) => {
+                for rule in rules {
+                    theme::title(ui, format!("Waive {rule}"));
+                    ui.label(rule.requirement().summary);
+                }
                 ui.weak("Its findings stay listed as waived, and no longer fail the audit.");
-                node.map(|node| ui.checkbox(alone, format!("Only for {}", options.full_name(node))));
+                ui.checkbox(alone, format!("Only for {}", options.full_name(*node)));
                 labelled_field(ui, "Reason", &mut self.text)
             }
         };
@@ -102,11 +104,12 @@ impl Quick {
             let mut draft = Draft::parse(text)?;
             match self.change {
                 Change::Name(node) => draft.name_node(node, &self.text)?,
-                Change::Waive(rule, node, alone) => draft.waive(&Waiver {
-                    requirement: rule.to_string(),
-                    node: node.filter(|_| alone).map(|node| node.to_string()),
-                    reason: self.text.clone(),
-                })?,
+                Change::Waive(ref rules, node, alone) => {
+                    for rule in rules {
+                        let node = alone.then(|| node.to_string());
+                        draft.waive(&Waiver { requirement: rule.to_string(), node, reason: self.text.clone() })?;
+                    }
+                }
             }
             Ok(draft.to_string())
         };
