@@ -83,6 +83,25 @@ fn fragments_and_retransmissions_survive_an_export() {
 }
 
 #[test]
+fn a_segmented_query_is_exported_whole_from_among_other_signal_units() {
+    let package =
+        [0xE2, 0x14, 0xC7, 4, 1, 2, 3, 4, 0xE8, 0x0C, 0xE9, 0x0A, 0xCF, 1, 1, 0xD1, 2, 0x64, 3, 0x30, 0x81, 0];
+    let segment = |data: &[u8], flags: u8| {
+        let header = [0x83, 10, 1, 241, 2, 1, 241, 0, 0x11, 1, 15, 4, 6, 8, 8 + data.len() as u8];
+        [&header[..], &[2, 0xC1, 248, 2, 0xC1, 248, data.len() as u8], data, &[0x10, 4, flags, 7, 0, 0, 0]].concat()
+    };
+    let other = [0x85, 10, 1, 241, 2, 1, 241, 0, 9, 0, 0x13].to_vec();
+    let units = [segment(&package[..10], 0x81), other, segment(&package[10..], 0)].into_iter().zip(1..);
+    let frames = units
+        .map(|(msu, fsn)| wire::Frame { micros: fsn.into(), bytes: [&[0, fsn, msu.len() as u8], &msu[..]].concat() });
+    let exported = call_alone(&wire::pcap(140, &frames.collect::<Vec<_>>()), "1");
+    let audit = audit_of(&exported);
+    assert_has(&audit, json!({"messages": 2, "calls": 1}));
+    assert_has(&audit["links"][0], json!({"stack": "MTP2", "gaps": 0}));
+    assert_has(&lines(&run(&["messages", "-", "--format", "jsonl"], &exported).1)[1], json!({"name": "Info_Analyzed"}));
+}
+
+#[test]
 fn tables_keep_their_columns() {
     let tables = ["calls", "messages"].map(|command| run(&[command, "-", "--format", "csv"], &call().pcap()).1);
     let audit = run(&["audit", SAMPLE, "--format", "csv"], b"").1;

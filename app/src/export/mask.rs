@@ -15,6 +15,8 @@ use crate::text;
 const NUMBER: usize = 7;
 /// A shorter part of a private value may just as well be a circuit or a cause.
 const TELLING_PART: usize = 4;
+/// Of a longer call, only the messages nearest to a finding are searched for what it may quote.
+const MESSAGES_SEARCHED: usize = 128;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mask(pub bool);
@@ -131,7 +133,9 @@ impl Mask {
         }
         let mut secrets = Secrets::default();
         let of_call = finding.call.and_then(|number| capture.call(number)).into_iter().flat_map(|call| call.messages());
-        for index in of_call.chain([finding.message as usize]) {
+        let mut near: Vec<usize> = of_call.chain([finding.message as usize]).collect();
+        near.sort_by_key(|index| index.abs_diff(finding.message as usize));
+        for index in near.into_iter().take(MESSAGES_SEARCHED) {
             secrets.gather(&capture.load(index)?.message().describe());
         }
         let [expected, seen] = [&finding.expected, &finding.seen].map(|text| secrets.scrub(text, true).into());

@@ -23,7 +23,7 @@ pub(crate) fn write(ladder: &Ladder, out: &mut dyn Write) -> io::Result<()> {
         let (seconds, title) = (ladder.offsets(index).0, escaped(&row.title(with_call)));
         writeln!(out, "    n{from}{arrow}n{to}: {seconds:.3} {title}{details}")?;
         for note in row.findings.iter().cloned().chain(row.join.map(|why| format!("Joined, as {why}"))) {
-            writeln!(out, "    Note over n{},n{}: {}", from.min(to), from.max(to), escaped(&note))?;
+            writeln!(out, "    Note over n{},n{}:wrap: {}", from.min(to), from.max(to), escaped(&note))?;
         }
         for &(column, state) in &row.states {
             writeln!(out, "    Note over n{column}: {}", escaped(state))?;

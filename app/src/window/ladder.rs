@@ -88,7 +88,11 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
                 actions::filter_items(ui, row.message.map(|_| equals("name", &row.name)), commands);
                 theme::copy_items(ui, &[("Copy", &|| label.clone())]);
             });
-            if response.on_hover_ui_at_pointer(|ui| explain(ui, row)).clicked() {
+            // An open tooltip would otherwise outlast the opening of a dialog.
+            if response.hovered() {
+                response.clone().on_hover_ui_at_pointer(|ui| explain(ui, row));
+            }
+            if response.clicked() {
                 commands.extend(
                     row.defects
                         .first()

@@ -1,32 +1,34 @@
 //! The call at one step as a picture: who hears whom, its circuits and ports, the hardware held and the timers running.
 
 use egui::{Align2, Color32, Rect, RichText, Sense, Shape, Stroke, StrokeKind, Ui, pos2, vec2};
-use trunkscope_callmodel::trace::{Connection, Held, RunningTimer, Step};
-use trunkscope_callmodel::{Outline, PartId};
+use trunkscope_callmodel::PartId;
+use trunkscope_callmodel::trace::{Connection, Held, RunningTimer, Step, Trace};
 
 use super::theme::{self, Palette};
+use crate::ladder::Replayed;
 use crate::options::Options;
 use crate::text;
 
 const PARTY: f32 = 42.0;
 const TIMER: f32 = 21.0;
 
-/// With the nodes' names, where the part is one whose nodes are known.
-pub(super) fn part_name(outline: &Outline, part: PartId, options: &Options) -> String {
-    let nodes = match part {
-        PartId::Leg(index) => outline.legs.get(usize::from(index)).map(|leg| vec![leg.from, leg.to]),
-        PartId::Transaction(index) => outline.transactions.get(usize::from(index)).map(|it| vec![it.switch]),
-        _ => None,
-    };
-    let mut words: Vec<String> = outline.describe_part(part).split(' ').map(str::to_owned).collect();
+/// The model writes nodes by address. This writes those of the call as the reader knows them.
+pub(super) fn with_names(text: &str, trace: &Trace, options: &Options) -> String {
+    let mut words: Vec<String> = text.split(' ').map(str::to_owned).collect();
     for index in 1..words.len() {
-        let follows_preposition = matches!(words[index - 1].as_str(), "from" | "to" | "of");
-        if let Some(&node) = nodes.iter().flatten().find(|node| follows_preposition && node.to_string() == words[index])
+        // An ITU point code is a plain number, which only its place tells from a circuit's.
+        let follows_preposition = matches!(words[index - 1].as_str(), "at" | "by" | "from" | "of" | "to" | "with");
+        let address = words[index].trim_end_matches(['.', ',', ':', ';']);
+        if let Some(&(node, _)) = trace.nodes.iter().find(|known| follows_preposition && known.0.to_string() == address)
         {
-            words[index] = options.name(node.into());
+            words[index] = options.name(node) + &words[index][address.len()..];
         }
     }
     words.join(" ")
+}
+
+pub(super) fn part_name(call: &Replayed, part: PartId, options: &Options) -> String {
+    with_names(&call.call.outline.describe_part(part), &call.trace, options)
 }
 
 pub(super) fn timer_text(timer: &RunningTimer, step: &Step, options: &Options) -> String {
@@ -39,13 +41,13 @@ pub(super) fn held_text(held: &Held, options: &Options) -> String {
     format!("{} × {} at {}", held.count, held.resource, options.name(held.switch))
 }
 
-pub(super) fn show(ui: &mut Ui, step: &Step, outline: &Outline, options: &Options) {
+pub(super) fn show(ui: &mut Ui, step: &Step, call: &Replayed, options: &Options) {
     let palette = Palette::of(ui);
-    connections(ui, step, options);
+    connections(ui, step, &call.trace, options);
     ui.add_space(4.0);
     for (index, part) in step.after.parts.iter().enumerate() {
         let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 20.0), Sense::hover());
-        let (name, (left, right)) = (part_name(outline, part.part, options), rect.split_left_right_at_fraction(0.62));
+        let (name, (left, right)) = (part_name(call, part.part, options), rect.split_left_right_at_fraction(0.62));
         theme::paint(
             ui,
             left.left_center(),
@@ -81,12 +83,12 @@ pub(super) fn show(ui: &mut Ui, step: &Step, outline: &Outline, options: &Option
     }
 }
 
-pub(super) fn connections(ui: &mut Ui, step: &Step, options: &Options) {
+pub(super) fn connections(ui: &mut Ui, step: &Step, trace: &Trace, options: &Options) {
     let mut connections: Vec<&Connection> = step.after.connections.iter().collect();
     connections.sort_by_key(|connection| std::cmp::Reverse(connection.parties.len()));
     for (index, connection) in connections.into_iter().enumerate() {
         ui.add_space(6.0);
-        ui.push_id(index, |ui| draw_connection(ui, connection, options));
+        ui.push_id(index, |ui| draw_connection(ui, connection, trace, options));
     }
 }
 
@@ -99,7 +101,7 @@ fn draw_box(ui: &Ui, rect: Rect, [first, second]: [&str; 2], fill: Color32, radi
 }
 
 /// The first party, the switch and the others, from left to right. Arrowheads show which way speech goes.
-fn draw_connection(ui: &mut Ui, connection: &Connection, options: &Options) {
+fn draw_connection(ui: &mut Ui, connection: &Connection, trace: &Trace, options: &Options) {
     let (palette, others) = (Palette::of(ui), connection.parties.len().saturating_sub(1).max(1));
     let (rect, _) =
         ui.allocate_exact_size(vec2(ui.available_width().min(720.0), others as f32 * PARTY), Sense::hover());
@@ -126,7 +128,8 @@ fn draw_connection(ui: &mut Ui, connection: &Connection, options: &Options) {
             (false, true) => "is heard",
             (false, false) => "is held",
         };
-        draw_box(ui, place, [&party.name, role], palette.paper, 3.0);
+        let name = with_names(&party.name, trace, options);
+        draw_box(ui, place, [&name, role], palette.paper, 3.0);
         if party.hears || party.is_heard {
             ui.painter().line_segment(ends, Stroke::new(2.0, palette.accent));
         } else {
@@ -137,7 +140,7 @@ fn draw_connection(ui: &mut Ui, connection: &Connection, options: &Options) {
                 theme::arrowhead(ui, from, to, palette.accent);
             }
         }
-        let label = format!("{kind} at {switch}: {} {role}", party.name);
+        let label = format!("{kind} at {switch}: {name} {role}");
         theme::labelled(ui, place, ui.scope_id().with(index), false, &label).on_hover_text(label);
     }
 }

@@ -1,12 +1,13 @@
 //! The replay: one step of a call, and the state that it leaves.
 
 use egui::{RichText, ScrollArea, Ui};
-use trunkscope_callmodel::Outline;
+
 use trunkscope_callmodel::trace::Step;
 
 use super::actions::{Action, Command, symbol_button};
 use super::session::{Session, Tab};
 use super::{bcsm, findings, legs, theme};
+use crate::ladder::Replayed;
 use crate::options::Options;
 use crate::store::Capture;
 
@@ -63,28 +64,31 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
             });
             bcsm::show(ui, state, steps);
         }
-        let outline = &replayed.call.outline;
-        if session.tab == Tab::Legs || shown.is_none() {
-            legs::show(ui, step, outline, options);
-            facts(ui, step, None, options);
-        } else {
-            facts(ui, step, Some(outline), options);
-            legs::connections(ui, step, options);
+        let is_drawn = session.tab == Tab::Legs || shown.is_none();
+        if is_drawn {
+            legs::show(ui, step, replayed, options);
+        }
+        facts(ui, step, replayed, is_drawn, options);
+        if !is_drawn {
+            legs::connections(ui, step, &replayed.trace, options);
         }
     });
     session.switch = chosen;
 }
 
-/// With an `outline`, also what the Legs tab would draw.
-fn facts(ui: &mut Ui, step: &Step, outline: Option<&Outline>, options: &Options) {
+/// `is_drawn` leaves out what the picture of the legs shows.
+fn facts(ui: &mut Ui, step: &Step, call: &Replayed, is_drawn: bool, options: &Options) {
     let after = &step.after;
     let armed = after.switches.iter().flat_map(|state| &state.armed);
     let armed = armed.map(|(name, _, arming)| format!("{name} ({})", arming.name())).collect::<Vec<_>>().join(", ");
     let next = after.next.iter().map(|next| format!("{} from {}", next.messages.join(", "), options.name(next.from)));
-    let mut sections = vec![("This step", step.notes.clone())];
-    if let Some(outline) = outline {
+    let mut sections = vec![(
+        "This step",
+        step.notes.iter().map(|note| legs::with_names(note, &call.trace, options)).collect::<Vec<_>>(),
+    )];
+    if !is_drawn {
         let parts =
-            after.parts.iter().map(|part| format!("{}: {}", legs::part_name(outline, part.part, options), part.state));
+            after.parts.iter().map(|part| format!("{}: {}", legs::part_name(call, part.part, options), part.state));
         sections.push(("State", parts.collect()));
         sections.push(("Timers", after.timers.iter().map(|timer| legs::timer_text(timer, step, options)).collect()));
         sections.push(("Hardware", after.hardware.iter().map(|held| legs::held_text(held, options)).collect()));

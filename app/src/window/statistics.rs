@@ -24,11 +24,11 @@ struct Board<'a> {
     clicked: Option<String>,
 }
 
-/// One bar, with the part of it that is drawn in the good colour.
+/// One bar, with the part of it that is drawn solid.
 struct Column {
     x: f64,
     height: u64,
-    good: u64,
+    solid: u64,
     label: String,
     test: String,
 }
@@ -66,7 +66,11 @@ fn still_plot<'a>(id: egui::Id, height: f32, x_marks: f64) -> Plot<'a> {
         Plot::new(id).height(height).allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false);
     let plot =
         plot.allow_axis_zoom_drag(false).show_x(false).show_y(false).show_grid([false, true]).show_background(false);
-    let plot = plot.include_y(0.0).include_y(1.0).y_axis_min_width(36.0).y_grid_spacer(|input| marks(input, 4.0));
+    let plot = plot
+        .include_y(0.0)
+        .include_y(1.0)
+        .y_axis_min_width(36.0)
+        .y_grid_spacer(move |input| marks(input, f64::from(height / 36.0).max(2.0)));
     plot.x_grid_spacer(move |input| marks(input, x_marks)).y_axis_formatter(|mark, _| grouped(mark.value as u64))
 }
 
@@ -103,7 +107,8 @@ impl Board<'_> {
         let bar = |x: f64, from: u64, to: u64, fill: Color32| {
             Bar::new(x, (to - from) as f64).base_offset(from as f64).width(0.86).fill(fill).stroke(egui::Stroke::NONE)
         };
-        let parts = |it: &Column| [bar(it.x, 0, it.good, palette.good), bar(it.x, it.good, it.height, palette.accent)];
+        let pale = palette.accent.lerp_to_gamma(palette.paper, 0.62);
+        let parts = |it: &Column| [bar(it.x, 0, it.solid, palette.accent), bar(it.x, it.solid, it.height, pale)];
         let plot =
             still_plot(ui.scope_id(), self.chart_height, x_marks).x_axis_formatter(|mark, _| name_of(mark.value));
         let chart = BarChart::new("", columns.iter().flat_map(parts).collect()).allow_hover(false);
@@ -161,7 +166,7 @@ impl Board<'_> {
     fn totals(&mut self, ui: &mut Ui) {
         let it = self.figures;
         let setup = |index: usize| it.setup.map_or("–".to_owned(), |spread| seconds(spread.percentiles[index]));
-        let ratio = format!("answer ratio: {} of {}", grouped(it.answered), count(it.attempts, "whole call"));
+        let ratio = format!("answer ratio: {} of {}", grouped(it.answered), grouped(it.attempts));
         let totals = [
             (grouped(it.calls), "calls"),
             (percent(it.answered, it.attempts), &ratio),
@@ -184,7 +189,7 @@ impl Board<'_> {
         let column = |period: &crate::statistics::Period| Column {
             x: (period.start.seconds_after(first) / it.period as f64).round(),
             height: period.calls,
-            good: period.answered,
+            solid: period.answered,
             label: format!(
                 "From {}: {}, {} answered",
                 self.clock(period.start),
@@ -201,7 +206,7 @@ impl Board<'_> {
         let column = |(index, &calls): (usize, &u64)| {
             let upper = DELAYS.get(index + 1).map_or("or more".to_owned(), |&limit| format!("to {}", delay(limit)));
             let label = format!("Set-up {} {upper}: {}", delay(DELAYS[index]), count(calls, "call"));
-            Column { x: index as f64 + 0.5, height: calls, good: 0, label, test: test_of_delay(index) }
+            Column { x: index as f64 + 0.5, height: calls, solid: calls, label, test: test_of_delay(index) }
         };
         let columns: Vec<Column> = self.figures.delays.iter().enumerate().map(column).collect();
         self.bars(ui, &columns, 8.0, |x| DELAYS.get(x as usize).map(|&from| delay(from)).unwrap_or_default());
@@ -256,16 +261,22 @@ impl Board<'_> {
             pool.peak
         );
         ui.label(&label);
+        // Counted in minutes or seconds from a whole hour, so that the axis is marked at round times.
+        let (unit, hour) = (if last.seconds_after(first) > 300.0 { 60.0 } else { 1.0 }, 3_600_000_000_000);
+        let origin = Time::from_unix_nanos(first.unix_nanos() / hour * hour);
+        let x = |time: Time| time.seconds_after(origin) / unit;
         let ends = pool.levels.iter().skip(1).map(|next| next.0).chain([last]);
-        // Even the briefest hold gets a sliver.
-        let (whole, mut bars) = (last.seconds_after(first), Vec::new());
+
+        let (whole, mut bars) = (x(last) - x(first), Vec::new());
         for (&(time, in_use), end) in pool.levels.iter().zip(ends).filter(|(level, _)| level.1 > 0) {
-            let width = end.seconds_after(time).max(whole / 400.0);
-            let bar = Bar::new(time.seconds_after(first) + width / 2.0, in_use.into()).width(width);
+            // Even the briefest hold gets a sliver.
+            let width = (x(end) - x(time)).max(whole / 1_000.0);
+            let bar = Bar::new(x(time) + width / 2.0, in_use.into()).width(width);
             bars.push(bar.fill(palette.accent).stroke(egui::Stroke::new(1.0, palette.accent)));
         }
-        let plot = still_plot(ui.scope_id().with(&label), self.chart_height * 0.5, 5.0).include_x(0.0).include_x(whole);
-        let shown = plot.x_axis_formatter(|mark, _| self.clock(after(first, mark.value))).show(ui, |plot| {
+        let plot =
+            still_plot(ui.scope_id().with(&label), self.chart_height * 0.5, 5.0).include_x(x(first)).include_x(x(last));
+        let shown = plot.x_axis_formatter(|mark, _| self.clock(after(origin, mark.value * unit))).show(ui, |plot| {
             plot.bar_chart(BarChart::new("", bars).allow_hover(false));
             // A limit far above the peak would flatten the curve.
             if let Some(size) = pool.size.filter(|&size| size <= pool.peak.saturating_mul(4)) {
@@ -301,7 +312,7 @@ pub(super) fn show(ui: &mut Ui, session: &Session, capture: &Capture, commands: 
                 seconds @ ..3_600 => format!("{} min", seconds / 60),
                 seconds => format!("{} h", seconds / 3_600),
             };
-            let note = format!("in each {period}; the answered are at the foot, in green");
+            let note = format!("in each {period}; the pale part was not answered");
             card(&mut sides[0], "Calls over time", &note, |ui| board.calls_over_time(ui));
             card(&mut sides[0], "Causes by route", "", |ui| board.causes(ui));
             card(&mut sides[0], "Results", "", |ui| board.results(ui));

@@ -196,3 +196,24 @@ fn fit(message: &Message<'_>, layer: Layer, len: usize) -> i32 {
         _ => own,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn stays_within(field: &Field, len: usize) -> bool {
+        field.span.start as usize <= len && field.children.iter().all(|child| stays_within(child, len))
+    }
+
+    proptest! {
+        #[test]
+        fn no_field_starts_beyond_the_loose_bytes(bytes in prop::collection::vec(prop_oneof![0..20_u8, any::<u8>()], 0..60)) {
+            for reading in Layer::ALL.into_iter().filter_map(|layer| read_loose(&bytes, Some(layer), None, Codes::ASSUMED)) {
+                let source = &reading.dissection.sources[0];
+                prop_assert!(source.bytes == bytes && source.fields.iter().all(|field| stays_within(field, bytes.len())), "{reading:?}");
+            }
+        }
+    }
+}

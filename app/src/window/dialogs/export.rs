@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Checkbox, RadioButton, Ui};
 
-use super::{is_entered, labelled_field, typed_path, usual_folder};
+use super::{NO_DIALOG, is_entered, labelled_field, typed_path, usual_folder};
 use crate::export::{Export, Format, Mask, Subject};
 use crate::task::Task;
 use crate::window::actions::{Action, Command};
@@ -35,6 +35,7 @@ pub(super) struct Choices {
     /// The path as it was last suggested, which tells whether the user has changed it.
     suggested: String,
     browsing: Option<Task<Option<PathBuf>>>,
+    browse_error: Option<String>,
     is_new: bool,
 }
 
@@ -52,8 +53,17 @@ impl Choices {
             _ => Scope::Report,
         };
         let (format, (path, suggested)) = (scope.subject().formats()[0], Default::default());
-        let mut choices =
-            Choices { scope, format, mask: false, detail: false, path, suggested, browsing: None, is_new: true };
+        let mut choices = Choices {
+            scope,
+            format,
+            mask: false,
+            detail: false,
+            path,
+            suggested,
+            browsing: None,
+            browse_error: None,
+            is_new: true,
+        };
         choices.suggest(session);
         choices
     }
@@ -75,7 +85,13 @@ impl Choices {
         let start = typed_path(&self.path).unwrap_or_default();
         self.browsing = Some(Task::start(move |_| {
             let dialog = rfd::FileDialog::new().set_directory(start.parent().unwrap_or(&start));
-            Ok(dialog.set_file_name(start.file_name().unwrap_or_default().to_string_lossy()).save_file())
+            let asked = std::time::Instant::now();
+            let chosen = dialog.set_file_name(start.file_name().unwrap_or_default().to_string_lossy()).save_file();
+            anyhow::ensure!(
+                chosen.is_some() || asked.elapsed() > NO_DIALOG,
+                "this desktop has no file dialog; type the path"
+            );
+            Ok(chosen)
         }));
     }
 
@@ -138,6 +154,7 @@ impl Choices {
         ui.separator();
         match Task::finished(&mut self.browsing) {
             Some(Ok(Some(path))) => self.path = path.display().to_string(),
+            Some(Err(error)) => self.browse_error = Some(error.to_string()),
             _ if self.browsing.is_some() => ui.ctx().request_repaint_after(std::time::Duration::from_millis(100)),
             _ => {}
         }
@@ -147,6 +164,7 @@ impl Choices {
         }
         let (export, path) = (self.export(session), typed_path(&self.path));
         let (problem, exists) = (export.check().err(), path.as_ref().is_some_and(|path| path.exists()));
+        self.browse_error.iter().for_each(|error| super::show_error(ui, error));
         match &problem {
             Some(problem) => super::show_error(ui, &problem.to_string()),
             None if exists => _ = ui.colored_label(ui.visuals().warn_fg_color, "There is already a file of that name."),

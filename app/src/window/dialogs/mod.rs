@@ -126,7 +126,7 @@ impl Dialogs {
             }
         }
         let Some(open) = &mut self.open else { return };
-        let modal = Modal::new(Id::unique("dialog")).show(ctx, |ui| {
+        let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(open)))).show(ctx, |ui| {
             ui.set_max_width(820.0);
             match open {
                 Open::Path(purpose, path) => ask_path(ui, *purpose, path, commands),

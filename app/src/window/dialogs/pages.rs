@@ -25,7 +25,8 @@ pub(super) fn show(
 ) -> bool {
     theme::title(ui, page.label());
     ui.add_space(6.0);
-    ScrollArea::vertical().max_height(ui.ctx().content_rect().height() * 0.75).show(ui, |ui| match (page, session) {
+    let height = ui.ctx().content_rect().height() * 0.75;
+    ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| match (page, session) {
         (Action::Summary, Some(session)) => summary(ui, &session.capture(), options, commands),
         (Action::Summary, None) => _ = ui.weak("No capture is open."),
         (Action::Shortcuts, _) => shortcuts(ui),
