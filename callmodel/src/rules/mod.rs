@@ -11,9 +11,11 @@ macro_rules! by_op {
 }
 
 pub(crate) mod cain;
+pub(crate) mod inap;
 pub(crate) mod isup;
 pub(crate) mod nbip;
 mod operand;
+pub(crate) mod psn;
 
 /// What every check of a story works with.
 mod prelude {

@@ -8,6 +8,7 @@ mod link_layer;
 mod links;
 pub(crate) mod loose;
 mod mtp2;
+mod psn;
 mod reassembly;
 mod sctp;
 mod sequence;
@@ -35,6 +36,9 @@ pub struct DecoderOptions {
     pub variant: Option<Variant>,
     /// By [`Link::name`].
     pub link_variants: BTreeMap<String, Variant>,
+    /// UDP ports on which switches listen for PSN, besides the usual one.
+    pub psn_ports: Vec<u16>,
+    pub psn: crate::psn::Assumptions,
 }
 
 /// What a capture held.
@@ -57,6 +61,7 @@ pub struct Decoder {
     gate: Gate,
     fragments: ip::Fragments,
     chunks: sctp::Chunks,
+    psn_hosts: psn::Hosts,
     frames: u64,
     messages: u64,
     skipped: Vec<(Skipped, u64)>,
@@ -79,6 +84,7 @@ impl Decoder {
             gate: Gate::default(),
             fragments: ip::Fragments::default(),
             chunks: sctp::Chunks::default(),
+            psn_hosts: psn::Hosts::default(),
             frames: 0,
             messages: 0,
             skipped: Vec::new(),
