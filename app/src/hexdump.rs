@@ -27,8 +27,9 @@ struct Word<'a> {
 pub(crate) fn decode(dump: &str, layer: Option<Layer>, variant: Option<Variant>, options: &Options) -> Result<Reading> {
     let bytes = parse(dump)?;
     ensure!(bytes.len() <= LONGEST_LOOSE, "that is more than the limit of {}", count(LONGEST_LOOSE as u64, "byte"));
-    let (variant, size) = (variant.or(options.decoder().variant), count(bytes.len() as u64, "byte"));
-    read_loose(&bytes, layer, variant, options.settings.profile.codes()).with_context(|| match layer {
+    let (mut decoder, size) = (options.decoder(), count(bytes.len() as u64, "byte"));
+    decoder.variant = variant.or(decoder.variant);
+    read_loose(&bytes, layer, &decoder, options.settings.profile.codes()).with_context(|| match layer {
         Some(layer) => format!("{size} read as {layer} gave no message"),
         None => format!("{size} matched no known message; name the layer that they start with to see how far they get"),
     })
@@ -37,7 +38,11 @@ pub(crate) fn decode(dump: &str, layer: Option<Layer>, variant: Option<Variant>,
 /// `IAM: 38 bytes, read as ANSI from mtp3 on`
 pub(crate) fn headline(reading: &Reading) -> String {
     let size = count(reading.dissection.sources.first().map_or(0, |source| source.bytes.len() as u64), "byte");
-    let doubt = if reading.is_sound { "" } else { "; they are damaged, or start at another layer" };
+    let doubt = match &reading.rival {
+        _ if !reading.is_sound => "; they are damaged, or start at another layer".to_owned(),
+        Some((layer, name)) => format!("; as {layer} they would be {name}, which fits as well"),
+        None => String::new(),
+    };
     printable(&format!(
         "{}: {size}, read as {} from {} on{doubt}",
         reading.names.join(", "),

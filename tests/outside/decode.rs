@@ -36,6 +36,35 @@ fn a_tcap_package_alone_is_named_by_its_operation() {
     assert!(output.starts_with("Disconnect: 22 bytes, read as ANSI from tcap on\n\nTCAP: ANSI Response"), "{output}");
 }
 
+/// What follows the Ethernet, IP and UDP headers in each frame of the sample.
+fn psn_payloads() -> Vec<Vec<u8>> {
+    let (capture, mut payloads) = (std::fs::read(PSN_SAMPLE).unwrap(), Vec::new());
+    let mut rest = &capture[24..];
+    while let Some((header, more)) = rest.split_first_chunk::<16>() {
+        let frame;
+        (frame, rest) = more.split_at(u16::from_le_bytes([header[8], header[9]]).into());
+        payloads.push(frame[42..].to_vec());
+    }
+    payloads
+}
+
+#[test]
+fn a_psn_datagram_is_read_in_its_own_direction() {
+    let expected = [("In_Service", "psn-event"), ("Set_IP_Address", "psn-primitive"), ("Heartbeat", "psn-primitive")];
+    for (payload, (name, layer)) in psn_payloads().iter().zip(expected) {
+        let decoded = run(&["decode", &hex(payload), "--format", "json"], b"").1;
+        assert_has(&lines(&decoded)[0], json!({"layer": layer, "messages": [name], "sound": true}));
+    }
+}
+
+#[test]
+fn bytes_that_read_two_ways_say_so() {
+    let mute = lines(&run(&["messages", PSN_SAMPLE, "--filter", "name == Mute", "--format", "jsonl"], b"").1).remove(0);
+    let payload = hex(&psn_payloads()[mute["frame"].as_u64().unwrap() as usize - 1]);
+    assert!(run(&["decode", &payload], b"").1.contains("; as psn-primitive they would be Mute, which fits as well"));
+    assert!(run(&["decode", &payload, "--layer", "psn-primitive"], b"").1.starts_with("Mute: "));
+}
+
 #[test]
 fn what_is_no_message_gets_a_reason() {
     for (hex, reason) in

@@ -57,6 +57,13 @@ fn an_export_accuses_nobody_of_what_was_lost_or_left_out() {
 }
 
 #[test]
+fn psn_is_exported_without_blame_for_management_that_is_left_out() {
+    let exported = |filter| saved(&["messages", PSN_SAMPLE, "--filter", filter, "--format", "pcapng"], b"");
+    assert_has(&audit_of(&exported("call == 1")), json!({"calls": 1, "findings": [], "notices": []}));
+    assert_has(&audit_of(&exported("call != 2 && name != Set_IP_Address")), json!({"calls": 1, "findings": []}));
+}
+
+#[test]
 fn fragments_and_retransmissions_survive_an_export() {
     let mut frames = call().frames();
     let (micros, message) = (frames[0].micros, frames.remove(0).bytes.split_off(62));

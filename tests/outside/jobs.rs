@@ -121,6 +121,17 @@ fn a_call_is_replayed_to_its_conference_and_saved() {
 }
 
 #[test]
+fn psn_ports_show_their_states_and_the_scu_its_response_times() {
+    let mut driver = open(&[PSN_SAMPLE.into()]);
+    assert_shows(
+        &driver,
+        &["Conference at 192.0.2.2: port 300/1 talks and listens", "Port 300/4 of 192.0.2.2: Answered, Held"],
+    );
+    click_exactly(&mut driver, "Statistics");
+    assert_shows(&driver, &["SCU 192.0.2.20  2  20 ms"]);
+}
+
+#[test]
 fn playing_steps_on_to_the_end() {
     let mut driver = open(&[CAIN_SAMPLE.into()]);
     click(&mut driver, "Play or pause");

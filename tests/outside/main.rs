@@ -18,6 +18,7 @@ use trunkscope_samples::Scenario;
 use trunkscope_samples::isup::*;
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/captures/isup-faults.pcap");
+const PSN_SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/captures/psn.pcap");
 const CAIN_SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/captures/cain-faults.pcap");
 
 fn file(folder: &TempDir, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {

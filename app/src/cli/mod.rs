@@ -84,7 +84,8 @@ enum Command {
         /// The bytes, in any common dump form; - is standard input
         #[arg(value_name = "HEX", required = true)]
         hex: Vec<String>,
-        /// Where the bytes start, instead of detecting it: ethernet, ip, sigtran, mtp2, mtp3, sccp, tcap, isup or isup-body
+        /// Where the bytes start, instead of detecting it: ethernet, ip, sigtran, mtp2, mtp3, sccp, tcap, isup, isup-body,
+        /// psn-event or psn-primitive
         #[arg(long, value_name = "LAYER")]
         layer: Option<Layer>,
         /// Read them as ansi, itu or japan, instead of detecting it

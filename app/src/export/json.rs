@@ -373,6 +373,7 @@ pub(crate) struct Decoded {
     variant: String,
     messages: Vec<String>,
     sound: bool,
+    also_fits: Option<&'static str>,
     fields: Vec<Field>,
 }
 
@@ -384,6 +385,7 @@ impl From<wire::Reading> for Decoded {
             variant: reading.variant.name().to_lowercase(),
             messages: reading.names,
             sound: reading.is_sound,
+            also_fits: reading.rival.map(|rival| rival.0.name()),
             fields: reading.dissection.sources.into_iter().flat_map(|source| source.fields).map(Field::from).collect(),
         }
     }

@@ -60,7 +60,8 @@ fn holes(capture: &Capture, chosen: &[u32], watch: &Watch) -> Result<Vec<(Time, 
         calls.extend(row.call());
         links.insert(row.envelope.link);
         nodes.extend(row.envelope.ends().into_iter().flat_map(<[_; 2]>::from));
-        has_maintenance |= row.call().is_none() && row.envelope.content == Content::Isup;
+        // The earlier segments of a call's message belong to no call either.
+        has_maintenance |= row.call().is_none() && row.envelope.content != Content::Sccp;
     }
     let (mut holes, mut is_chosen) = (Vec::new(), chosen.iter().peekable());
     for index in 0..capture.message_count() {
@@ -68,7 +69,7 @@ fn holes(capture: &Capture, chosen: &[u32], watch: &Watch) -> Result<Vec<(Time, 
         let Some(row) = capture.row(index) else { break };
         let is_near = row.envelope.ends().is_some_and(|(from, to)| nodes.contains(&from) || nodes.contains(&to));
         links.extend(is_near.then_some(row.envelope.link));
-        // Maintenance can be explained by anything else that happened on the circuits.
+        // Maintenance can be explained by anything else that passed between the nodes.
         let matters = row.call().is_some_and(|call| calls.contains(&call)) || has_maintenance && is_near;
         if is_chosen.next_if_eq(&&(index as u32)).is_none() && matters && row.envelope.duplicate.is_none() {
             holes.push((row.envelope.time, row.envelope.time));

@@ -43,6 +43,9 @@ fn stored_form(typed: &str, example: &str) -> Value {
     let unquoted = |text: &str| Value::from(text.trim().trim_matches('"'));
     match example.chars().next() {
         Some('"') => unquoted(typed),
+        Some('[') if example.contains('{') => {
+            format!("[{}]", typed.trim_matches(['[', ']'])).parse().unwrap_or_else(|_| typed.into())
+        }
         Some('[') => typed.trim_matches(['[', ']']).split(',').map(unquoted).collect::<Array>().into(),
         _ => typed.parse().unwrap_or_else(|_| typed.into()),
     }

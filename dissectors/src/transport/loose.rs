@@ -8,7 +8,7 @@ use std::str::FromStr;
 use super::{Decoder, DecoderOptions, Dissection, describe};
 use crate::ain::Codes;
 use crate::container::Frame;
-use crate::{Body, Envelope, Field, Loss, Message, Notice, Sink, Span, Time, Variant, mtp3};
+use crate::{Body, Envelope, Field, Loss, Message, Notice, Sink, Span, Time, Variant, mtp3, psn};
 
 /// Where loose bytes start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,21 +25,29 @@ pub enum Layer {
     Isup,
     /// The message type, with no CIC before it.
     IsupBody,
+    /// The custom layer header of a datagram from the switch.
+    PsnEvent,
+    /// The same, to the switch. The two directions share their codes.
+    PsnPrimitive,
 }
 
 impl Layer {
     /// Those that are hardest to mistake come first, and win a tie.
-    pub const ALL: [Layer; 9] = {
+    pub const ALL: [Layer; 11] = {
         use Layer::*;
-        [Ethernet, Ip, Sigtran, Tcap, Sccp, Mtp3, Mtp2, Isup, IsupBody]
+        [Ethernet, Ip, Sigtran, PsnEvent, PsnPrimitive, Tcap, Sccp, Mtp3, Mtp2, Isup, IsupBody]
     };
 
     pub const fn name(self) -> &'static str {
-        ["ethernet", "ip", "sigtran", "tcap", "sccp", "mtp3", "mtp2", "isup", "isup-body"][self as usize]
+        ["ethernet", "ip", "sigtran", "tcap", "sccp", "mtp3", "mtp2", "isup", "isup-body", "psn-event", "psn-primitive"]
+            [self as usize]
     }
 
     /// The link type and the made-up bytes before `len` loose ones.
     fn headers(self, len: u16, variant: Variant) -> (u16, Vec<u8>) {
+        let ip = |header: u16, protocol: u8| {
+            [&[0x45, 0], &(20 + header + len).to_be_bytes()[..], &[0, 0, 0, 0, 1, protocol], &[0; 10]].concat()
+        };
         let label = || [vec![0x85], vec![0; mtp3::header_len(variant) - 1]].concat();
         match self {
             Layer::Ethernet => (1, Vec::new()),
@@ -52,8 +60,11 @@ impl Layer {
             // A long unitdata message between two addresses that say nothing.
             Layer::Tcap => (142, [&[0x13, 0, 15, 7, 0, 7, 0, 7, 0, 0, 0, 1, 0, 1, 0][..], &len.to_le_bytes()].concat()),
             Layer::Sigtran => {
-                let ip = [&[0x45, 0], &(len + 48).to_be_bytes()[..], &[0, 0, 0, 0, 1, 132], &[0; 10]].concat();
-                (101, [&ip[..], &[0; 12], &[0, 3], &(len + 16).to_be_bytes(), &[0; 12]].concat())
+                (101, [&ip(28, 132)[..], &[0; 12], &[0, 3], &(len + 16).to_be_bytes(), &[0; 12]].concat())
+            }
+            Layer::PsnEvent | Layer::PsnPrimitive => {
+                let ports = if self == Layer::PsnEvent { [psn::UDP_PORT, 1] } else { [1, psn::UDP_PORT] };
+                (101, [ip(8, 17), [ports[0], ports[1], len + 8, 0].map(u16::to_be_bytes).concat()].concat())
             }
         }
     }
@@ -84,23 +95,38 @@ pub struct Reading {
     pub dissection: Dissection,
     /// Whether every byte has its place and nothing is malformed.
     pub is_sound: bool,
+    /// Another layer that fits as well, and what the bytes would then be.
+    pub rival: Option<(Layer, String)>,
     score: i32,
 }
 
 /// The most loose bytes that are read.
 pub const LONGEST_LOOSE: usize = 60_000;
 
-/// The reading that fits best, of those that `layer` and `variant` leave open. With no `layer`, bytes that resemble
+/// The reading that fits best, of those that `layer` and `options` leave open. With no `layer`, bytes that resemble
 /// nothing give `None`.
-pub fn read_loose(bytes: &[u8], layer: Option<Layer>, variant: Option<Variant>, codes: Codes) -> Option<Reading> {
+pub fn read_loose(bytes: &[u8], layer: Option<Layer>, options: &DecoderOptions, codes: Codes) -> Option<Reading> {
     let layers = Layer::ALL.into_iter().filter(|&other| layer.is_none_or(|layer| layer == other));
     let readings = layers.flat_map(|layer| {
         // Above IP the point codes tell the variant, and the decoder knows how.
-        let is_detected = matches!(layer, Layer::Ethernet | Layer::Ip | Layer::Sigtran);
-        let variants = if variant.is_some() || is_detected { vec![variant] } else { Variant::ALL.map(Some).to_vec() };
-        variants.into_iter().filter_map(move |variant| read_as(bytes, layer, variant, codes))
+        let is_known = options.variant.is_some() || matches!(layer, Layer::Ethernet | Layer::Ip | Layer::Sigtran);
+        let variants = if is_known { vec![options.variant] } else { Variant::ALL.map(Some).to_vec() };
+        variants.into_iter().filter_map(move |variant| {
+            read_as(
+                bytes,
+                layer,
+                DecoderOptions { variant, link_variants: Default::default(), ..options.clone() },
+                codes,
+            )
+        })
     });
-    readings.filter(|reading| layer.is_some() || reading.score > 0).min_by_key(|reading| -reading.score)
+    let mut readings: Vec<Reading> = readings.filter(|reading| layer.is_some() || reading.score > 0).collect();
+    readings.sort_by_key(|reading| -reading.score);
+    let mut readings = readings.into_iter();
+    let mut best = readings.next()?;
+    let rival = readings.find(|other| other.score == best.score && other.layer != best.layer);
+    best.rival = rival.map(|rival| (rival.layer, rival.names.join(", ")));
+    Some(best)
 }
 
 #[derive(Default)]
@@ -121,19 +147,20 @@ impl Sink for Found {
     fn loss(&mut self, _: Loss) {}
 }
 
-fn read_as(loose: &[u8], layer: Layer, variant: Option<Variant>, codes: Codes) -> Option<Reading> {
+fn read_as(loose: &[u8], layer: Layer, options: DecoderOptions, codes: Codes) -> Option<Reading> {
     let len = (1..=LONGEST_LOOSE).contains(&loose.len()).then_some(loose.len() as u16)?;
-    let (link_type, headers) = layer.headers(len, variant.unwrap_or(Variant::Ansi));
+    let (link_type, headers) = layer.headers(len, options.variant.unwrap_or(Variant::Ansi));
     let bytes = &[&headers, loose].concat();
     let (time, original_len) = (Time::default(), bytes.len() as u32);
     let frame = Frame { number: 1, time, link_type, interface: 0, direction: None, bytes, original_len, position: 0 };
-    let options = DecoderOptions { variant, ..DecoderOptions::default() };
+
     let (mut decoder, mut found) = (Decoder::new(options), Found::default());
     decoder.frame(&frame, &mut found);
     decoder.flush(&mut found);
 
     let (variant, dissection) = (found.0.first()?.0.variant(), Dissection::default());
-    let mut reading = Reading { layer, variant, names: Vec::new(), dissection, is_sound: true, score: i32::MIN };
+    let mut reading =
+        Reading { layer, variant, names: Vec::new(), dissection, is_sound: true, rival: None, score: i32::MIN };
     for (envelope, carrier) in &found.0 {
         let message = Message { codes, ..Message::parse(envelope, envelope.payload.of(carrier)) };
         if layer == Layer::Tcap && message.tcap().is_none() {
@@ -187,6 +214,10 @@ fn fit(message: &Message<'_>, layer: Layer, len: usize) -> i32 {
         Body::Isup(isup) if isup.fit() > 0 => isup.fit() + 2,
         // A service octet that says ISUP, and a known type after the label, are not there by chance.
         Body::Isup(isup) => i32::from(layer == Layer::Mtp3 && isup.has_known_format()),
+        Body::Psn(datagram) if datagram.is_well_framed() => {
+            let in_its_class = datagram.class.is_some_and(|class| datagram.units[0].kind.travels_in(class));
+            if in_its_class && !has_fault(&datagram.describe()) { 6 } else { 1 }
+        }
         Body::Mtp3(mtp3) => (2 * mtp3.fit()).min(4),
         _ => 0,
     };
@@ -210,7 +241,7 @@ mod tests {
     proptest! {
         #[test]
         fn no_field_starts_beyond_the_loose_bytes(bytes in prop::collection::vec(prop_oneof![0..20_u8, any::<u8>()], 0..60)) {
-            for reading in Layer::ALL.into_iter().filter_map(|layer| read_loose(&bytes, Some(layer), None, Codes::ASSUMED)) {
+            for reading in Layer::ALL.into_iter().filter_map(|layer| read_loose(&bytes, Some(layer), &DecoderOptions::default(), Codes::ASSUMED)) {
                 let source = &reading.dissection.sources[0];
                 prop_assert!(source.bytes == bytes && source.fields.iter().all(|field| stays_within(field, bytes.len())), "{reading:?}");
             }

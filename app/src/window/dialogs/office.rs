@@ -198,10 +198,12 @@ impl Editor {
                 let given = || self.draft.as_ref().map(|draft| draft.get(&path)).unwrap_or_default();
                 let mut typed = self.typed.get(&key.path).cloned().unwrap_or_else(given);
                 let label = ui.add(Label::new(RichText::new(&key.path[prefix.len()..]).font(theme::small())).extend());
-                let hint = RichText::new(format!("e.g. {}", key.example.replace(['"', '[', ']'], ""))).italics();
+                let needless: &[char] = if key.example.contains('{') { &['[', ']'] } else { &['"', '[', ']'] };
+                let hint = RichText::new(format!("e.g. {}", key.example.replace(needless, ""))).italics();
                 let field = TextEdit::singleline(&mut typed).id_salt(&path).hint_text(hint);
                 let field = ui.add_sized([150.0, 18.0], field).labelled_by(label.id);
-                ui.add(Label::new(RichText::new(key.help).small().weak()).wrap());
+                ui.add(Label::new(RichText::new(key.help).small().weak()).wrap())
+                    .on_hover_text(format!("For example: {}", key.example));
                 ui.end_row();
                 if !ui.is_sizing_pass() && self.sought.take_if(|sought| key.path.starts_with(*sought)).is_some() {
                     field.request_focus();

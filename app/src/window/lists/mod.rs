@@ -61,7 +61,7 @@ const CALL_COLUMNS: [CallColumn; 12] = [
         |row| SortKey::Digits(row.summary.routed_to),
     ),
     CallColumn(
-        words("Protocols", 88.0),
+        words("Protocols", 106.0),
         |row| row.outline.protocols().join(" ").to_uppercase(),
         |row| {
             SortKey::Result(
@@ -86,7 +86,7 @@ const CALL_COLUMNS: [CallColumn; 12] = [
         |row| by_time(row.summary.talk),
     ),
     CallColumn(
-        words("Result", 84.0),
+        words("Result", 82.0),
         |row| row.summary.result().to_owned(),
         |row| SortKey::Result(row.summary.result(), None),
     ),
