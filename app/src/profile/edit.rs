@@ -29,26 +29,30 @@ pub(crate) fn key_of(keys: &[String], node: Node) -> String {
     keys.iter().find(names_it).cloned().unwrap_or_else(|| node.to_string())
 }
 
-/// A value as a person types it: with no quotes or brackets.
+/// A value as a person types it: with no quotes or brackets around it.
 fn typed_form(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.value().clone(),
-        Value::Array(values) => values.iter().map(typed_form).collect::<Vec<_>>().join(", "),
-        other => other.clone().decorated("", "").to_string(),
-    }
+    let as_written = |value: &Value| value.clone().decorated("", "").to_string();
+    let item = |item: &Value| item.as_str().map_or_else(|| as_written(item), str::to_owned);
+    value.as_array().map_or_else(|| item(value), |items| items.iter().map(item).collect::<Vec<_>>().join(", "))
 }
 
-/// The reverse, guided by the key's example.
+/// A key's example as a person would type it.
+pub(crate) fn typed_example(example: &str) -> String {
+    example.parse().map_or_else(|_| example.to_owned(), |value| typed_form(&value))
+}
+
+/// The reverse of `typed_form`, guided by the key's example. What is no TOML stays text, for the profile to refuse.
 fn stored_form(typed: &str, example: &str) -> Value {
     let unquoted = |text: &str| Value::from(text.trim().trim_matches('"'));
-    match example.chars().next() {
-        Some('"') => unquoted(typed),
-        Some('[') if example.contains('{') => {
-            format!("[{}]", typed.trim_matches(['[', ']'])).parse().unwrap_or_else(|_| typed.into())
-        }
-        Some('[') => typed.trim_matches(['[', ']']).split(',').map(unquoted).collect::<Array>().into(),
-        _ => typed.parse().unwrap_or_else(|_| typed.into()),
-    }
+    let items = typed.trim_matches(['[', ']']);
+    let toml = match example.as_bytes() {
+        [b'"', ..] => return unquoted(typed),
+        [b'[', b'"', ..] => return items.split(',').map(unquoted).collect::<Array>().into(),
+        [b'[', b'[', ..] => format!("[{typed}]"),
+        [b'[', ..] => format!("[{items}]"),
+        _ => typed.to_owned(),
+    };
+    toml.parse().unwrap_or_else(|_| typed.into())
 }
 
 impl Draft {
@@ -173,7 +177,7 @@ mod tests {
     fn every_key_takes_its_example_as_a_person_would_type_it() {
         let mut draft = Draft::default();
         for key in Profile::keys() {
-            let (path, typed) = (key.path.replace('*', "241-1-2"), typed_form(&key.example.parse().unwrap()));
+            let (path, typed) = (key.path.replace('*', "241-1-2"), typed_example(key.example));
             let path: Vec<&str> = path.split('.').collect();
             draft.set(&path, &typed, key.example).unwrap();
             assert_eq!(draft.get(&path), typed);

@@ -3,5 +3,5 @@
 mod edit;
 mod file;
 
-pub(crate) use edit::{Draft, Waiver, key_of, node_keys};
+pub(crate) use edit::{Draft, Waiver, key_of, node_keys, typed_example};
 pub(crate) use file::ProfileFile;

@@ -11,7 +11,7 @@ use trunkscope_dissectors::Node;
 use super::quick::Destination;
 use super::show_error;
 use crate::options::Options;
-use crate::profile::{Draft, key_of};
+use crate::profile::{Draft, key_of, typed_example};
 use crate::text::printable;
 use crate::window::actions::Command;
 use crate::window::session::Session;
@@ -198,12 +198,11 @@ impl Editor {
                 let given = || self.draft.as_ref().map(|draft| draft.get(&path)).unwrap_or_default();
                 let mut typed = self.typed.get(&key.path).cloned().unwrap_or_else(given);
                 let label = ui.add(Label::new(RichText::new(&key.path[prefix.len()..]).font(theme::small())).extend());
-                let needless: &[char] = if key.example.contains('{') { &['[', ']'] } else { &['"', '[', ']'] };
-                let hint = RichText::new(format!("e.g. {}", key.example.replace(needless, ""))).italics();
+                let hint = RichText::new(format!("e.g. {}", typed_example(key.example))).italics();
                 let field = TextEdit::singleline(&mut typed).id_salt(&path).hint_text(hint);
                 let field = ui.add_sized([150.0, 18.0], field).labelled_by(label.id);
                 ui.add(Label::new(RichText::new(key.help).small().weak()).wrap())
-                    .on_hover_text(format!("For example: {}", key.example));
+                    .on_hover_text(format!("For example: {}", typed_example(key.example)));
                 ui.end_row();
                 if !ui.is_sizing_pass() && self.sought.take_if(|sought| key.path.starts_with(*sought)).is_some() {
                     field.request_focus();
