@@ -37,17 +37,16 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
     let Some(whole) = calls.whole(call) else { return };
     let Some(laid_out) = OperatorCall::of(&whole) else { return };
     let (start, profile) = (whole.outline.start, &settings.profile);
-    let lost = |witness| {
-        coverage.lost_during(&Reliance { witness, from: start - CROSSING, to: whole.outline.latest + ANSWER_WINDOW })
-    };
+    let (from, to) = (start - CROSSING, whole.outline.latest + ANSWER_WINDOW);
+    let lost = |witness, node| coverage.lost_during(&Reliance { witness, from, to }, node);
     // Roles rest on what a switch did not send, so a loss on any of its links puts them in doubt.
     let is_trusted = !calls.overflowed(call)
         && whole.events().is_sorted_by_key(|event| event.envelope.time)
         && laid_out.connections.iter().all(|each| {
             each.is_whole
                 && coverage.sees_both_ways(each.witness())
-                && !lost(each.witness())
-                && [each.leg.from, each.leg.to].into_iter().all(|end| !lost(Witness::Switch(end.into())))
+                && !lost(each.witness(), each.leg.from.into())
+                && [each.leg.from, each.leg.to].into_iter().all(|end| !lost(Witness::Switch(end.into()), end.into()))
         });
     let families: Families = [Family::Osnc].into_iter().collect();
     for connection in &laid_out.connections {
