@@ -1,8 +1,9 @@
 //! The model as a whole: it takes a capture's messages in order and gives calls and a report.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use trunkscope_dissectors::{Body, Envelope, Loss, Message, Notice, Sink, Time};
+use trunkscope_dissectors::{Body, Envelope, Loss, Message, Notice, PointCode, Sink, Time};
 
 use crate::audit::{Coverage, Ledger, Mark, Notices};
 use crate::call::{CallRef, Calls};
@@ -11,16 +12,19 @@ use crate::hardware::Pools;
 use crate::join::Joins;
 use crate::service::{self, Switches, Transactions};
 use crate::tops::{self, Operators};
-use crate::{Call, Families, Family, Profile, Report, limits, psn};
+use crate::{Call, Dialect, Families, Family, Profile, Report, limits, psn};
 
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
 const CLOCK_JITTER: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Settings {
     pub profile: Profile,
     /// Exactly the families to apply. With `None` they are detected.
     pub families: Option<Families>,
+    /// Dialects chosen for this run. They outrank the profile's.
+    pub dialects: BTreeMap<PointCode, Dialect>,
 }
 
 impl Settings {

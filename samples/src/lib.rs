@@ -5,6 +5,7 @@
 pub mod ber;
 pub mod captures;
 pub mod isup;
+pub mod load;
 mod scenario;
 mod script;
 pub mod wire;

@@ -99,3 +99,22 @@ fn a_file_that_is_no_capture_gets_its_error_in_the_window() {
     let driver = open(&[file(&folder, "notes.pcap", "hello")]);
     assert!(shows(&driver, "it is text, not a pcap or pcapng capture") && shows(&driver, "Samples"));
 }
+
+#[test]
+fn an_undecided_switch_is_audited_after_one_click() {
+    let script = ">Q Info_Analyzed user={5=101} bearer=0 called=:8005550100 trigger=4; <C Disconnect; +1";
+    let folder = TempDir::new().unwrap();
+    let mut driver = open(&[file(&folder, "plain.pcap", Scenario::script(0, script).pcap())]);
+    assert_shows(&driver, &["Nothing shows which protocol 241-1-2 speaks", "0 findings"]);
+    click_exactly(&mut driver, "Carrier AIN");
+    assert_shows(&driver, &["You have taken 241-1-2 for", "CAIN-58"]);
+    click_exactly(&mut driver, "Carrier AIN");
+    assert_shows(&driver, &["Nothing shows which protocol", "0 findings"]);
+}
+
+#[test]
+fn an_operator_call_s_ladder_tells_its_story() {
+    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/captures/osnc.pcap");
+    let ladder = run(&["ladder", sample, "--call", "1,2"], b"").1;
+    ["held", "recalled", "coin collected", "bridged"].iter().for_each(|word| assert!(ladder.contains(word), "{word}"));
+}

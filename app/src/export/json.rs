@@ -26,6 +26,7 @@ pub(crate) struct Audit<'a> {
     waived: Vec<Finding<'a>>,
     notices: Vec<Notice<'a>>,
     switches: Vec<super::switches::Switch>,
+    operator_switches: Vec<super::switches::Operator>,
     hardware: Vec<super::switches::Hardware>,
     requirements: Vec<Standing>,
 }
@@ -156,6 +157,7 @@ impl<'a> Audit<'a> {
             waived: report.waived.iter().map(finding).collect(),
             notices: report.notices.iter().map(|notice| Notice { frame: notice.frame, text: &notice.text }).collect(),
             switches: report.switches.iter().map(Into::into).collect(),
+            operator_switches: report.operator_switches.iter().map(Into::into).collect(),
             hardware: report.pools.iter().map(Into::into).collect(),
             requirements: report.standings.iter().map(standing).collect(),
         }

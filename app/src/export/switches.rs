@@ -92,6 +92,19 @@ impl From<&SwitchReport> for Switch {
 }
 
 #[derive(Serialize)]
+pub(super) struct Operator {
+    switch: String,
+    inferred: bool,
+    served_calls: u64,
+}
+
+impl From<&OperatorSwitch> for Operator {
+    fn from(found: &OperatorSwitch) -> Operator {
+        Operator { switch: found.switch.to_string(), inferred: found.inferred, served_calls: found.served_calls }
+    }
+}
+
+#[derive(Serialize)]
 struct InUse {
     time: String,
     in_use: u32,

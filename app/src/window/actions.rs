@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Ui};
-use trunkscope_dissectors::DecoderOptions;
+use trunkscope_callmodel::Dialect;
+use trunkscope_dissectors::{DecoderOptions, PointCode};
 
 use super::dialogs::Request;
 use super::session::Selection;
@@ -18,6 +19,8 @@ pub(super) enum Command {
     Open(Vec<Input>),
     LoadProfile(PathBuf),
     Override(DecoderOptions),
+    /// With `None` the switch's dialect is detected again.
+    AuditAs(PointCode, Option<Dialect>),
     Notate(Notation),
     Select(Selection),
     /// Replaces the filter.

@@ -4,6 +4,7 @@ mod actions;
 mod bcsm;
 mod conformance;
 mod derived;
+mod dialects;
 mod dialogs;
 mod fields;
 mod filter_bar;
@@ -209,6 +210,11 @@ impl Window {
                 self.options.overrides = overrides;
                 return self.reload();
             }
+            (Command::AuditAs(switch, dialect), _) => {
+                self.options.settings.dialects.remove(&switch);
+                self.options.settings.dialects.extend(dialect.map(|dialect| (switch, dialect)));
+                return self.reload();
+            }
             (Command::Notate(notation), _) => self.options.notation = notation,
             (Command::Report(error), _) => self.error = Some(error),
             (Command::Export(export, path), _) => return self.export(*export, path),
@@ -282,6 +288,7 @@ impl Window {
             recent.truncate(RECENT_FILES);
         }
         self.error = None;
+        self.options.settings.dialects.clear();
         let session = Session::open(inputs, self.options.clone());
         ctx.send_viewport_cmd(egui::ViewportCommand::Title(format!("{} - Trunkscope", session.title())));
         self.session = Some(session);
@@ -305,6 +312,7 @@ fn show_session(ui: &mut Ui, session: &mut Session, commands: &mut Vec<Command>)
         CentralPanel::default().show(ui, |ui| ui.centered_and_justified(|ui| ui.label(explanation)));
         return;
     }
+    dialects::bar(ui, capture, commands);
     match session.view {
         View::Conformance => conformance::show(ui, session, capture, commands),
         View::Statistics => _ = CentralPanel::default().show(ui, |ui| statistics::show(ui, session, capture, commands)),

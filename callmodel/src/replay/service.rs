@@ -300,7 +300,7 @@ fn resumes_at(point: Point) -> Option<Point> {
 /// Who hears whom while a resource or a third party is involved.
 fn parties(story: &Story<'_>, dialogue: &Dialogue) -> Option<Connection> {
     let party = |name: &str, hears, is_heard| Party { name: name.to_owned(), hears, is_heard };
-    let leg = |number: u64, joined: bool| party(&format!("leg {}", value_name(tag::LEG_ID, number)), joined, joined);
+    let leg = |number: u64, joined: bool| party(&value_name(tag::LEG_ID, number), joined, joined);
     let parties = match (story.package(dialogue.resource), dialogue.configuration) {
         (Some(request), _) => {
             let (talks, chosen) = (request.is_for_peripheral(), request.parameters().integer(tag::LEG_ID));

@@ -25,6 +25,8 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    pub const ALL: [Dialect; 3] = [Dialect::Cain, Dialect::In, Dialect::Ain];
+
     pub const fn name(self) -> &'static str {
         match self {
             Dialect::Cain => "Carrier AIN",
@@ -124,6 +126,9 @@ pub(crate) struct Switches {
 
 impl Record {
     pub(super) fn chosen(&self, settings: &Settings, switch: PointCode) -> Choice {
+        if let Some(&dialect) = settings.dialects.get(&switch) {
+            return Choice::Given(dialect, "it was chosen for this run");
+        }
         let named = settings.families.map(|families| {
             [Dialect::Cain, Dialect::In]
                 .map(|dialect| dialect.families().iter().any(|&family| families.contains(family)))
@@ -237,10 +242,6 @@ impl Switches {
                 Choice::Neither => record.evidence.dialect(),
                 Choice::Detect => {
                     let decided = record.evidence.dialect();
-                    decided
-                        .and_then(|(dialect, _)| record.ledgers.0[dialect as usize].as_deref())
-                        .into_iter()
-                        .for_each(|found| ledger.absorb(found));
                     let text = format!(
                         "Nothing shows whether {switch} speaks Carrier AIN, T1 IN or plain AIN, so its transactions are replayed but not \
                          audited. `--spec cain,nbip` or `--spec in`, or its `dialect` in the profile, would audit them."
@@ -249,6 +250,8 @@ impl Switches {
                     decided
                 }
             };
+            let found = decided.and_then(|(dialect, _)| record.ledgers.0.get(dialect as usize)?.as_deref());
+            found.into_iter().for_each(|found| ledger.absorb(found));
             let families =
                 decided.iter().flat_map(|(dialect, _)| dialect.families()).filter(|&&family| settings.allows(family));
             families.for_each(|&family| report.families.insert(family));

@@ -71,7 +71,9 @@ pub(crate) fn run_as(families: &[Family], case: impl Into<Case>) -> Run {
 
 fn run_file(families: &[Family], profile: &str, file: &[u8]) -> Run {
     let profile = Profile::parse(profile).unwrap();
-    let settings = Settings { profile, families: (!families.is_empty()).then(|| families.iter().copied().collect()) };
+    let mut settings = Settings::default();
+    (settings.profile, settings.families) =
+        (profile, (!families.is_empty()).then(|| families.iter().copied().collect()));
     let options = settings.profile.decoder_options();
     let mut engine = Engine::keeping_calls(settings.clone());
     decode_all(file, options, &mut engine).unwrap();

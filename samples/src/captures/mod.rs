@@ -1,6 +1,7 @@
 //! The scenarios behind the files in `samples/captures`. `cargo run -p trunkscope-samples --example write` writes them.
 
 mod cain;
+mod inap;
 mod isup;
 mod osnc;
 mod psn;
@@ -12,6 +13,7 @@ pub fn all() -> Vec<(&'static str, Scenario)> {
     vec![
         ("cain-clean.pcap", cain::clean()),
         ("cain-faults.pcap", cain::faults()),
+        ("in.pcap", inap::calls()),
         ("isup-faults.pcap", isup::faults()),
         ("osnc.pcap", osnc::calls()),
         ("psn.pcap", psn::calls()),
