@@ -9,7 +9,7 @@ use trunkscope_callmodel::replay;
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{Node, Time};
 
-use crate::filter::{Filter, Matcher, equals};
+use crate::filter::{Filter, Items, equals};
 use crate::store::{self, Capture};
 use crate::task::Watch;
 use crate::text;
@@ -216,13 +216,12 @@ fn occupancy((switch, resource): (Node, &'static str), mut changes: Vec<(Time, i
 
 pub(crate) fn compute(shared: &RwLock<Capture>, filter: &Filter, watch: &Watch) -> Result<Statistics> {
     let mut all = Gathered::default();
-    store::in_stretches(shared, Capture::call_count, watch, |capture, indices| {
-        let matcher = Matcher::new(filter, capture);
+    let chosen = filter.select(Items::Calls, || store::read(shared), watch)?;
+    store::in_stretches(shared, &chosen, watch, |capture, indices| {
         // The audit has counted the hardware of all calls. Fewer have to be replayed.
         let with_hardware = !filter.is_empty() && !capture.audit.report.pools.is_empty();
-        indices
-            .map(|index| index as u64 + 1)
-            .try_for_each(|number| if matcher.call(number)? { all.add(capture, number, with_hardware) } else { Ok(()) })
+        let mut kept = indices.iter().filter(|index| capture.calls().contains(index));
+        kept.try_for_each(|&index| all.add(capture, index as u64 + 1, with_hardware))
     })?;
 
     let mut statistics = Statistics { calls: all.start.len() as u64, ..all.totals };
@@ -295,13 +294,14 @@ fn keep_largest<T>(rows: &mut Vec<T>, size: impl Fn(&T) -> u64) {
 mod tests {
     use super::*;
     use crate::options::Options;
-    use crate::source::Input;
+    use crate::source::{Input, Source};
 
     #[test]
     fn every_figure_counts_exactly_the_calls_that_its_test_selects() {
         let (shared, options) = (RwLock::default(), Options::default());
         let sample = crate::samples::SAMPLES.iter().find(|sample| sample.name == "cain-faults.pcap").unwrap();
-        store::load(&[Input::Sample(sample)], &options, &shared, &store::Progress::default()).unwrap();
+        let source = Source::open(&[Input::Sample(sample)]).unwrap();
+        store::load(source, &options, &shared, &store::Progress::default(), &mut |_, _| {}).unwrap().unwrap();
         let of = |text: &str| compute(&shared, &Filter::parse(text, &options).unwrap(), &Watch::default()).unwrap();
         let all = of("");
         let periods = all.periods.iter().map(|period| (all.test_of_period(period), period.calls));

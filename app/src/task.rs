@@ -20,6 +20,25 @@ impl Watch {
         ensure!(!self.abandoned.load(Ordering::Relaxed), "it was stopped");
         Ok(())
     }
+
+    fn progress(&self) -> f32 {
+        self.thousandths.load(Ordering::Relaxed) as f32 / 1_000.0
+    }
+
+    /// Does the work here, while another thread shows how far it has got, from 0 to 1.
+    pub(crate) fn while_running<T>(work: impl FnOnce(&Watch) -> T, mut show: impl FnMut(f32) + Send) -> T {
+        let (watch, (running, ended)) = (&Watch::default(), mpsc::channel::<()>());
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while ended.recv_timeout(std::time::Duration::from_millis(100)) == Err(mpsc::RecvTimeoutError::Timeout)
+                {
+                    show(watch.progress());
+                }
+            });
+            let _running = running;
+            work(watch)
+        })
+    }
 }
 
 /// Dropping it abandons the work.
@@ -50,7 +69,7 @@ impl<T: Send + 'static> Task<T> {
 
     /// From 0 to 1.
     pub(crate) fn progress(&self) -> f32 {
-        self.watch.thousandths.load(Ordering::Relaxed) as f32 / 1_000.0
+        self.watch.progress()
     }
 }
 

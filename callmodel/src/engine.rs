@@ -34,7 +34,7 @@ impl Settings {
 }
 
 /// What every part of the model reads and writes.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct World {
     pub settings: Settings,
     pub calls: Calls,
@@ -53,7 +53,7 @@ pub(crate) struct World {
 }
 
 /// Feed it as a [`Sink`]. Messages are numbered from 0 in the order in which it gets them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Engine {
     world: World,
     circuits: Circuits,
@@ -105,9 +105,8 @@ impl Engine {
         }
     }
 
-    /// Lets capture time pass with no frame, as on a silent live link.
     #[inline]
-    pub fn advance(&mut self, time: Time) {
+    fn advance(&mut self, time: Time) {
         if !self.clock_runs {
             (self.clock_runs, self.world.started, self.world.now) = (true, time, time);
         }
@@ -177,9 +176,18 @@ impl Engine {
         self.report_from(ledger)
     }
 
-    /// The report as it stands. Later frames can add findings, and withdraw one that a loss turns out to explain.
+    /// The report as it would be if the capture ended now. Later frames can add findings, and withdraw one that a loss
+    /// turns out to explain. Beyond [`limits::PREVIEWED_CALLS`] open calls, only those that are over are judged.
     pub fn report_so_far(&mut self) -> Report {
+        if self.world.calls.open() <= limits::PREVIEWED_CALLS {
+            return Engine { ended: None, ..self.clone() }.finish();
+        }
         self.report_from(self.world.ledger.clone())
+    }
+
+    /// Judges what comes from now on by other settings.
+    pub fn change_settings(&mut self, settings: Settings) {
+        self.world.settings = settings;
     }
 
     fn report_from(&mut self, mut ledger: Ledger) -> Report {

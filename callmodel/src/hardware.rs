@@ -97,7 +97,7 @@ impl Usage {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Pools {
     usage: BTreeMap<(Node, Resource), Usage>,
     waiting: usize,

@@ -2,6 +2,8 @@
 
 /// Beyond this the oldest call is set aside unjudged.
 pub const OPEN_CALLS: usize = 500_000;
+/// With more calls open than this, a live capture's findings wait until their call is over.
+pub const PREVIEWED_CALLS: usize = 20_000;
 /// Further messages of the call are shown, but belong to no call.
 pub const MESSAGES_PER_CALL: usize = 4_096;
 /// Further legs, transactions and ports start calls of their own.

@@ -10,7 +10,7 @@ use crate::{Node, PointCode, Span, Time, Variant};
 pub struct LinkId(pub u32);
 
 /// An MTP3 routing label and service information octet, or their SIGTRAN equivalent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label {
     pub opc: u32,
     pub dpc: u32,
@@ -30,7 +30,7 @@ impl Label {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Route {
     Labelled(Label),
@@ -41,7 +41,7 @@ pub enum Route {
 }
 
 /// The protocol that a message's payload starts with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Content {
     /// From the CIC on.
@@ -64,7 +64,7 @@ pub enum Content {
 }
 
 /// Why a message is not replayed: the network sent it once, but the capture holds it again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Duplicate {
     /// The same sequence number and payload on the same link.
     Retransmission,
@@ -73,7 +73,7 @@ pub enum Duplicate {
 }
 
 /// The bytes that a message's payload lies in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Carrier {
     /// The captured frame, which can be read again at its position.
     Frame,
@@ -156,7 +156,8 @@ pub trait Sink {
     /// `carrier` is the frame or the reassembled bytes, as `envelope.carrier` says.
     fn message(&mut self, envelope: &Envelope, carrier: &[u8]);
 
-    /// The capture has a frame, of any kind, at this time. It comes after that frame's messages.
+    /// The capture has reached this frame, of any kind, and this time. It comes after that frame's messages, and again
+    /// when time passes on a silent link.
     fn frame_seen(&mut self, frame: u64, time: Time);
 
     fn notice(&mut self, notice: Notice);

@@ -6,6 +6,11 @@ mod driver;
 mod exports;
 mod filters;
 mod jobs;
+#[cfg(target_os = "linux")]
+mod live;
+#[cfg(target_os = "linux")]
+mod loopback;
+mod rotated;
 mod window;
 
 use std::io::Write;

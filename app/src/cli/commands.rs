@@ -9,16 +9,16 @@ use trunkscope_callmodel::profile::decode_text;
 use trunkscope_callmodel::{Engine, Family, RuleId};
 use trunkscope_dissectors::{Layer, Summary, Variant};
 
-use super::{Document, Job, Output, inputs, is_closed_pipe};
+use super::watcher::{Auditor, Bar, Stream, Watcher};
+use super::{Document, Job, Output, is_closed_pipe};
 use crate::export::{self, Export, Format, Mask, Out, Subject, json, plain};
 use crate::filter::{Filter, FilterError};
+use crate::live::{Pace, interface, privilege};
 use crate::options::Options;
-use crate::source::{Receiver, Source};
+use crate::source::{Ending, Input, Source};
 use crate::store::{self, Capture, Progress};
 use crate::task::Watch;
 use crate::{hexdump, text};
-
-impl Receiver for Engine {}
 
 pub(super) fn warn(line: &str) {
     // With standard error gone there is nobody left to tell.
@@ -47,7 +47,7 @@ impl Output {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
-    fn write(&self, content: impl FnOnce(Out<'_>) -> Result<()>) -> Result<()> {
+    pub(super) fn write(&self, content: impl FnOnce(Out<'_>) -> Result<()>) -> Result<()> {
         let outcome = match self.path() {
             Some(path) => {
                 export::replace_file(path, content).with_context(|| format!("cannot write {}", path.display()))
@@ -63,23 +63,55 @@ impl Output {
 
 impl Job {
     fn options(&self) -> Result<Options> {
-        if let Some(output) = self.output.path() {
+        for output in self.output.path().into_iter().chain(self.live.write.as_deref()) {
             export::protect_inputs(output, self.files.iter().chain(&self.reading.profile))?;
         }
+        ensure!(
+            self.live.write.is_none() || self.live.write != self.output.output,
+            "the report would overwrite the capture"
+        );
         self.reading.options()
     }
 
-    /// Reads the capture, and says on standard error what a listing itself cannot.
-    fn load(&self, options: &Options) -> Result<Capture> {
-        let capture = RwLock::default();
-        store::load(&inputs(&self.files), options, &capture, &Progress::default())?;
+    /// Opens the inputs, gives up what privilege that took, and lets Ctrl-C end a live capture.
+    fn open<'a>(&self, options: &'a Options, stream: Stream) -> Result<(Source, Watcher<'a>)> {
+        let source = Source::open(&self.live.inputs(&self.files, false)?)?;
+        if self.live.interface.is_some() {
+            privilege::drop_capture()
+                .and_then(|()| privilege::leave_sudo())
+                .context("cannot give up the privilege to capture")?;
+        }
+        for recording in source.inputs.iter().filter_map(Input::recording) {
+            recording.stop_on_signals()?;
+        }
+        let watcher = Watcher::new(&source, options, stream, Mask(self.mask));
+        Ok((source, watcher))
+    }
+
+    /// Findings stream to standard output only where they cannot spoil a report there.
+    fn stream(&self, subject: Subject, format: Format) -> Stream {
+        match subject {
+            Subject::Audit if format == Format::Text || self.output.path().is_some() => Stream::Output,
+            Subject::Audit => Stream::Errors,
+            _ => Stream::Nowhere,
+        }
+    }
+
+    /// Reads the capture, and says on standard error what a listing itself cannot. The inner error says why reading
+    /// stopped early.
+    fn load(&self, options: &Options, stream: Stream) -> Result<(Capture, Result<()>)> {
+        let ((source, mut watcher), capture) = (self.open(options, stream)?, RwLock::default());
+        let outcome = store::load(source, options, &capture, &Progress::default(), &mut |status, report| {
+            watcher.see(status, report)
+        })?;
+        watcher.finish();
         let capture: Capture = capture.into_inner().unwrap_or_else(PoisonError::into_inner);
         warn_of_unknown_links(&capture.options, &capture.summary);
         text::no_signalling(&capture.summary).iter().for_each(|line| warn(line));
-        for notice in &capture.audit.report.notices {
+        for notice in capture.audit.report.notices.iter().filter(|notice| !watcher.has_told(notice)) {
             warn(&format!("frame {}: {}", notice.frame, notice.text));
         }
-        Ok(capture)
+        Ok((capture, outcome))
     }
 
     /// Returns the capture that it read.
@@ -90,9 +122,14 @@ impl Job {
         export.check()?;
         let to_terminal = self.output.path().is_none() && io::stdout().is_terminal();
         ensure!(!(to_terminal && export.format.is_binary()), "{} is not text: give -o PATH", export.format.name());
-        let capture = self.load(&options)?;
-        self.output.write(|out| export.write(&capture, out, &Watch::default()))?;
-        Ok(capture)
+        let (capture, outcome) = self.load(&options, self.stream(export.subject, export.format))?;
+        // Lines that scroll by are their own progress bar.
+        let mut bar = (!to_terminal).then(|| Bar::new("Writing"));
+        Watch::while_running(
+            |watch| self.output.write(|out| export.write(&capture, out, watch)),
+            |done| bar.iter_mut().for_each(|bar| bar.show((done * 1e3) as u64, 1_000)),
+        )?;
+        outcome.map(|()| capture)
     }
 }
 
@@ -111,13 +148,28 @@ pub(super) fn audit(job: &Job, format: Format) -> Result<ExitCode> {
         return Ok(exit_code(&job.export(None, Export::new(Subject::Audit, format))?.audit.report));
     }
     let options = job.options()?;
-    let mut engine = Engine::new(options.settings.clone());
-    let summary = Source::open(&inputs(&job.files))?.read(&options, &mut engine);
-    let audit = store::Audit::new(engine.finish());
+    let (source, watcher) = job.open(&options, job.stream(Subject::Audit, format))?;
+    let mut auditor = Auditor { engine: Engine::new(options.settings.clone()), watcher, pace: Pace::default() };
+    let Ending { summary, outcome } = source.read(&options, &mut auditor)?;
+    auditor.watcher.finish();
+    let audit = store::Audit::new(auditor.engine.finish());
     warn_of_unknown_links(&options, &summary);
     text::no_signalling(&summary).iter().filter(|_| format != Format::Text).for_each(|line| warn(line));
     job.output.write(|out| export::audit(&audit, &summary, &options, format, out))?;
-    Ok(exit_code(&audit.report))
+    outcome.map(|()| exit_code(&audit.report))
+}
+
+pub(super) fn interfaces(format: Document, output: &Output) -> Result<()> {
+    let interfaces = interface::list()?;
+    let width = interfaces.iter().map(|interface| interface.name.len()).max().unwrap_or(0);
+    output.write(|out| {
+        Ok(match format {
+            Document::Json => json::line(&interfaces, out),
+            Document::Text => interfaces
+                .iter()
+                .try_for_each(|it| writeln!(out, "{:width$}  {}", text::printable(&it.name), it.about())),
+        }?)
+    })
 }
 
 pub(super) fn export(job: &Job, filter: Option<&str>, export: Export) -> Result<()> {

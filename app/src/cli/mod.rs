@@ -1,20 +1,22 @@
 //! The command line: its arguments, and how a run ends.
 
 mod commands;
+mod live;
+mod watcher;
 
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use trunkscope_callmodel::Family;
 use trunkscope_dissectors::{Layer, Variant};
 
 use crate::export::{Export, Format, Subject};
+use crate::live::{privilege, tap};
 use crate::options::Options;
-use crate::source::Input;
 
 /// Rebuilds telephone calls from signalling captures and audits them against numbered requirements.
 ///
@@ -24,7 +26,7 @@ use crate::source::Input;
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    /// Captures to open in the window
+    /// Captures to open in the window; - is standard input
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Open them with this filter
@@ -32,6 +34,8 @@ struct Cli {
     filter: Option<String>,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    live: live::Live,
 }
 
 #[derive(Subcommand)]
@@ -111,6 +115,20 @@ enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// List the interfaces that can be captured on
+    Interfaces {
+        #[arg(long, value_enum, default_value_t)]
+        format: Document,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    Manual { folder: PathBuf },
+    /// The process that reads an interface. It is no stable interface.
+    #[command(hide = true)]
+    Tap { name: String, bpf: String },
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -128,7 +146,7 @@ fn formats(subject: Subject) -> impl TypedValueParser<Value = Format> {
 #[derive(Args)]
 struct Job {
     /// pcap or pcapng, plain or gzipped; - is standard input. Several are merged by time
-    #[arg(value_name = "FILE", required = true)]
+    #[arg(value_name = "FILE", required_unless_present = "interface")]
     files: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
@@ -137,6 +155,8 @@ struct Job {
     mask: bool,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    live: live::Live,
 }
 
 #[derive(Args)]
@@ -183,13 +203,29 @@ impl Reading {
     }
 }
 
-fn inputs(files: &[PathBuf]) -> Vec<Input> {
-    files.iter().map(|path| path.as_path().into()).collect()
+impl Command {
+    fn captures(&self) -> bool {
+        match self {
+            Command::Audit { job, .. }
+            | Command::Calls { job, .. }
+            | Command::Messages { job, .. }
+            | Command::Ladder { job, .. } => job.live.interface.is_some(),
+            _ => matches!(self, Command::Tap { .. }),
+        }
+    }
 }
 
 fn run(cli: Cli) -> Result<ExitCode> {
+    // A job that captures drops it as soon as its tap has started.
+    if !cli.command.as_ref().is_some_and(Command::captures) {
+        privilege::drop_capture().context("cannot give up the privilege to capture")?;
+    }
     match cli.command {
-        None => crate::window::run(inputs(&cli.files), cli.reading.options()?, cli.filter.unwrap_or_default())?,
+        None => crate::window::run(
+            cli.live.inputs(&cli.files, true)?,
+            cli.reading.options()?,
+            cli.filter.unwrap_or_default(),
+        )?,
         Some(Command::Audit { job, format }) => return commands::audit(&job, format),
         Some(Command::Calls { job, filter, format }) => {
             commands::export(&job, filter.as_deref(), Export::new(Subject::Calls, format))?
@@ -208,6 +244,18 @@ fn run(cli: Cli) -> Result<ExitCode> {
         Some(Command::Requirements { id, spec, format, output }) => {
             commands::requirements(id.as_deref(), &spec, format, &output)?
         }
+        Some(Command::Interfaces { format, output }) => commands::interfaces(format, &output)?,
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "trunkscope", &mut script);
+            Output { output: None }.write(|out| Ok(out.write_all(&script)?))?
+        }
+        Some(Command::Manual { folder }) => {
+            let written =
+                std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Cli::command(), &folder));
+            written.with_context(|| format!("cannot write into {}", folder.display()))?
+        }
+        Some(Command::Tap { name, bpf }) => tap::run(&name, &bpf)?,
     }
     Ok(ExitCode::SUCCESS)
 }

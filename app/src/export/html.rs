@@ -35,10 +35,12 @@ struct Page<'a> {
 }
 
 pub(super) fn write(capture: &Capture, audit: &Audit, mask: Mask, out: &mut dyn Write, watch: &Watch) -> Result<()> {
+    let first_kept = audit.of_message(capture.messages().start as u64).start;
     let is_early = |&defect: &usize| {
-        audit.of_rule(audit.defect(defect)[0].rule).iter().take(PROVED_PER_RULE).any(|&it| it == defect)
+        let of_rule = audit.of_rule(audit.defect(defect)[0].rule);
+        of_rule[of_rule.partition_point(|&it| it < first_kept)..].iter().take(PROVED_PER_RULE).any(|&it| it == defect)
     };
-    let proved = (0..audit.defects.len()).filter(is_early).take(PROVED).collect();
+    let proved = (first_kept..audit.defects.len()).filter(is_early).take(PROVED).collect();
     let mut page = Page { capture, audit, mask, watch, proved, out };
     page.summary()?;
     page.defects()?;
@@ -277,7 +279,7 @@ impl Page<'_> {
             "<h2 id=\"captures\">Captures</h2>\n<table><tr>{}</tr>",
             cells("th", ["File", "Bytes", "SHA-256"])
         )?;
-        for input in &capture.inputs {
+        for input in &capture.inputs.iter().flat_map(Input::as_stored).collect::<Vec<_>>() {
             let print =
                 fingerprint(input, self.watch).with_context(|| format!("cannot read {} again", input.name()))?;
             let (size, hash) = print

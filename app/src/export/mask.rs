@@ -131,6 +131,13 @@ impl Mask {
         if !self.0 {
             return Ok(Cow::Borrowed(finding));
         }
+        // With its messages gone, nothing tells a PIN from any other number.
+        if !capture.messages().contains(&(finding.message as usize)) {
+            let [expected, seen] =
+                [&finding.expected, &finding.seen].map(|text| text.replace(|c: char| c.is_ascii_digit(), "x").into());
+            let waiver = finding.waiver.as_deref().map(|reason| self.prose(reason));
+            return Ok(Cow::Owned(Finding { expected, seen, waiver, ..finding.clone() }));
+        }
         let mut secrets = Secrets::default();
         let of_call = finding.call.and_then(|number| capture.call(number)).into_iter().flat_map(|call| call.messages());
         let mut near: Vec<usize> = of_call.chain([finding.message as usize]).collect();

@@ -22,10 +22,11 @@ use table::Table;
 use trunkscope_callmodel::Requirement;
 use trunkscope_dissectors::Summary;
 
-use crate::filter::{Filter, Matcher};
+use crate::filter::{Filter, Items};
 use crate::ladder::{self, Ladder, Replayed};
 use crate::options::Options;
-use crate::store::{Audit, Capture, ReadAhead};
+use crate::source::ReadAhead;
+use crate::store::{Audit, Capture};
 use crate::task::Watch;
 
 pub(crate) type Out<'a> = &'a mut (dyn Write + Send);
@@ -136,12 +137,11 @@ impl Export {
     }
 
     fn calls(&self, capture: &Capture, out: Out<'_>, watch: &Watch) -> Result<()> {
-        let (matcher, count) = (Matcher::new(&self.filter, capture), capture.call_count());
+        let chosen = self.filter.select(Items::Calls, || capture, watch)?;
         let each = |write: &mut dyn FnMut(&crate::store::CallEntry) -> Result<()>| {
-            (0..count).try_for_each(|index| {
-                watch.at(index, count)?;
-                let number = index as u64 + 1;
-                if matcher.call(number)? { write(capture.find_call(number)?) } else { Ok(()) }
+            chosen.iter().enumerate().try_for_each(|(done, &index)| {
+                watch.at(done, chosen.len())?;
+                write(capture.find_call(index as u64 + 1)?)
             })
         };
         if self.format == Format::Text {
@@ -158,19 +158,16 @@ impl Export {
     }
 
     /// The indices of the messages to write, in capture order.
-    fn chosen_messages(&self, capture: &Capture, watch: &Watch) -> Result<Vec<u32>> {
+    fn chosen_messages(&self, capture: &Capture, watch: &Watch) -> Result<Vec<usize>> {
+        if self.calls.is_empty() {
+            return self.filter.select(Items::Messages, || capture, watch);
+        }
         let mut of_calls = Vec::new();
         for number in self.chosen_calls() {
             of_calls.extend(capture.find_call(number)?.messages());
         }
         of_calls.sort_unstable();
-        let all = if self.calls.is_empty() { 0..capture.message_count() } else { 0..0 };
-        let (matcher, mut chosen) = (Matcher::new(&self.filter, capture), Vec::new());
-        for index in all.chain(of_calls) {
-            watch.at(index, capture.message_count())?;
-            chosen.extend(matcher.message(index)?.then_some(index as u32));
-        }
-        Ok(chosen)
+        self.filter.select_messages(&of_calls, capture)
     }
 
     fn messages(&self, capture: &Capture, out: Out<'_>, watch: &Watch) -> Result<()> {
@@ -181,9 +178,9 @@ impl Export {
         let mut ahead = ReadAhead::default();
         let mut messages = chosen.iter().enumerate().map(|(done, &index)| {
             watch.at(done, chosen.len())?;
-            let loaded = capture.load_next(index as usize, &mut ahead)?;
+            let loaded = capture.load_next(index, &mut ahead)?;
             let fields = self.detail.then(|| capture.dissect(&loaded)).transpose()?.map(|it| self.mask.fields(it));
-            anyhow::Ok((index as usize, loaded, fields))
+            anyhow::Ok((index, loaded, fields))
         });
         if self.format == Format::Text {
             writeln!(out, "{}", plain::MESSAGES_HEADING)?;

@@ -11,8 +11,19 @@ use super::value::{Kind, Value};
 
 /// Is shown each value of a field, and returns true to hear no more.
 pub(super) type Probe<'a> = &'a mut dyn FnMut(Value) -> bool;
-type OfCall = fn(&CallFacts<'_>, Probe<'_>) -> bool;
-type OfMessage = fn(&MessageFacts<'_>, Probe<'_>) -> bool;
+pub(super) type OfCall = fn(&CallFacts<'_>, Probe<'_>) -> bool;
+type ReadMessage = fn(&MessageFacts<'_>, Probe<'_>) -> bool;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum OfMessage {
+    Own(ReadMessage),
+    /// The same for all messages of a kind (see `Rows::kind`), so only one of them is asked.
+    OfKind(ReadMessage),
+    /// Only a message with a defect has a value.
+    Faulty(ReadMessage),
+    /// Looks in the field tree for the test's path.
+    Tree,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Reader {
@@ -24,8 +35,6 @@ pub(super) enum Reader {
     Each(OfCall, OfMessage),
     /// The call's, and for a message of no call its own.
     CallOrOwn(OfCall, OfMessage),
-    /// Looks in the field tree for the test's path.
-    Tree,
 }
 
 #[derive(Debug)]
@@ -91,7 +100,7 @@ fn words_of_call(call: &CallFacts<'_>, probe: Probe<'_>) -> bool {
 macro_rules! fields {
     ($($name:literal, $kind:ident, $example:literal, $help:literal, $reader:expr;)*) => {
         pub(super) static FIELDS: &[Field] = {
-            use Reader::*;
+            use {OfMessage::*, Reader::*};
             &[$(Field { name: $name, kind: Kind::$kind, help: $help, example: $example, reader: $reader },)*]
         };
     };
@@ -104,10 +113,10 @@ fields! {
     "routed_to", Digits, "4695550117", "The number that the call was sent to instead",
         Call(|it, probe| numbers([it.summary().routed_to], probe));
     "number", Digits, "2145550101", "Any called, calling or charge number of the call",
-        CallOrOwn(numbers_of_call, |it, probe| it.read(|message| {
+        CallOrOwn(numbers_of_call, Own(|it, probe| it.read(|message| {
             let private = message.summary().into_iter().filter(|value| value.private);
             numbers(private.filter_map(|value| Digits::parse(&value.value)), probe)
-        }));
+        })));
     "cause", Integer, "34", "The cause with which the call was released",
         Call(|it, probe| integers(it.summary().cause().map(|cause| cause.value), probe));
     "result", Text, "Busy", "The call's result in a word or two", Call(|it, probe| texts([it.summary().result()], probe));
@@ -137,49 +146,49 @@ fields! {
     "hardware", Text, "\"digit receiver\"", "Hardware that the call held", Call(hardware);
     "finding", Requirement, "CAIN-58", "A requirement that the call or message breaks", Each(
         |it, probe| it.scan.rules(it.scan.capture.audit.of_call(it.entry.outline.number).iter().copied(), probe),
-        |it, probe| it.scan.rules(it.defects(), probe));
+        Faulty(|it, probe| it.scan.rules(it.defects(), probe)));
     "protocol", Text, "tcap", "A protocol of the call, or the message's", Each(
         |it, probe| texts(it.entry.outline.protocols(), probe),
-        |it, probe| it.read(|message| texts([message.protocol().name()], probe)));
-    "text", Words, "busy", "Words in the call's or message's line", Each(words_of_call, words_of_message);
-    "name", Text, "IAM", "The message's name", Message(|it, probe| it.read(|message| texts([message.name()], probe)));
-    "frame", Integer, "31", "The message's frame", Message(|it, probe| integers([it.row.envelope.frame], probe));
-    "time", Time, "09:30:00", "When the message was seen", Message(|it, probe| probe(Value::Time(it.row.envelope.time)));
-    "node", Node, "241-1-2", "The message's sender or receiver, or a node in its label", Message(|it, probe| {
-        nodes([it.row.envelope.ends(), it.ends()].into_iter().flatten().flat_map(<[Node; 2]>::from), probe)
-    });
-    "sender", Node, "241-1-2", "Who sent the message", Message(|it, probe| nodes(it.ends().map(|it| it.0), probe));
-    "receiver", Node, "241-1-2", "Who received the message", Message(|it, probe| nodes(it.ends().map(|it| it.1), probe));
-    "opc", Node, "241-1-2", "The originating point code in the label",
-        Message(|it, probe| nodes(it.row.envelope.label().map(wire::Label::origin), probe));
-    "dpc", Node, "241-1-2", "The destination point code in the label",
-        Message(|it, probe| nodes(it.row.envelope.label().map(wire::Label::destination), probe));
-    "duplicate", Flag, "true", "The capture holds the message more than once, and this is not the first",
-        Message(|it, probe| probe(Value::Flag(it.row.envelope.duplicate.is_some())));
-    "isup.cic", Integer, "101", "The circuit identification code",
-        Message(|it, probe| it.read(|message| integers(message.isup().and_then(|isup| isup.cic), probe)));
-    "isup.code", Integer, "12", "The message type code",
-        Message(|it, probe| it.read(|message| integers(message.isup().and_then(|it| Some(it.message_type?.0)), probe)));
-    "isup.called", Digits, "9725550142", "The called party number",
-        Message(|it, probe| it.read(|message| numbers(message.isup().and_then(|it| Some(it.called()?.digits)), probe)));
-    "isup.calling", Digits, "2145550101", "The calling party number",
-        Message(|it, probe| it.read(|message| numbers(message.isup().and_then(|it| Some(it.calling()?.digits)), probe)));
-    "isup.cause", Integer, "34", "The cause value",
-        Message(|it, probe| it.read(|message| integers(message.isup().and_then(|it| Some(it.cause()?.value)), probe)));
-    "sccp.ssn", Integer, "247", "The called or calling subsystem number",
-        Message(|it, probe| it.read(|message| integers(addresses(message).filter_map(|it| it.subsystem), probe)));
-    "sccp.title", Digits, "800*", "The digits of the called or calling global title",
-        Message(|it, probe| it.read(|message| numbers(addresses(message).filter_map(|it| Some(it.title?.digits())), probe)));
-    "tcap.id", Text, "2a000101", "Either transaction ID, in hex", Message(|it, probe| it.read(|message| {
-        texts(message.tcap().into_iter().flat_map(|it| [it.otid, it.dtid]).flatten().map(|id| id.to_string()), probe)
+        OfKind(|it, probe| it.read(|message| texts([message.protocol().name()], probe))));
+    "text", Words, "busy", "Words in the call's or message's line", Each(words_of_call, Own(words_of_message));
+    "name", Text, "IAM", "The message's name", Message(OfKind(|it, probe| it.read(|message| texts([message.name()], probe))));
+    "frame", Integer, "31", "The message's frame", Message(Own(|it, probe| integers([it.scan.capture.rows.frame(it.index)], probe)));
+    "time", Time, "09:30:00", "When the message was seen", Message(Own(|it, probe| probe(Value::Time(it.scan.capture.rows.time(it.index)))));
+    "node", Node, "241-1-2", "The message's sender or receiver, or a node in its label", Message(OfKind(|it, probe| {
+        it.read(|it| nodes([it.envelope.ends(), it.ends()].into_iter().flatten().flat_map(<[Node; 2]>::from), probe))
     }));
+    "sender", Node, "241-1-2", "Who sent the message", Message(OfKind(|it, probe| it.read(|it| nodes(it.ends().map(|it| it.0), probe))));
+    "receiver", Node, "241-1-2", "Who received the message", Message(OfKind(|it, probe| it.read(|it| nodes(it.ends().map(|it| it.1), probe))));
+    "opc", Node, "241-1-2", "The originating point code in the label",
+        Message(OfKind(|it, probe| nodes(it.envelope().and_then(|it| it.label().map(wire::Label::origin)), probe)));
+    "dpc", Node, "241-1-2", "The destination point code in the label",
+        Message(OfKind(|it, probe| nodes(it.envelope().and_then(|it| it.label().map(wire::Label::destination)), probe)));
+    "duplicate", Flag, "true", "The capture holds the message more than once, and this is not the first",
+        Message(OfKind(|it, probe| probe(Value::Flag(it.envelope().is_some_and(|it| it.duplicate.is_some())))));
+    "isup.cic", Integer, "101", "The circuit identification code",
+        Message(Own(|it, probe| integers(it.scan.capture.rows.circuit(it.index), probe)));
+    "isup.code", Integer, "12", "The message type code",
+        Message(OfKind(|it, probe| it.read(|message| integers(message.isup().and_then(|it| Some(it.message_type?.0)), probe))));
+    "isup.called", Digits, "9725550142", "The called party number",
+        Message(Own(|it, probe| it.read(|message| numbers(message.isup().and_then(|it| Some(it.called()?.digits)), probe))));
+    "isup.calling", Digits, "2145550101", "The calling party number",
+        Message(Own(|it, probe| it.read(|message| numbers(message.isup().and_then(|it| Some(it.calling()?.digits)), probe))));
+    "isup.cause", Integer, "34", "The cause value",
+        Message(OfKind(|it, probe| it.read(|message| integers(message.isup().and_then(|it| Some(it.cause()?.value)), probe))));
+    "sccp.ssn", Integer, "247", "The called or calling subsystem number",
+        Message(Own(|it, probe| it.read(|message| integers(addresses(message).filter_map(|it| it.subsystem), probe))));
+    "sccp.title", Digits, "800*", "The digits of the called or calling global title",
+        Message(Own(|it, probe| it.read(|message| numbers(addresses(message).filter_map(|it| Some(it.title?.digits())), probe))));
+    "tcap.id", Text, "2a000101", "Either transaction ID, in hex", Message(Own(|it, probe| it.read(|message| {
+        texts(message.tcap().into_iter().flat_map(|it| [it.otid, it.dtid]).flatten().map(|id| id.to_string()), probe)
+    })));
     "tcap.otid", Text, "2a000101", "The originating transaction ID",
-        Message(|it, probe| it.read(|message| texts(message.tcap().and_then(|it| Some(it.otid?.to_string())), probe)));
+        Message(Own(|it, probe| it.read(|message| texts(message.tcap().and_then(|it| Some(it.otid?.to_string())), probe))));
     "tcap.dtid", Text, "2a000101", "The destination or responding transaction ID",
-        Message(|it, probe| it.read(|message| texts(message.tcap().and_then(|it| Some(it.dtid?.to_string())), probe)));
+        Message(Own(|it, probe| it.read(|message| texts(message.tcap().and_then(|it| Some(it.dtid?.to_string())), probe))));
     "tcap.package", Text, "Query", "The package type",
-        Message(|it, probe| it.read(|message| texts(message.tcap().map(|tcap| tcap.package_name()), probe)));
-    "field.", Decoded, "3", "Any line of the field tree, such as field.nature_of_address", Tree;
+        Message(OfKind(|it, probe| it.read(|message| texts(message.tcap().map(|tcap| tcap.package_name()), probe))));
+    "field.", Decoded, "3", "Any line of the field tree, such as field.nature_of_address", Message(Tree);
 }
 
 fn addresses<'a>(message: &wire::Message<'a>) -> impl Iterator<Item = wire::sccp::Address<'a>> {
@@ -194,7 +203,7 @@ pub(super) fn named(name: &str) -> Option<Test> {
         None => (name.as_str(), Vec::new()),
     };
     let field = FIELDS.iter().find(|field| field.name == name).filter(|_| !path.iter().any(String::is_empty))?;
-    Some(Test { field, path, comparison: None })
+    Some(Test { number: 0, field, path, comparison: None })
 }
 
 /// A name of the field tree as a filter spells it: `Nature of address` is `nature_of_address`.
@@ -230,7 +239,7 @@ mod tests {
     fn every_field_is_in_the_manual_and_takes_its_own_example() {
         let manual = include_str!("../../../docs/filters.md");
         for field in FIELDS {
-            let name = if matches!(field.reader, Reader::Tree) { "field.NAME" } else { field.name };
+            let name = if matches!(field.reader, Reader::Message(OfMessage::Tree)) { "field.NAME" } else { field.name };
             assert!(manual.contains(&format!("`{name}`")), "{name}");
             Filter::parse(&format!("{name} == {}", field.example), &Default::default()).unwrap();
         }

@@ -3,6 +3,7 @@
 mod complete;
 mod fields;
 mod parse;
+mod scan;
 mod subject;
 mod value;
 
@@ -10,9 +11,10 @@ use std::fmt;
 use std::ops::Range;
 
 pub(crate) use complete::{Completion, complete};
+use fields::Field;
 pub(crate) use fields::test_of_field;
-use fields::{Field, Reader};
-pub(crate) use subject::Matcher;
+pub(crate) use scan::Items;
+pub(crate) use value::duration;
 use value::{Operator, Wanted};
 
 use crate::options::Options;
@@ -34,6 +36,8 @@ enum Expression {
 
 #[derive(Clone, Debug)]
 struct Test {
+    /// Its place among the filter's tests.
+    number: usize,
     field: &'static Field,
     /// For `field.a.b`, the names to look for in the field tree.
     path: Vec<String>,
@@ -54,9 +58,23 @@ impl fmt::Display for FilterError {
     }
 }
 
+impl Expression {
+    fn number_tests(&mut self, next: &mut usize) {
+        match self {
+            Expression::All(parts) | Expression::Any(parts) => {
+                parts.iter_mut().for_each(|part| part.number_tests(next))
+            }
+            Expression::Not(inner) => inner.number_tests(next),
+            Expression::Test(test) => test.number = std::mem::replace(next, *next + 1),
+        }
+    }
+}
+
 impl Filter {
     pub(crate) fn parse(text: &str, options: &Options) -> Result<Filter, FilterError> {
-        Ok(Filter { root: parse::parse(text, options)?, text: text.trim().to_owned() })
+        let mut root = parse::parse(text, options)?;
+        root.iter_mut().for_each(|root| root.number_tests(&mut 0));
+        Ok(Filter { root, text: text.trim().to_owned() })
     }
 
     pub(crate) fn text(&self) -> &str {

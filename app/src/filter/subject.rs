@@ -1,21 +1,32 @@
-//! Runs a filter on calls, messages and findings. Bytes are read only for the tests that need them.
+//! Runs one test on calls, messages and findings. Bytes are read only for the tests that need them.
 
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 
 use anyhow::Result;
 use trunkscope_callmodel::Summary;
-use trunkscope_dissectors::{Content, Message, Node};
+use trunkscope_dissectors::{Envelope, Message};
 
-use super::fields::{Probe, search_tree};
+use super::Test;
+use super::fields::{OfCall, OfMessage, Probe, Reader, search_tree};
+use super::scan::keep;
 use super::value::Value;
-use super::{Expression, Filter, Reader, Test};
-use crate::store::{CallEntry, Capture, Loaded, ReadAhead, Row, rules_of};
+use crate::source::ReadAhead;
+use crate::store::{CallEntry, Capture, Loaded, rules_of};
 
-pub(crate) struct Matcher<'a> {
-    filter: &'a Filter,
-    pub(super) capture: &'a Capture,
+/// What one scan keeps from one stretch of the capture to the next.
+#[derive(Default)]
+pub(super) struct Memory {
     ahead: RefCell<ReadAhead>,
+    /// For each test, its answer for each kind of message or each call that it has met.
+    answers: RefCell<Vec<Vec<Option<bool>>>>,
+    /// The number from which calls are counted in `answers`.
+    first_call: OnceCell<u64>,
+}
+
+pub(super) struct Matcher<'a> {
+    pub capture: &'a Capture,
+    memory: &'a Memory,
     /// Why bytes could not be read. A test that lacks them has no answer.
     failure: RefCell<Option<anyhow::Error>>,
 }
@@ -28,49 +39,95 @@ pub(super) struct CallFacts<'a> {
 
 pub(super) struct MessageFacts<'a> {
     pub scan: &'a Matcher<'a>,
-    pub row: Row,
-    index: usize,
+    pub index: usize,
     /// The one defect in question, when the filter is run on findings.
     defect: Option<usize>,
-    loaded: OnceCell<Option<Loaded>>,
 }
 
 impl<'a> Matcher<'a> {
-    pub(crate) fn new(filter: &'a Filter, capture: &'a Capture) -> Matcher<'a> {
-        Matcher { filter, capture, ahead: RefCell::default(), failure: RefCell::default() }
+    pub(super) fn new(capture: &'a Capture, memory: &'a Memory) -> Matcher<'a> {
+        Matcher { capture, memory, failure: RefCell::default() }
     }
 
-    pub(crate) fn call(&self, number: u64) -> Result<bool> {
-        let Some(call) = self.call_facts(number) else { return Ok(false) };
-        self.run(&|test| call.passes(test))
+    pub(super) fn finish(self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
     }
 
-    pub(crate) fn message(&self, index: usize) -> Result<bool> {
-        self.message_about(index, None)
+    pub(super) fn call_passes(&self, test: &Test, number: u64) -> bool {
+        match test.field.reader {
+            Reader::Call(read) | Reader::Each(read, _) | Reader::CallOrOwn(read, _) => {
+                self.ask_call(test, read, number)
+            }
+            Reader::Message(read) => self
+                .capture
+                .call(number)
+                .is_some_and(|call| call.messages().any(|it| self.ask_message(test, read, it, None))),
+        }
     }
 
-    pub(crate) fn defect(&self, defect: usize) -> Result<bool> {
-        let Some(finding) = self.capture.audit.defect(defect).first() else { return Ok(false) };
-        self.message_about(finding.message as usize, Some(defect))
+    /// Those of a block of messages that pass.
+    pub(super) fn messages_passing(&self, test: &Test, first: usize, mut among: u64) -> u64 {
+        if matches!(test.field.reader, Reader::Each(_, OfMessage::Faulty(_))) {
+            among &=
+                self.capture.audit.faulty_among(first..first + 64).fold(0, |faulty, it| faulty | 1 << (it - first));
+        }
+        keep(among, |bit| self.message_passes(test, first + bit, None))
     }
 
-    fn message_about(&self, index: usize, defect: Option<usize>) -> Result<bool> {
-        let Some(message) = self.message_facts(index, defect) else { return Ok(false) };
-        let call = message.row.call().and_then(|number| self.call_facts(number));
-        self.run(&|test| message.passes(test, call.as_ref()))
+    pub(super) fn defect_passes(&self, test: &Test, defect: usize) -> bool {
+        let Some(message) = self.capture.audit.defect(defect).first().map(|it| it.message as usize) else {
+            return false;
+        };
+        match test.field.reader {
+            Reader::Each(_, read @ OfMessage::Faulty(_)) => self.ask_message(test, read, message, Some(defect)),
+            _ => self.capture.messages().contains(&message) && self.message_passes(test, message, Some(defect)),
+        }
     }
 
-    fn run(&self, passes: &dyn Fn(&Test) -> bool) -> Result<bool> {
-        let verdict = self.filter.root.as_ref().is_none_or(|root| root.holds(passes));
-        self.failure.take().map_or(Ok(verdict), Err)
+    #[inline]
+    fn message_passes(&self, test: &Test, index: usize, defect: Option<usize>) -> bool {
+        let number =
+            || Some(self.capture.rows.call(index)).filter(|&number| number > self.capture.calls().start as u64);
+        let of_call = |read: OfCall, number: u64| {
+            let first = *self.memory.first_call.get_or_init(|| self.capture.calls().start as u64);
+            self.remembered(test, (number - first) as usize, || self.ask_call(test, read, number))
+        };
+        match test.field.reader {
+            Reader::Call(read) => number().is_some_and(|number| of_call(read, number)),
+            Reader::CallOrOwn(read, own) => {
+                number().map_or_else(|| self.ask_message(test, own, index, defect), |number| of_call(read, number))
+            }
+            Reader::Message(read) | Reader::Each(_, read) => self.ask_message(test, read, index, defect),
+        }
     }
 
-    fn call_facts(&self, number: u64) -> Option<CallFacts<'_>> {
-        Some(CallFacts { scan: self, entry: self.capture.call(number)?, summary: OnceCell::new() })
+    fn ask_call(&self, test: &Test, read: OfCall, number: u64) -> bool {
+        let Some(entry) = self.capture.call(number) else { return false };
+        read(&CallFacts { scan: self, entry, summary: OnceCell::new() }, &mut |value| test.accepts(&value))
     }
 
-    fn message_facts(&self, index: usize, defect: Option<usize>) -> Option<MessageFacts<'_>> {
-        Some(MessageFacts { scan: self, row: self.capture.row(index)?, index, defect, loaded: OnceCell::new() })
+    #[inline]
+    fn ask_message(&self, test: &Test, read: OfMessage, index: usize, defect: Option<usize>) -> bool {
+        let (facts, probe) = (MessageFacts { scan: self, index, defect }, &mut |value| test.accepts(&value));
+        match read {
+            OfMessage::Own(read) | OfMessage::Faulty(read) => read(&facts, probe),
+            OfMessage::OfKind(read) => self.remembered(test, self.capture.rows.kind(index), || read(&facts, probe)),
+            OfMessage::Tree => facts.read(|message| search_tree(&message.describe(), &test.path, probe)),
+        }
+    }
+
+    #[inline]
+    fn remembered(&self, test: &Test, key: usize, ask: impl FnOnce() -> bool) -> bool {
+        let known = self.memory.answers.borrow().get(test.number).and_then(|answers| *answers.get(key)?);
+        known.unwrap_or_else(|| self.remember(test, key, ask()))
+    }
+
+    fn remember(&self, test: &Test, key: usize, answer: bool) -> bool {
+        fn slot<T: Default>(list: &mut Vec<T>, index: usize) -> &mut T {
+            list.resize_with(list.len().max(index + 1), T::default);
+            &mut list[index]
+        }
+        *slot(slot(&mut self.memory.answers.borrow_mut(), test.number), key).insert(answer)
     }
 
     pub(super) fn keep<T>(&self, outcome: Result<T>) -> Option<T> {
@@ -82,18 +139,8 @@ impl<'a> Matcher<'a> {
     }
 }
 
-impl Expression {
-    fn holds(&self, passes: &dyn Fn(&Test) -> bool) -> bool {
-        match self {
-            Expression::All(parts) => parts.iter().all(|part| part.holds(passes)),
-            Expression::Any(choices) => choices.iter().any(|choice| choice.holds(passes)),
-            Expression::Not(inner) => !inner.holds(passes),
-            Expression::Test(test) => passes(test),
-        }
-    }
-}
-
 impl Test {
+    #[inline]
     fn accepts(&self, value: &Value) -> bool {
         match &self.comparison {
             Some((operator, wanted)) => wanted.accepts(*operator, value),
@@ -112,42 +159,22 @@ impl CallFacts<'_> {
     }
 
     pub(super) fn any_message(&self, mut passes: impl FnMut(&MessageFacts<'_>) -> bool) -> bool {
-        self.entry.messages().filter_map(|index| self.scan.message_facts(index, None)).any(|message| passes(&message))
-    }
-
-    fn passes(&self, test: &Test) -> bool {
-        match test.field.reader {
-            Reader::Call(read) | Reader::Each(read, _) | Reader::CallOrOwn(read, _) => {
-                read(self, &mut |value| test.accepts(&value))
-            }
-            Reader::Message(_) | Reader::Tree => self.any_message(|message| message.passes(test, None)),
-        }
+        self.entry.messages().any(|index| passes(&MessageFacts { scan: self.scan, index, defect: None }))
     }
 }
 
 impl MessageFacts<'_> {
     /// The default, if the bytes cannot be read.
     pub(super) fn read<T: Default>(&self, look: impl FnOnce(&Message<'_>) -> T) -> T {
-        let load = || self.scan.keep(self.scan.capture.load_next(self.index, &mut self.scan.ahead.borrow_mut()));
-        self.loaded.get_or_init(load).as_ref().map(|loaded| look(&loaded.message())).unwrap_or_default()
+        let loaded = self.scan.capture.load_next(self.index, &mut self.scan.memory.ahead.borrow_mut());
+        self.scan.keep(loaded).as_ref().map(Loaded::message).map(|message| look(&message)).unwrap_or_default()
     }
 
-    pub(super) fn ends(&self) -> Option<(Node, Node)> {
-        let envelope = &self.row.envelope;
-        if envelope.content == Content::Isup { envelope.ends() } else { self.read(|message| message.ends()) }
+    pub(super) fn envelope(&self) -> Option<Envelope> {
+        self.scan.capture.row(self.index).map(|row| row.envelope)
     }
 
     pub(super) fn defects(&self) -> Range<usize> {
         self.defect.map_or_else(|| self.scan.capture.audit.of_message(self.index as u64), |defect| defect..defect + 1)
-    }
-
-    fn passes(&self, test: &Test, call: Option<&CallFacts<'_>>) -> bool {
-        let probe = &mut |value| test.accepts(&value);
-        match (test.field.reader, call) {
-            (Reader::Call(read) | Reader::CallOrOwn(read, _), Some(call)) => read(call, probe),
-            (Reader::Call(_), None) => false,
-            (Reader::Message(read) | Reader::Each(_, read) | Reader::CallOrOwn(_, read), _) => read(self, probe),
-            (Reader::Tree, _) => self.read(|message| search_tree(&message.describe(), &test.path, probe)),
-        }
     }
 }

@@ -117,10 +117,10 @@ impl Ladder {
     }
 
     /// For link and circuit maintenance, which belongs to no call.
-    pub(crate) fn of_messages(capture: &Capture, messages: &[u32], mask: Mask) -> Result<Ladder> {
+    pub(crate) fn of_messages(capture: &Capture, messages: &[usize], mask: Mask) -> Result<Ladder> {
         let mut ladder = Ladder { mask, ..Ladder::default() };
         for &index in messages {
-            let row = ladder.row(capture, index as usize)?;
+            let row = ladder.row(capture, index)?;
             ladder.rows.push(row);
         }
         ladder.finish(capture)

@@ -80,6 +80,13 @@ impl Audit {
         self.by_call.get(&call).map_or(&[], Vec::as_slice)
     }
 
+    /// The messages in a range that have a defect, once for each.
+    pub(crate) fn faulty_among(&self, messages: Range<usize>) -> impl Iterator<Item = usize> + '_ {
+        let at = |range: &Range<usize>| self.report.findings[range.start].message as usize;
+        let from = self.defects.partition_point(|range| at(range) < messages.start);
+        self.defects[from..].iter().map(at).take_while(move |&message| message < messages.end)
+    }
+
     pub(crate) fn of_message(&self, message: u64) -> Range<usize> {
         let at = |range: &Range<usize>| self.report.findings[range.start].message;
         self.defects.partition_point(|range| at(range) < message)

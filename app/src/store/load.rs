@@ -1,21 +1,19 @@
-//! Fills a capture's index while others read it.
+//! Fills the index from a source, while others read it.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, PoisonError, RwLock};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockWriteGuard};
 
-use anyhow::{Context, Result};
-use trunkscope_callmodel::{Call, Engine};
-use trunkscope_dissectors::container::Frame;
-use trunkscope_dissectors::{Carrier, Decoder, Envelope, Loss, Notice, Sink, Summary};
+use anyhow::Result;
+use trunkscope_callmodel::{Call, Engine, Report};
+use trunkscope_dissectors::ain::Codes;
+use trunkscope_dissectors::{Carrier, Envelope, Loss, Message, Notice, Sink, Summary, Time};
 
-use super::{Audit, Bytes, CallEntry, Capture, Row, checksum};
+use super::rows::NewRows;
+use super::{Audit, CallEntry, Capture};
+use crate::live::Pace;
 use crate::options::Options;
-use crate::source::{Input, Receiver, Source};
-
-/// How often calls that are still open are shown anew.
-const REFRESH: Duration = Duration::from_millis(400);
+use crate::source::{Bytes, Receiver, Scratch, Source, Status};
 
 #[derive(Debug, Default)]
 pub(crate) struct Progress {
@@ -24,128 +22,156 @@ pub(crate) struct Progress {
     pub size: AtomicU64,
     /// Set it to stop reading. What has been read is kept and judged.
     pub cancelled: AtomicBool,
+    /// Options for what is still to come of a live capture.
+    pub new_options: Mutex<Option<Options>>,
 }
 
-/// Reads the inputs into `capture`, holding its lock only for moments.
-pub(crate) fn load(inputs: &[Input], options: &Options, capture: &RwLock<Capture>, progress: &Progress) -> Result<()> {
-    let mut source = Source::open(inputs)?;
-    progress.size.store(source.size().unwrap_or(0), Ordering::Relaxed);
-    let files = source.take_files();
-    let rereadable = files.iter().map(Option::is_some).collect();
-    let bytes = Arc::new(Bytes::new(files));
-    *capture.write().unwrap_or_else(PoisonError::into_inner) =
-        Capture { options: options.clone(), inputs: inputs.to_vec(), bytes: bytes.clone(), ..Capture::default() };
+/// Is told how reading goes, and of each report while a capture is live.
+type Observer<'a> = &'a mut dyn FnMut(&Status, Option<&Report>);
 
+fn write(shared: &RwLock<Capture>) -> RwLockWriteGuard<'_, Capture> {
+    shared.write().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Reads the source into `capture`, holding its lock only for moments. The inner error says why it stopped early.
+pub(crate) fn load(
+    mut source: Source,
+    options: &Options,
+    capture: &RwLock<Capture>,
+    progress: &Progress,
+    observer: Observer<'_>,
+) -> Result<Result<()>> {
+    progress.size.store(source.size().unwrap_or(0), Ordering::Relaxed);
+    let (mut bytes, scratch, inputs) = (source.keep_bytes(), Scratch::default(), source.inputs.clone());
+    let recording = inputs.first().and_then(|input| input.recording()).cloned();
     let mut loader = Loader {
         capture,
         progress,
+        observer,
         engine: Engine::keeping_calls(options.settings.clone()),
-        bytes,
-        rereadable,
-        rows: Vec::new(),
+        codes: options.settings.profile.codes(),
+        history: recording.as_ref().and_then(|recording| recording.plan.history),
+        scratch_shelf: bytes.add(scratch.shelf()),
+        scratch,
+        rows: NewRows::default(),
         carriers: Vec::new(),
         losses: Vec::new(),
-        spool: Vec::new(),
-        spooled: 0,
         messages: 0,
-        refreshed: Instant::now(),
-        failure: None,
+        refresh: Pace::default(),
+        failure: Ok(()),
     };
-    let summary = source.read(options, &mut loader);
-    if progress.cancelled.load(Ordering::Relaxed) {
-        loader.notice(Notice {
-            frame: summary.frames,
-            text: "Reading was stopped here, before the end of the capture.".to_owned(),
-        });
+    *write(capture) = Capture { options: options.clone(), inputs, bytes: Arc::new(bytes), ..Capture::default() };
+
+    let ending = source.read(options, &mut loader)?;
+    if progress.cancelled.load(Ordering::Relaxed) && recording.is_none() {
+        let text = "Reading was stopped here, before the end of the capture.".to_owned();
+        loader.notice(Notice { frame: ending.summary.frames, text });
     }
-    let audit = Audit::new(loader.engine.finish());
-    let calls = loader.engine.take_ended();
-    loader.publish(calls, summary);
-    capture.write().unwrap_or_else(PoisonError::into_inner).audit = Arc::new(audit);
-    loader.failure.map_or(Ok(()), Err).context("cannot keep the capture's bytes in a temporary file")
+    let (mut report, calls) = (loader.engine.finish(), loader.engine.take_ended());
+    loader.publish(calls, ending.summary, None);
+    let mut capture = write(capture);
+    if let Some(row) = capture.row(capture.messages().start).filter(|_| capture.messages().start > 0) {
+        let text = "Earlier messages were judged, but are older than the history that a live capture keeps.".to_owned();
+        report.notices.insert(0, Notice { frame: row.envelope.frame, text });
+    }
+    capture.audit = Arc::new(Audit::new(report));
+    Ok(ending.outcome.and(loader.failure))
 }
 
 struct Loader<'a> {
     capture: &'a RwLock<Capture>,
     progress: &'a Progress,
+    observer: Observer<'a>,
     engine: Engine,
-    bytes: Arc<Bytes>,
-    rereadable: Vec<bool>,
+    codes: Codes,
+    history: Option<usize>,
+    /// For carriers that are not frames.
+    scratch: Scratch,
+    scratch_shelf: usize,
     // Not yet published:
-    rows: Vec<Row>,
-    carriers: Vec<(u32, u64, u32)>,
+    rows: NewRows,
+    carriers: Vec<(usize, u64, u32)>,
     losses: Vec<Loss>,
-    spool: Vec<u8>,
-    spooled: u64,
-    messages: u32,
-    refreshed: Instant,
-    failure: Option<std::io::Error>,
+    messages: usize,
+    /// Of the calls that are still open, and of a live capture's audit.
+    refresh: Pace,
+    failure: Result<()>,
 }
 
 impl Loader<'_> {
-    fn keep(&mut self, bytes: &[u8]) -> u64 {
-        let place = Bytes::place(self.bytes.spool_index(), self.spooled);
-        self.spool.extend_from_slice(bytes);
-        self.spooled += bytes.len() as u64;
-        if self.spool.len() > 1 << 20 {
-            self.flush_spool();
+    fn publish(&mut self, calls: Vec<Call>, summary: Summary, audit: Option<Audit>) {
+        if let Err(error) = self.scratch.flush() {
+            self.failure = Err(error);
         }
-        place
-    }
-
-    fn flush_spool(&mut self) {
-        if !self.spool.is_empty() && self.failure.is_none() {
-            self.failure = self.bytes.append(&self.spool).err();
-        }
-        self.spool.clear();
-    }
-
-    fn publish(&mut self, calls: Vec<Call>, summary: Summary) {
-        self.flush_spool();
-        let mut capture = self.capture.write().unwrap_or_else(PoisonError::into_inner);
-        capture.rows.append(&mut self.rows);
+        let mut capture = write(self.capture);
+        self.rows.move_to(&mut capture.rows);
         capture.carriers.append(&mut self.carriers);
-        for loss in self.losses.drain(..) {
-            let is_full = capture.losses.len() >= trunkscope_callmodel::limits::LOSSES;
-            match capture.losses.last_mut().filter(|_| is_full) {
-                Some(last) => *last = Loss { link: None, from: last.from.min(loss.from), to: last.to.max(loss.to) },
-                None => capture.losses.push(loss),
-            }
-        }
+        self.losses.drain(..).for_each(|loss| capture.add_loss(loss));
         capture.summary = summary;
-        for call in calls {
-            let number = call.outline.number as usize;
-            for event in call.events() {
-                if let Some(row) = capture.rows.get_mut(event.message as usize) {
-                    (row.call, row.placement) = (number as u32, Some(event.placement));
-                }
-            }
-            if capture.calls.len() < number {
-                capture.calls.resize_with(number, CallEntry::default);
-            }
-            let messages = call.events().iter().map(|event| event.message as u32).collect();
-            capture.calls[number - 1] = CallEntry { outline: call.outline, messages };
+        calls.into_iter().for_each(|call| capture.put_call(call));
+        self.history.into_iter().for_each(|history| capture.keep_only(history));
+        let old_audit = audit.map(|audit| std::mem::replace(&mut capture.audit, Arc::new(audit)));
+        drop((capture, old_audit));
+    }
+}
+
+impl Capture {
+    fn add_loss(&mut self, loss: Loss) {
+        let is_full = self.losses.len() >= trunkscope_callmodel::limits::LOSSES;
+        match self.losses.last_mut().filter(|_| is_full) {
+            Some(last) => *last = Loss { link: None, from: last.from.min(loss.from), to: last.to.max(loss.to) },
+            None => self.losses.push(loss),
         }
+    }
+
+    fn put_call(&mut self, call: Call) {
+        let (number, kept) = (call.outline.number, self.messages().start);
+        let Some(index) = (number as usize).checked_sub(1 + self.calls_forgotten) else { return };
+        let messages = || call.events().iter().map(|event| event.message as usize).filter(|&message| message >= kept);
+        call.events().iter().for_each(|event| self.rows.assign(event.message as usize, number, event.placement));
+        let first = messages().min().unwrap_or(kept);
+        let offsets = messages().map(|message| (message - first) as u32).collect();
+        if self.calls.len() <= index {
+            self.calls.resize_with(index + 1, CallEntry::default);
+        }
+        self.calls[index] = CallEntry { outline: call.outline, first, offsets };
+    }
+
+    /// Forgets the messages beyond `history`, those that the ring has overwritten, and the calls that they began.
+    fn keep_only(&mut self, history: usize) {
+        let messages = self.messages();
+        // An eighth goes at a time, since the rest has to move.
+        let within_history =
+            if messages.len() > history { messages.end - (history - history / 8) } else { messages.start };
+        let first = within_history.max(self.rows.first_that_is_not(|place| !self.bytes.holds(place)));
+        if first == messages.start {
+            return;
+        }
+        self.rows.forget_before(first);
+        self.carriers.drain(..self.carriers.partition_point(|carrier| carrier.0 < first));
+        self.carriers.first().into_iter().for_each(|carrier| self.bytes.forget_before(carrier.1));
+        let stale = self
+            .calls
+            .iter()
+            .rposition(|call| call.outline.number != 0 && call.first < first)
+            .map_or(0, |last| last + 1);
+        self.calls.drain(..stale);
+        self.calls_forgotten += stale;
     }
 }
 
 impl Sink for Loader<'_> {
     fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
         if envelope.carrier != Carrier::Frame {
-            let place = self.keep(carrier);
+            let place = Bytes::place(self.scratch_shelf, self.scratch.keep(carrier));
             self.carriers.push((self.messages, place, carrier.len() as u32));
         }
         self.messages += 1;
-        self.rows.push(Row {
-            envelope: *envelope,
-            call: 0,
-            placement: None,
-            checksum: checksum(envelope.payload.of(carrier)),
-        });
+        self.rows.push(&Message { codes: self.codes, ..Message::parse(envelope, envelope.payload.of(carrier)) });
         self.engine.message(envelope, carrier);
     }
 
-    fn frame_seen(&mut self, frame: u64, time: trunkscope_dissectors::Time) {
+    fn frame_seen(&mut self, frame: u64, time: Time) {
         self.engine.frame_seen(frame, time);
     }
 
@@ -160,23 +186,21 @@ impl Sink for Loader<'_> {
 }
 
 impl Receiver for Loader<'_> {
-    fn place(&mut self, input: usize, frame: &Frame<'_>) -> u64 {
-        if self.rereadable[input] { Bytes::place(input, frame.position) } else { self.keep(frame.bytes) }
-    }
-
-    fn pause(&mut self, decoder: &Decoder, bytes_read: u64) -> ControlFlow<()> {
-        self.progress.read.store(bytes_read, Ordering::Relaxed);
+    fn pause(&mut self, status: Status) -> ControlFlow<()> {
+        self.progress.read.store(status.bytes_read, Ordering::Relaxed);
+        if let Some(options) = self.progress.new_options.lock().ok().and_then(|mut options| options.take()) {
+            self.engine.change_settings(options.settings.clone());
+            write(self.capture).options = options;
+        }
         let mut calls = self.engine.take_ended();
-        if self.refreshed.elapsed() > REFRESH {
+        let audit = self.refresh.run(|| {
             self.engine.visit_changed(|call| calls.push(call.clone()));
-            self.refreshed = Instant::now();
-        }
-        self.publish(calls, decoder.summary());
-        // Messages are indexed by 32 bits, far more than memory holds rows for.
-        if self.messages > u32::MAX / 2 {
-            self.progress.cancelled.store(true, Ordering::Relaxed);
-        }
-        if self.failure.is_some() || self.progress.cancelled.load(Ordering::Relaxed) {
+            status.is_live.then(|| Audit::new(self.engine.report_so_far()))
+        });
+        let audit = audit.flatten();
+        (self.observer)(&status, audit.as_ref().map(|audit| &audit.report));
+        self.publish(calls, status.summary, audit);
+        if self.failure.is_err() || self.progress.cancelled.load(Ordering::Relaxed) {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())

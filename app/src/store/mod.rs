@@ -1,50 +1,37 @@
 //! An index of a capture: a small row for each message and an outline for each call. Bytes are read again on demand.
 
 mod audit;
-mod bytes;
 mod load;
+mod rows;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use anyhow::{Context, Result, ensure};
 pub(crate) use audit::{Audit, rules_of, verdict_name};
-use bytes::Bytes;
-pub(crate) use bytes::ReadAhead;
 pub(crate) use load::{Progress, load};
-use trunkscope_callmodel::{Call, Outline, Placement};
+pub(crate) use rows::Row;
+use rows::{Rows, checksum};
+use trunkscope_callmodel::{Call, Outline};
 use trunkscope_dissectors::{Carrier, Dissection, Envelope, Link, Loss, Message, Summary, Time, describe};
 
 use crate::options::Options;
-use crate::source::Input;
+use crate::source::{Bytes, Input, ReadAhead};
 use crate::task::Watch;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Row {
-    pub envelope: Envelope,
-    /// The call's number, or 0.
-    call: u32,
-    placement: Option<Placement>,
-    /// Of the payload, to notice a file that has changed since.
-    checksum: u16,
-}
-
-impl Row {
-    pub(crate) fn call(&self) -> Option<u64> {
-        (self.call != 0).then_some(self.call.into())
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CallEntry {
     pub outline: Outline,
-    messages: Box<[u32]>,
+    /// Its first message, and how many messages after that each of its own came.
+    first: usize,
+    offsets: Box<[u32]>,
 }
 
 impl CallEntry {
     /// The indices of its messages, in capture order.
     pub(crate) fn messages(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
-        self.messages.iter().map(|&index| index as usize)
+        self.offsets.iter().map(|&offset| self.first + offset as usize)
     }
 }
 
@@ -52,17 +39,18 @@ impl CallEntry {
 pub(crate) struct Capture {
     pub options: Options,
     pub inputs: Vec<Input>,
-    rows: Vec<Row>,
-    /// Call `n` is at `n - 1`.
-    calls: Vec<CallEntry>,
+    pub rows: Rows,
+    /// Call `n` is at `n - 1 - calls_forgotten`.
+    calls: VecDeque<CallEntry>,
+    calls_forgotten: usize,
     /// Where the capture is known to lack messages.
     pub losses: Vec<Loss>,
     pub summary: Summary,
-    /// Empty until the capture has been read.
+    /// Empty until a file has been read. While live, it is renewed as the packets come.
     pub audit: Arc<Audit>,
     bytes: Arc<Bytes>,
     /// The place and length of each carrier that is not a frame, by message.
-    carriers: Vec<(u32, u64, u32)>,
+    carriers: Vec<(usize, u64, u32)>,
 }
 
 /// A message with its bytes.
@@ -78,34 +66,28 @@ impl Loaded {
     }
 }
 
-fn checksum(payload: &[u8]) -> u16 {
-    use std::hash::BuildHasher;
-    foldhash::fast::FixedState::default().hash_one(payload) as u16
-}
-
 pub(crate) fn read(shared: &RwLock<Capture>) -> RwLockReadGuard<'_, Capture> {
     shared.read().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Goes through `count` items a stretch at a time, so that loading is never held up for long.
-pub(crate) fn in_stretches(
+/// Goes through items a stretch at a time, so that loading is never held up for long.
+pub(crate) fn in_stretches<T>(
     shared: &RwLock<Capture>,
-    count: impl FnOnce(&Capture) -> usize,
+    items: &[T],
     watch: &Watch,
-    mut visit: impl FnMut(&Capture, Range<usize>) -> Result<()>,
+    mut visit: impl FnMut(&Capture, &[T]) -> Result<()>,
 ) -> Result<()> {
     const STRETCH: usize = 512;
-    let count = count(&read(shared));
-    (0..count).step_by(STRETCH).try_for_each(|start| {
-        watch.at(start, count)?;
-        visit(&read(shared), start..count.min(start + STRETCH))
+    items.chunks(STRETCH).enumerate().try_for_each(|(done, stretch)| {
+        watch.at(done * STRETCH, items.len())?;
+        visit(&read(shared), stretch)
     })
 }
 
 impl Capture {
     /// The times of the first message and the last.
     pub(crate) fn span(&self) -> Option<(Time, Time)> {
-        Some((self.rows.first()?.envelope.time, self.rows.last()?.envelope.time))
+        Some((self.rows.time(self.messages().next()?), self.rows.time(self.messages().next_back()?)))
     }
 
     /// A time as the reader has chosen to see it.
@@ -113,21 +95,27 @@ impl Capture {
         self.options.notation.time(time, self.span().map_or(time, |span| span.0))
     }
 
-    pub(crate) fn message_count(&self) -> usize {
-        self.rows.len()
+    /// The indices of the messages. A live capture forgets its oldest.
+    pub(crate) fn messages(&self) -> Range<usize> {
+        self.rows.range()
     }
 
-    pub(crate) fn call_count(&self) -> usize {
-        self.calls.len()
+    /// The numbers of the calls, each less one.
+    pub(crate) fn calls(&self) -> Range<usize> {
+        self.calls_forgotten..self.calls_forgotten + self.calls.len()
     }
 
+    /// What is left of a forgotten call belongs to none.
     pub(crate) fn row(&self, index: usize) -> Option<Row> {
-        self.rows.get(index).copied()
+        self.rows
+            .get(index)
+            .map(|row| if row.call as usize > self.calls_forgotten { row } else { Row { call: 0, ..row } })
     }
 
     /// `None` also for a call that has begun but is not published yet.
     pub(crate) fn call(&self, number: u64) -> Option<&CallEntry> {
-        self.calls.get(usize::try_from(number.checked_sub(1)?).ok()?).filter(|entry| entry.outline.number == number)
+        let index = usize::try_from(number).ok()?.checked_sub(1 + self.calls_forgotten)?;
+        self.calls.get(index).filter(|entry| entry.outline.number == number)
     }
 
     pub(crate) fn link(&self, envelope: &Envelope) -> Option<&Link> {
@@ -144,9 +132,9 @@ impl Capture {
     }
 
     fn load_with(&self, index: usize, read: impl FnOnce(u64, u32) -> std::io::Result<Vec<u8>>) -> Result<Loaded> {
-        let row = *self.rows.get(index).context("there is no such message")?;
+        let row = self.row(index).context("that message is older than the history that a live capture keeps")?;
         let envelope = &row.envelope;
-        let (place, len) = match self.carriers.binary_search_by_key(&(index as u32), |carrier| carrier.0) {
+        let (place, len) = match self.carriers.binary_search_by_key(&index, |carrier| carrier.0) {
             Ok(found) => (self.carriers[found].1, self.carriers[found].2),
             Err(_) => (envelope.frame_position, envelope.frame_len),
         };
@@ -174,7 +162,9 @@ impl Capture {
 
     /// As `call`, for a number that the user gave.
     pub(crate) fn find_call(&self, number: u64) -> Result<&CallEntry> {
-        let calls = || crate::text::count(self.calls.len() as u64, "call");
+        let calls = || crate::text::count(self.calls().end as u64, "call");
+        let is_forgotten = (1..=self.calls_forgotten as u64).contains(&number);
+        ensure!(!is_forgotten, "call {number} is older than the history that a live capture keeps");
         self.call(number).with_context(|| format!("there is no call {number}: the capture has {}", calls()))
     }
 
@@ -182,10 +172,10 @@ impl Capture {
     pub(crate) fn rebuild(&self, number: u64) -> Result<Call> {
         let entry = self.find_call(number)?;
         let mut call = Call::new(entry.outline.clone());
-        for &index in &entry.messages {
-            let loaded = self.load(index as usize)?;
+        for index in entry.messages() {
+            let loaded = self.load(index)?;
             if let Some(placement) = loaded.row.placement {
-                call.push(index.into(), &loaded.row.envelope, loaded.message().payload, placement);
+                call.push(index as u64, &loaded.row.envelope, loaded.message().payload, placement);
             }
         }
         Ok(call)
@@ -201,7 +191,7 @@ impl Capture {
     }
 
     /// The messages of no call that go with one: near it, between the same nodes, and about the same circuit.
-    pub(crate) fn context(&self, index: usize) -> Result<Vec<u32>> {
+    pub(crate) fn context(&self, index: usize) -> Result<Vec<usize>> {
         const REACH: usize = 2_000;
         const MOST: usize = 40;
         let subject = |loaded: &Loaded| {
@@ -212,11 +202,12 @@ impl Capture {
         };
         let wanted = subject(&self.load(index)?);
         let fits = |&other: &usize| {
-            self.rows[other].call == 0 && self.load(other).is_ok_and(|loaded| subject(&loaded) == wanted)
+            self.row(other).is_some_and(|row| row.call == 0)
+                && self.load(other).is_ok_and(|loaded| subject(&loaded) == wanted)
         };
         let mut found: Vec<usize> = (index.saturating_sub(REACH)..index).rev().filter(fits).take(MOST).collect();
         found.reverse();
-        found.extend((index..self.rows.len().min(index + REACH)).filter(fits).take(MOST));
-        Ok(found.into_iter().map(|index| index as u32).collect())
+        found.extend((index..self.messages().end.min(index + REACH)).filter(fits).take(MOST));
+        Ok(found)
     }
 }

@@ -28,6 +28,8 @@ pub(super) enum Command {
     /// Adds a test to the filter.
     Narrow(String),
     Export(Box<Export>, PathBuf),
+    /// Copies a live capture's spool to one file.
+    SaveCapture(PathBuf),
     /// Shows an error.
     Report(String),
 }
@@ -74,6 +76,10 @@ actions! {
     ClearFilter "Clear the filter", COMMAND G;
     Reload "Reload", NONE F5;
     Cancel "Stop reading";
+    Capture "Capture…", COMMAND N;
+    StopCapture "Stop capture", COMMAND Period;
+    Follow "Follow the newest", COMMAND End;
+    SaveCapture "Save capture…";
     Close "Close", COMMAND W;
     Quit "Quit", COMMAND Q;
     Calls "Calls", COMMAND Num1;

@@ -73,6 +73,11 @@ pub(super) fn bar(
             items(ui, &[Reload, Close], open, commands);
             items(ui, &[Quit], true, commands);
         });
+        ui.menu_button("Capture", |ui| {
+            items(ui, &[Capture], true, commands);
+            items(ui, &[StopCapture, Follow], session.as_deref().is_some_and(Session::is_live), commands);
+            items(ui, &[SaveCapture], session.as_deref().is_some_and(|it| it.recording().is_some()), commands);
+        });
         ui.menu_button("View", |ui| {
             items(ui, &[Find, ClearFilter, NextTab, Summary, CopyLadder, CopyFields], open, commands);
             ui.separator();

@@ -32,12 +32,13 @@ use egui::{CentralPanel, Panel, Ui};
 use serde::{Deserialize, Serialize};
 use session::{Session, Tab, View};
 
-use crate::export::{self, Export};
+use crate::export::{self, Export, Out, Subject};
+use crate::live::{self, Origin};
 use crate::notation::Notation;
 use crate::options::Options;
 use crate::source::Input;
 use crate::store;
-use crate::task::Task;
+use crate::task::{Task, Watch};
 
 const RECENT_FILES: usize = 8;
 
@@ -49,6 +50,8 @@ struct Remembered {
     notation: Notation,
     /// The one chosen in the window. One given on the command line is for that run only.
     profile: Option<PathBuf>,
+    /// The interface and the BPF filter of the latest capture.
+    capture: (String, String),
 }
 
 /// The whole window. It is public for the tests that drive it, and is no stable interface.
@@ -57,6 +60,8 @@ pub struct Window {
     options: Options,
     session: Option<Session>,
     remembered: Remembered,
+    /// The spools of earlier live captures, once they have been looked for.
+    captured: Option<Vec<Vec<PathBuf>>>,
     dialogs: Dialogs,
     error: Option<String>,
     /// The file that is being saved or has just been, and the work if it still goes on.
@@ -114,9 +119,18 @@ impl Window {
         Window { commands: Vec::from_iter((!inputs.is_empty()).then_some(Command::Open(inputs))), ..Window::default() }
     }
 
+    /// Names the program that reads interfaces, where that is not the one running, and the folder for spools.
+    pub fn capture_with(program: PathBuf, spools: PathBuf) {
+        live::folder::ROOT.get_or_init(|| Some(spools));
+        live::interface::PROGRAM.get_or_init(|| program);
+    }
+
     /// Whether work that will change the picture is still going on.
     pub fn is_busy(&self) -> bool {
-        !self.commands.is_empty() || self.saving.is_some() || self.session.as_ref().is_some_and(Session::is_busy)
+        !self.commands.is_empty()
+            || self.dialogs.is_busy()
+            || self.saving.is_some()
+            || self.session.as_ref().is_some_and(Session::is_busy)
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -145,7 +159,10 @@ impl Window {
             }
         }
         match &mut self.session {
-            None => _ = CentralPanel::default().show(ui, |ui| welcome::show(ui, &self.remembered.recent, commands)),
+            None => {
+                let captured = self.captured.get_or_insert_with(live::folder::earlier);
+                CentralPanel::default().show(ui, |ui| welcome::show(ui, &self.remembered.recent, captured, commands));
+            }
             Some(session) => show_session(ui, session, commands),
         }
         self.dialogs.show(ui.ctx(), self.session.as_ref(), &self.options, commands);
@@ -163,7 +180,7 @@ impl Window {
     fn poll(&mut self, ctx: &egui::Context) {
         if let Some(Err(error)) = self.session.as_mut().map(|session| session.poll(self.options.notation, ctx)) {
             self.report(Err(error));
-            self.session.take_if(|session| session.capture().message_count() == 0);
+            self.session.take_if(|session| session.capture().messages().is_empty());
         }
         if let Some(Err(error)) = Task::finished(&mut self.saving) {
             self.saved = None;
@@ -218,7 +235,11 @@ impl Window {
             (Command::Notate(notation), _) => self.options.notation = notation,
             (Command::Report(error), _) => self.error = Some(error),
             (Command::Export(export, path), _) => return self.export(*export, path),
-            (Command::Select(selection), Some(session)) => session.select(selection),
+            (Command::SaveCapture(path), _) => return self.save_capture(path),
+            (Command::Select(selection), Some(session)) => {
+                session.is_following = false;
+                session.select(selection)
+            }
             (Command::Filter(text), Some(session)) => filter_bar::set(session, text, &self.options),
             (Command::Narrow(test), Some(session)) => {
                 filter_bar::set(session, session.filter.narrowed(&test), &self.options)
@@ -231,6 +252,7 @@ impl Window {
     fn act(&mut self, action: Action, ctx: &egui::Context) -> Result<()> {
         let request = match action {
             Action::OpenPath => Some(Request::Path(dialogs::Purpose::Capture)),
+            Action::Capture => Some(Request::Capture(self.remembered.capture.clone())),
             Action::Decode => Some(Request::Decode(String::new())),
             Action::EditProfile => Some(Request::Office(None, None)),
             Action::Export | Action::SaveReport | Action::SaveCall | Action::SaveLadder => {
@@ -245,6 +267,7 @@ impl Window {
         match action {
             Action::Open => self.dialogs.choose_file(dialogs::Purpose::Capture, ctx),
             Action::LoadProfile => self.dialogs.choose_file(dialogs::Purpose::Profile, ctx),
+            Action::SaveCapture => self.dialogs.choose_file(dialogs::Purpose::SavedCapture, ctx),
             Action::UnloadProfile => {
                 (self.options.settings.profile, self.options.profile, self.remembered.profile) = Default::default();
                 return self.reload();
@@ -252,7 +275,7 @@ impl Window {
             Action::Reload => return self.reload(),
             Action::ClearFilter => return self.carry_out(Command::Filter(String::new()), ctx),
             Action::StopExport => (self.saving, self.saved) = (None, None),
-            Action::Close => self.session = None,
+            Action::Close => (self.session, self.captured) = (None, None),
             Action::Quit => ctx.send_viewport_cmd(egui::ViewportCommand::Close),
             Action::Theme => {
                 ctx.set_theme(if ctx.theme() == egui::Theme::Dark { egui::Theme::Light } else { egui::Theme::Dark })
@@ -265,14 +288,33 @@ impl Window {
     fn export(&mut self, export: Export, path: PathBuf) -> Result<()> {
         let session = self.session.as_ref().context("No capture is open.")?;
         // The export holds the capture still from start to end.
-        ensure!(!session.is_loading(), "The capture is still being read. Wait for it, or stop reading.");
-        ensure!(self.saving.is_none(), "Another file is still being saved.");
-        let profile = self.options.profile.as_ref().map(|file| &file.path);
-        export::protect_inputs(&path, session.inputs.iter().filter_map(Input::path).chain(profile))?;
+        let is_brief = export.subject == Subject::Ladder || !export.calls.is_empty();
+        ensure!(
+            !session.is_live() || is_brief,
+            "While the capture runs, only calls and ladders can be saved. Stop it first."
+        );
+        ensure!(!session.is_loading() || is_brief, "The capture is still being read. Wait for it, or stop reading.");
         let shared = session.shared.clone();
+        self.save(path, move |out, watch| export.write(&store::read(&shared), out, watch))
+    }
+
+    fn save_capture(&mut self, path: PathBuf) -> Result<()> {
+        let recording = self.session.as_ref().and_then(Session::recording).context("No live capture is open.")?.clone();
+        self.save(path, move |out, watch| recording.copy(out, watch))
+    }
+
+    fn save(
+        &mut self,
+        path: PathBuf,
+        write: impl FnOnce(Out<'_>, &Watch) -> Result<()> + Send + 'static,
+    ) -> Result<()> {
+        ensure!(self.saving.is_none(), "Another file is still being saved.");
+        let inputs: Vec<Input> = self.session.iter().flat_map(|it| &it.inputs).flat_map(Input::as_stored).collect();
+        let profile = self.options.profile.as_ref().map(|file| &file.path);
+        export::protect_inputs(&path, inputs.iter().filter_map(Input::path).chain(profile))?;
         self.saved = Some(path.clone());
         self.saving = Some(Task::start(move |watch| {
-            let written = export::replace_file(&path, |out| export.write(&store::read(&shared), out, watch));
+            let written = export::replace_file(&path, |out| write(out, watch));
             written.with_context(|| format!("cannot write {}", path.display()))
         }));
         Ok(())
@@ -287,6 +329,9 @@ impl Window {
             recent.insert(0, path);
             recent.truncate(RECENT_FILES);
         }
+        if let Some(Origin::Interface(name, filter)) = inputs.first().and_then(Input::recording).map(|it| &it.origin) {
+            self.remembered.capture = (name.clone(), filter.clone());
+        }
         self.error = None;
         self.options.settings.dialects.clear();
         let session = Session::open(inputs, self.options.clone());
@@ -296,8 +341,7 @@ impl Window {
 
     fn reload(&mut self) -> Result<()> {
         if let Some(session) = &mut self.session {
-            ensure!(!session.inputs.contains(&Input::Stdin), "Standard input cannot be read again.");
-            session.read(self.options.clone());
+            session.reload(self.options.clone())?;
         }
         self.error = None;
         Ok(())

@@ -1,10 +1,10 @@
 //! One open capture: its loading, and the selection that every view shares.
 
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, RwLock, RwLockReadGuard};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use egui::Context;
 use trunkscope_callmodel::trace::Step;
 use trunkscope_dissectors::Node;
@@ -18,18 +18,19 @@ use super::lists::Lists;
 use crate::export::Mask;
 use crate::filter::Filter;
 use crate::ladder::{self, Ladder, Replayed};
+use crate::live::Recording;
 use crate::notation::Notation;
 use crate::options::Options;
-use crate::source::Input;
+use crate::source::{Input, Source};
 use crate::statistics::{self, Statistics};
-use crate::store::{self, Capture, Progress};
+use crate::store::{self, Audit, Capture, Progress};
 use crate::task::Task;
 
 /// More calls than this make no readable ladder.
 const CALLS_IN_LADDER: usize = 16;
 const PLAY_SECONDS: f64 = 0.9;
 /// How often filtered lists and statistics catch up with a capture that is still being read.
-const REFRESH_SECONDS: f64 = 2.0;
+const REFRESH_SECONDS: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum View {
@@ -62,6 +63,8 @@ pub(super) struct Session {
     pub shared: Arc<RwLock<Capture>>,
     pub progress: Arc<Progress>,
     loading: Option<Task<()>>,
+    /// Whether what is being read, or was last, is the live source and not its spool.
+    was_live: bool,
     version: Version,
     /// When `version` last moved on because more had been read.
     refreshed: f64,
@@ -88,6 +91,10 @@ pub(super) struct Session {
     pub playing: Option<f64>,
     /// The ladder has yet to bring the selection into view.
     pub reveal: bool,
+    /// The newest row of a live capture stays selected.
+    pub is_following: bool,
+    /// The audit that the selection was last drawn from.
+    audit: Arc<Audit>,
 }
 
 impl Drop for Session {
@@ -103,6 +110,7 @@ impl Session {
             shared: Arc::default(),
             progress: Arc::default(),
             loading: None,
+            was_live: false,
             version: Version::default(),
             refreshed: 0.0,
             filter: Filter::default(),
@@ -123,20 +131,36 @@ impl Session {
             switch: None,
             playing: None,
             reveal: false,
+            is_following: true,
+            audit: Arc::default(),
         };
-        session.read(options);
+        session.read(session.inputs.clone(), options);
         session
     }
 
-    /// Reads the capture again, keeping the view, the filter and the selected message.
-    pub(super) fn read(&mut self, options: Options) {
+    /// Applies other options, keeping the view, the filter and the selected message. A running capture goes on with them.
+    pub(super) fn reload(&mut self, options: Options) -> Result<()> {
+        if self.is_live() {
+            *self.progress.new_options.lock().unwrap_or_else(PoisonError::into_inner) = Some(options);
+            return Ok(());
+        }
+        let is_stored = |input: &Input| matches!(input, Input::File(_) | Input::Sample(_));
+        let stored: Vec<Input> = self.inputs.iter().flat_map(Input::as_stored).collect();
+        ensure!(stored.iter().all(is_stored), "Standard input cannot be read again.");
+        self.read(stored, options);
+        Ok(())
+    }
+
+    fn read(&mut self, inputs: Vec<Input>, options: Options) {
         self.let_go();
         (self.calls, self.ladder, self.inspector, self.statistics) = Default::default();
         (self.defect, self.playing) = (None, None);
         self.lists.forget();
         self.version.capture += 1;
-        let (inputs, shared, progress) = (self.inputs.clone(), self.shared.clone(), self.progress.clone());
-        self.loading = Some(Task::start(move |_| store::load(&inputs, &options, &shared, &progress)));
+        self.was_live = inputs.iter().any(|input| input.recording().is_some());
+        let (shared, progress) = (self.shared.clone(), self.progress.clone());
+        let load = move |_: &_| store::load(Source::open(&inputs)?, &options, &shared, &progress, &mut |_, _| {})?;
+        self.loading = Some(Task::start(load));
     }
 
     fn let_go(&mut self) {
@@ -161,13 +185,21 @@ impl Session {
         self.loading.is_some()
     }
 
+    pub(super) fn recording(&self) -> Option<&Arc<Recording>> {
+        self.inputs.first()?.recording()
+    }
+
+    pub(super) fn is_live(&self) -> bool {
+        self.is_loading() && self.was_live
+    }
+
     /// How far filtering, sorting or counting has got, while any goes on.
     pub(super) fn work_progress(&self) -> Option<f32> {
         self.statistics.progress().or(self.lists.progress())
     }
 
     pub(super) fn is_busy(&self) -> bool {
-        self.is_loading() || self.work_progress().is_some()
+        self.is_loading() && !self.is_live() || self.work_progress().is_some()
     }
 
     pub(super) fn set_filter(&mut self, filter: Filter) {
@@ -186,6 +218,10 @@ impl Session {
         } else if self.is_loading() && self.work_progress().is_none() && now > self.refreshed + REFRESH_SECONDS {
             (self.refreshed, self.version.capture) = (now, self.version.capture + 1);
         }
+        if self.is_live() {
+            self.keep_up();
+            ctx.request_repaint_after(Duration::from_millis(100));
+        }
         self.adopt(notation, ctx);
         if let Err(error) = self.derive() {
             self.failure = Some(error);
@@ -199,6 +235,34 @@ impl Session {
             ctx.request_repaint_after(Duration::from_millis(30));
         }
         self.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// Draws the selection anew whenever a live capture has been judged anew.
+    fn keep_up(&mut self) {
+        let shared = self.shared.clone();
+        let capture = store::read(&shared);
+        let is_listing = matches!(self.view, View::Calls | View::Messages | View::Findings);
+        let newest = (self.is_following && is_listing).then(|| self.lists.newest(self.view, &capture)).flatten();
+        if Arc::ptr_eq(&self.audit, &capture.audit) {
+            return;
+        }
+        let earlier = std::mem::replace(&mut self.audit, capture.audit.clone());
+        let chosen = self.defect.and_then(|defect| earlier.defect(defect).first());
+        let is_it = |defect: &usize, rule| capture.audit.defect(*defect).first().is_some_and(|it| it.rule == rule);
+        self.defect = chosen.and_then(|it| capture.audit.of_message(it.message).find(|defect| is_it(defect, it.rule)));
+        std::thread::spawn(move || drop(earlier));
+        // What has left the history stays on show as it was.
+        let numbers = self.calls.iter().map(|replayed| replayed.call.outline.number);
+        if let Ok(calls) = numbers.map(|number| Replayed::new(&capture, number)).collect::<Result<Vec<_>>>()
+            && let Some(Ok(ladder)) = (!calls.is_empty()).then(|| Ladder::of_calls(&capture, &calls, Mask::default()))
+        {
+            (self.calls, self.ladder) = (calls, ladder);
+            self.step = self.step.min(self.steps().len().saturating_sub(1));
+        }
+        if newest.is_some_and(|newest| self.try_select(newest, &capture).is_ok()) && self.view == View::Calls {
+            let last = self.ladder.rows.iter().rev().find_map(|row| row.message);
+            last.into_iter().for_each(|last| _ = self.try_select(Selection::Message(last), &capture));
+        }
     }
 
     /// Keeps up to date what the present view shows.
@@ -242,17 +306,17 @@ impl Session {
         self.version.capture += 1;
         let (calls, messages, defects) = {
             let capture = self.capture();
-            (capture.call_count(), capture.message_count(), capture.audit.defects.len())
+            (capture.calls(), capture.messages(), capture.audit.defects.len())
         };
-        if calls == 0 && self.message.is_none() && self.view == View::Calls {
+        if calls.is_empty() && self.message.is_none() && self.view == View::Calls {
             self.view = View::Messages;
         }
         self.calls.clear();
-        match self.message.filter(|&message| message < messages as u64) {
+        match self.message.filter(|&message| messages.contains(&(message as usize))) {
             Some(message) => self.select(Selection::Message(message)),
-            None if defects > 0 => self.select(Selection::Defect(0)),
-            None if calls > 0 => self.select(Selection::Call(1)),
-            None if messages > 0 => self.select(Selection::Message(0)),
+            None if defects > 0 && messages.start == 0 => self.select(Selection::Defect(0)),
+            None if !calls.is_empty() => self.select(Selection::Call(calls.start as u64 + 1)),
+            None if !messages.is_empty() => self.select(Selection::Message(messages.start as u64)),
             None => {}
         }
     }
@@ -373,8 +437,12 @@ impl Session {
     }
 
     pub(super) fn act(&mut self, action: Action, ctx: &Context) {
+        use Action::{FirstStep, LastStep, NextFinding, Play, PreviousFinding, StepBack, StepForward};
+        self.is_following &=
+            !matches!(action, FirstStep | LastStep | StepBack | StepForward | Play | NextFinding | PreviousFinding);
         match action {
-            Action::Cancel => self.progress.cancelled.store(true, Ordering::Relaxed),
+            Action::Cancel | Action::StopCapture => self.progress.cancelled.store(true, Ordering::Relaxed),
+            Action::Follow => self.is_following = !self.is_following,
             Action::Calls => self.view = View::Calls,
             Action::Messages => (self.view, self.tab) = (View::Messages, Tab::Fields),
             Action::Findings => (self.view, self.tab) = (View::Findings, Tab::Findings),

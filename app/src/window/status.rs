@@ -11,6 +11,9 @@ use crate::store::Capture;
 use crate::text::{self, count};
 
 pub(super) fn bar(ui: &mut Ui, session: &Session, capture: &Capture, commands: &mut Vec<Command>) {
+    if session.recording().is_some() {
+        live(ui, session, capture, commands);
+    }
     let mut link = |ui: &mut Ui, text: RichText, action: Action| {
         ui.separator();
         if ui.link(text).clicked() {
@@ -23,9 +26,9 @@ pub(super) fn bar(ui: &mut Ui, session: &Session, capture: &Capture, commands: &
             let some = session.lists.matches(view, &session.filter).map(|some| text::grouped(some as u64) + " of ");
             RichText::new(some.unwrap_or_default() + &count(all as u64, noun))
         };
-        link(ui, counted(View::Messages, capture.message_count(), "message"), Action::Messages);
-        link(ui, counted(View::Calls, capture.call_count(), "call"), Action::Calls);
-        if session.is_loading() {
+        link(ui, counted(View::Messages, capture.messages().len(), "message"), Action::Messages);
+        link(ui, counted(View::Calls, capture.calls().len(), "call"), Action::Calls);
+        if session.is_loading() && !session.is_live() {
             let (read, size) =
                 (session.progress.read.load(Ordering::Relaxed), session.progress.size.load(Ordering::Relaxed));
             if size > 0 {
@@ -56,6 +59,37 @@ pub(super) fn bar(ui: &mut Ui, session: &Session, capture: &Capture, commands: &
         link(ui, text::printable(&profile).into(), Action::EditProfile);
         if let Some(progress) = session.work_progress() {
             ui.add(ProgressBar::new(progress).desired_width(120.0).desired_height(14.0));
+        }
+    });
+}
+
+/// The state of a live capture, and its controls.
+fn live(ui: &mut Ui, session: &Session, capture: &Capture, commands: &mut Vec<Command>) {
+    ui.add_space(3.0);
+    ui.horizontal(|ui| {
+        if session.is_live() {
+            match session.recording().is_some_and(|recording| !recording.files().is_empty()) {
+                true => ui.colored_label(theme::Palette::of(ui).good, "● Capturing"),
+                false => ui.weak("○ Waiting for the source"),
+            };
+            commands
+                .extend(ui.button(Action::StopCapture.label()).clicked().then_some(Command::Act(Action::StopCapture)));
+            let follow = ui.checkbox(&mut { session.is_following }, Action::Follow.label());
+            commands.extend(follow.clicked().then_some(Command::Act(Action::Follow)));
+        } else {
+            ui.label("■ Stopped");
+            commands.extend(ui.button("New capture…").clicked().then_some(Command::Act(Action::Capture)));
+        }
+        commands.extend(ui.button(Action::SaveCapture.label()).clicked().then_some(Command::Act(Action::SaveCapture)));
+        ui.separator();
+        ui.label(count(capture.summary.frames, "packet"));
+        match session.recording().map_or(0, |recording| recording.dropped.load(Ordering::Relaxed)) {
+            0 => ui.weak("none dropped"),
+            dropped => ui.colored_label(ui.visuals().warn_fg_color, format!("⚠ {} dropped", text::grouped(dropped))),
+        };
+        if let forgotten @ 1.. = capture.messages().start {
+            ui.separator();
+            ui.weak(format!("{} left the lists", count(forgotten as u64, "older message")));
         }
     });
 }

@@ -37,7 +37,7 @@ fn has_lingered(leaves: Time, now: Time) -> bool {
     leaves < now || leaves > now + LINGER * 4
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Slot {
     /// 0 for a free slot.
     serial: u64,
@@ -52,7 +52,7 @@ struct Slot {
     children: Vec<(CallRef, Join)>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Calls {
     slots: Vec<Slot>,
     free: Vec<u32>,
@@ -217,8 +217,12 @@ impl Calls {
         self.get(call).is_some_and(|call| call.outline.part_count() < limits::PARTS_PER_CALL)
     }
 
+    pub(crate) fn open(&self) -> usize {
+        self.slots.len() - self.free.len()
+    }
+
     pub(crate) fn is_full(&self) -> bool {
-        self.slots.len() - self.free.len() >= limits::OPEN_CALLS
+        self.open() >= limits::OPEN_CALLS
     }
 
     pub(crate) fn set_incomplete(&mut self, call: CallRef) {

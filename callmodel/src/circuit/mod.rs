@@ -34,7 +34,7 @@ pub(crate) const SLACK: Duration = Duration::from_secs(2);
 /// This many circuits heard from one end only suggest that the other direction uses a link that is not tapped.
 const HALF_SEEN_CIRCUITS: usize = 3;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Circuits {
     circuits: Vec<Circuit>,
     by_key: HashMap<CircuitKey, u32>,

@@ -14,14 +14,14 @@ pub(super) type Candidates = SmallVec<[CallRef; 4]>;
 
 type Key = (PointCode, Digits);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Bucket {
     entries: SmallVec<[(CallRef, Time); 1]>,
     /// Until then it has had to forget a call that may still count, so nothing in it is the only candidate.
     crowded_until: Option<Time>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Index {
     buckets: HashMap<Key, Bucket>,
     lapses: VecDeque<(Time, Key)>,

@@ -56,7 +56,7 @@ struct Tentative {
     claims: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Joins {
     /// Calls by every number, for the length of the window.
     recent: Index,

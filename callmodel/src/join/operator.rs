@@ -14,7 +14,7 @@ use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, limits};
 
 type LegAt = (CallRef, u8);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct OperatorLegs {
     /// OSNC legs by their numbers, at their called switch, for as long as their calls last.
     originations: Index,
@@ -24,7 +24,7 @@ pub(super) struct OperatorLegs {
 }
 
 /// The legs that one switch serves, oldest first. Those that have ended leave lazily.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Served {
     legs: VecDeque<LegAt>,
     sweep_at: usize,

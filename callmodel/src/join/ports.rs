@@ -15,7 +15,7 @@ use crate::{Join, JoinReason, Numbers, PartId, limits};
 type Showing = (Time, CallRef, PartId);
 
 /// The IAMs of the last few seconds that one side has shown and the other has yet to.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Iams {
     by_digest: HashMap<u64, SmallVec<[Showing; 1]>>,
     order: VecDeque<(Time, u64)>,

@@ -38,7 +38,7 @@ impl Seat {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Intake {
     /// The latest call of each port.
     seats: HashMap<Port, Seat>,

@@ -71,7 +71,7 @@ pub(crate) struct Error {
 }
 
 /// One primitive or event.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Item {
     pub mark: Mark,
     pub kind: Kind,
@@ -181,7 +181,7 @@ enum Key {
     Link,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
     items: VecDeque<Item>,
     /// The sequence number of the first item, and of the next to be replayed.

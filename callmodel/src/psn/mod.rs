@@ -80,7 +80,7 @@ pub(crate) struct Turn<'a> {
     pub horizon: Time,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Switch {
     address: Ipv4Addr,
     intake: Intake,
@@ -95,7 +95,7 @@ struct Switch {
     first_frame: u64,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Switches {
     all: BTreeMap<Ipv4Addr, Switch>,
     caught_up: Time,

@@ -51,7 +51,7 @@ pub(crate) struct Circle {
     pub versions: u16,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Ports {
     agents: HashMap<Port, Agent>,
     /// Those that are not idle, as far as we know.

@@ -76,7 +76,7 @@ impl Evidence {
 }
 
 /// What was found for a switch before it was known which dialect it speaks.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Provisional([Option<Box<Ledger>>; 2]);
 
 impl Provisional {
@@ -107,7 +107,7 @@ pub(super) enum Choice {
     Detect,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Record {
     pub evidence: Evidence,
     pub ledgers: Provisional,
@@ -118,7 +118,7 @@ pub(super) struct Record {
     first_frame: Option<u64>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Switches {
     records: BTreeMap<PointCode, Record>,
     overflowed: bool,

@@ -38,7 +38,7 @@ enum Key {
 }
 
 /// What a Report_Error in a Unidirectional package may be about.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Suspects {
     requests: VecDeque<(Time, TransactionRef)>,
     responses: VecDeque<(Time, TransactionRef)>,
@@ -46,7 +46,7 @@ struct Suspects {
     debtors: Vec<TransactionRef>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Transactions {
     by_key: HashMap<Key, TransactionRef>,
     /// The size at which keys of calls that have gone are next cleared out.

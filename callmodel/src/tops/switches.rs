@@ -23,7 +23,7 @@ pub struct OperatorSwitch {
     pub served_calls: u64,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Record {
     first_frame: u64,
     served_calls: u64,
@@ -34,7 +34,7 @@ struct Record {
     indicators: HashMap<[u8; 2], Time>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Operators {
     records: BTreeMap<PointCode, Record>,
     /// When each node was last on the operator's side of a leg whose IAM was not captured.

@@ -8,7 +8,7 @@ use std::io::{self, Read};
 
 use input::Input;
 
-use crate::{Loss, Notice, Time};
+use crate::{Notice, Time};
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
@@ -46,6 +46,21 @@ pub struct Frame<'a> {
     pub position: u64,
 }
 
+/// What a capture says of itself, between its frames.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remark {
+    Notice(Notice),
+    /// Packets may be missing between these times. The capturing program counted `dropped` of them.
+    Gap {
+        from: Time,
+        to: Time,
+        dropped: u64,
+    },
+    /// The capture went on until this time, and no further packet came.
+    Silence(Time),
+}
+
 /// A frame whose bytes are in the input's buffer, `offset` bytes into the record at its head.
 #[derive(Clone, Copy, Debug)]
 struct Record {
@@ -67,11 +82,16 @@ enum Found {
         len: usize,
         numbered: bool,
     },
-    /// The capturing program dropped packets since `since`.
+    /// The capturing program dropped packets between these times.
     Dropped {
         len: usize,
         count: u64,
         since: Time,
+        until: Time,
+    },
+    Silence {
+        len: usize,
+        until: Time,
     },
     Damage(&'static str),
     End,
@@ -93,7 +113,6 @@ pub struct Reader<'r> {
     latest: Option<Time>,
     /// Damage was skipped, and the loss reaches to the next frame.
     lost_since: Option<Time>,
-    remarks: Vec<(Option<Notice>, Option<Loss>)>,
 }
 
 impl<'r> Reader<'r> {
@@ -118,7 +137,6 @@ impl<'r> Reader<'r> {
             frames: 0,
             latest: None,
             lost_since: None,
-            remarks: Vec::new(),
         })
     }
 
@@ -132,37 +150,41 @@ impl<'r> Reader<'r> {
         self.input.bytes_read()
     }
 
-    /// Whether a whole further record may be missing from the buffer, so that reading could block.
-    pub fn may_block(&self) -> bool {
-        let head = self.head.map_or(0, |record| record.record_len);
-        self.input.buffered().len() <= head
+    /// Whether all that the source has given so far has been read, so that it has stopped between two records.
+    pub fn is_drained(&self) -> bool {
+        self.rest().is_empty()
     }
 
-    /// What has come up since the last call: damage, a cut-off end, dropped packets.
-    #[inline]
-    pub fn take_remarks(&mut self, mut take: impl FnMut(Option<Notice>, Option<Loss>)) {
-        if !self.remarks.is_empty() {
-            self.remarks.drain(..).for_each(|(notice, loss)| take(notice, loss));
+    /// Whether the next record is a packet that has come whole, so that reading it will not wait.
+    pub fn has_frame_ready(&self) -> bool {
+        match &self.format {
+            Format::Pcap(pcap) => pcap.starts_with_packet(self.rest()),
+            Format::Pcapng(pcapng) => pcapng.starts_with_packet(self.rest()),
         }
     }
 
-    /// The time of the frame that `next_frame` will return.
+    /// What is buffered beyond the latest frame.
+    fn rest(&self) -> &[u8] {
+        self.input.buffered().get(self.head.map_or(0, |record| record.record_len)..).unwrap_or_default()
+    }
+
+    /// The time of the frame that `next_frame` will return. `hear` gets each remark before it, as soon as it is read.
     #[inline]
-    pub fn peek_time(&mut self) -> Option<Time> {
+    pub fn peek_time(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Time> {
         if std::mem::take(&mut self.delivered)
             && let Some(record) = self.head.take()
         {
             self.input.consume(record.record_len);
         }
         if self.head.is_none() && !self.ended {
-            self.head = self.find_frame();
+            self.head = self.find_frame(hear);
         }
         self.head.map(|record| record.time)
     }
 
     #[inline]
-    pub fn next_frame(&mut self) -> Option<Frame<'_>> {
-        self.peek_time()?;
+    pub fn next_frame(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Frame<'_>> {
+        self.peek_time(hear)?;
         let record = self.head?;
         self.delivered = true;
         Some(Frame {
@@ -178,7 +200,7 @@ impl<'r> Reader<'r> {
     }
 
     #[inline]
-    fn find_frame(&mut self) -> Option<Record> {
+    fn find_frame(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Record> {
         loop {
             let found = match &mut self.format {
                 Format::Pcap(pcap) => pcap.read(&mut self.input),
@@ -189,7 +211,7 @@ impl<'r> Reader<'r> {
                     self.frames += 1;
                     self.latest = Some(record.time);
                     if let Some(from) = self.lost_since.take() {
-                        self.remarks.push((None, Some(Loss { link: None, from, to: record.time })));
+                        hear(Remark::Gap { from, to: record.time, dropped: 0 });
                     }
                     return Some(record);
                 }
@@ -197,28 +219,37 @@ impl<'r> Reader<'r> {
                     self.frames += u64::from(numbered);
                     self.input.consume(len);
                 }
-                Found::Dropped { len, count, since } => {
-                    self.remark(format!("The capturing program dropped {count} packets."));
-                    self.remarks.push((None, Some(Loss { link: None, from: since, to: self.latest.unwrap_or(since) })));
+                Found::Dropped { len, count, since, until } => {
+                    hear(self.notice(format!("The capturing program dropped {count} packets.")));
+                    hear(Remark::Gap { from: since, to: until.max(since), dropped: count });
                     self.lost_since = self.lost_since.or(self.latest);
                     self.input.consume(len);
                 }
-                Found::Damage(why) => self.skip_damage(why),
+                Found::Silence { len, until } => {
+                    self.input.consume(len);
+                    if self.latest.is_some_and(|latest| latest < until) {
+                        if let Some(from) = self.lost_since.take() {
+                            hear(Remark::Gap { from, to: until, dropped: 0 });
+                        }
+                        hear(Remark::Silence(until));
+                    }
+                }
+                Found::Damage(why) => hear(self.skip_damage(why)),
                 Found::End => break,
             }
         }
         self.ended = true;
         let (at, left) = (self.input.position(), self.input.buffered().len());
         if let Some(error) = self.input.take_error() {
-            self.remark(format!("Reading stopped at byte {}: {error}.", at + left as u64));
+            hear(self.notice(format!("Reading stopped at byte {}: {error}.", at + left as u64)));
         } else if left > 0 {
-            self.remark(format!("The capture is cut off: the record at byte {at} has only {left} bytes."));
+            hear(self.notice(format!("The capture is cut off: the record at byte {at} has only {left} bytes.")));
         }
         None
     }
 
     #[cold]
-    fn skip_damage(&mut self, why: &str) {
+    fn skip_damage(&mut self, why: &str) -> Remark {
         let at = self.input.position();
         let resumed = loop {
             self.input.consume(1);
@@ -239,15 +270,12 @@ impl<'r> Reader<'r> {
         } else {
             "Nothing readable follows".to_owned()
         };
-        self.remark(format!("The capture is damaged at byte {at}: {why}. {rest}."));
         self.lost_since = self.lost_since.or(self.latest);
+        self.notice(format!("The capture is damaged at byte {at}: {why}. {rest}."))
     }
 
-    fn remark(&mut self, text: String) {
-        // Remarks are fetched at every frame, so only a file of nothing but damage can pile them up.
-        if self.remarks.len() < 100 {
-            self.remarks.push((Some(Notice { frame: self.frames.max(1), text }), None));
-        }
+    fn notice(&self, text: String) -> Remark {
+        Remark::Notice(Notice { frame: self.frames.max(1), text })
     }
 }
 

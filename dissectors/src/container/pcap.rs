@@ -86,6 +86,11 @@ impl Pcap {
         })
     }
 
+    pub(super) fn starts_with_packet(&self, bytes: &[u8]) -> bool {
+        self.header(bytes)
+            .is_some_and(|header| self.is_sound(&header) && self.record_header + header.len <= bytes.len())
+    }
+
     fn is_sound(&self, header: &Header) -> bool {
         header.ticks < 1_000_000_000 / self.nanos_per_tick
             && (1..=header.original_len as usize).contains(&header.len)

@@ -1,6 +1,6 @@
 //! The pcapng format: sections in either byte order, each with its own interfaces.
 
-use pcap_parser::{Block, PcapNGOption, parse_block_be, parse_block_le};
+use pcap_parser::{Block, InterfaceStatisticsBlock, PcapNGOption, parse_block_be, parse_block_le};
 
 use super::input::Input;
 use super::{Direction, Found, OpenError, Record};
@@ -22,6 +22,20 @@ struct Interface {
     dropped: u64,
     /// When `dropped` was last reported.
     counted_at: Time,
+    packets: u64,
+}
+
+impl Interface {
+    #[inline]
+    fn time(&self, ticks: u64) -> Time {
+        let nanos = match self.ticks_per_second {
+            1_000_000 => i128::from(ticks) * 1_000,
+            1_000_000_000 => ticks.into(),
+            rate => (u128::from(ticks) * 1_000_000_000 / rate) as i128,
+        };
+        let nanos = nanos + i128::from(self.offset_seconds) * 1_000_000_000;
+        Time::from_unix_nanos(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+    }
 }
 
 #[derive(Default)]
@@ -89,13 +103,14 @@ impl Pcapng {
                     offset_seconds: self.option(&block.options, 14).unwrap_or(0) as i64,
                     dropped: 0,
                     counted_at: Time::MIN,
+                    packets: 0,
                 });
                 Some(Found::Other { len, numbered: false })
             }
             Some(Block::EnhancedPacket(block)) => {
                 let count = self.option(&block.options, 4).unwrap_or(0);
                 if count > 0 && !std::mem::replace(&mut self.drops_reported, true) {
-                    return Found::Dropped { len: 0, count, since: self.latest };
+                    return Found::Dropped { len: 0, count, since: self.latest, until: self.latest };
                 }
                 self.drops_reported = false;
                 let direction = match self.option(&block.options, 2).map(|flags| flags & 3) {
@@ -107,27 +122,31 @@ impl Pcapng {
             }
             _ if kind == OBSOLETE_PACKET && len >= 32 => self.packet(self.number(&bytes[8..10]) as u32, bytes, None),
             Some(Block::SimplePacket(block)) => self.simple_packet(block.origlen, len),
-            Some(Block::InterfaceStatistics(block)) => {
-                let total =
-                    [5, 7].iter().filter_map(|&code| self.option(&block.options, code)).fold(0, u64::saturating_add);
-                let latest = self.latest;
-                Some(match self.interfaces.get_mut(block.if_id as usize) {
-                    Some(interface) => {
-                        let count = total.saturating_sub(std::mem::replace(&mut interface.dropped, total));
-                        let since = std::mem::replace(&mut interface.counted_at, latest);
-                        if count > 0 {
-                            Found::Dropped { len, count, since }
-                        } else {
-                            Found::Other { len, numbered: false }
-                        }
-                    }
-                    None => Found::Other { len, numbered: false },
-                })
-            }
+            Some(Block::InterfaceStatistics(block)) => Some(self.statistics(&block, len)),
             _ if matches!(kind, INTERFACE | SIMPLE_PACKET | ENHANCED_PACKET) => None,
             _ => Some(Found::Other { len, numbered: matches!(kind, 9 | 0xBAD | 0x4000_0BAD) }),
         };
         found.unwrap_or(Found::Damage("a block is malformed, or names an interface that was not described"))
+    }
+
+    fn statistics(&mut self, block: &InterfaceStatisticsBlock<'_>, len: usize) -> Found {
+        let [by_interface, by_system, delivered] = [5, 7, 8].map(|code| self.option(&block.options, code));
+        let total = by_interface.unwrap_or(0).saturating_add(by_system.unwrap_or(0));
+        let Some(interface) = self.interfaces.get_mut(block.if_id as usize) else {
+            return Found::Other { len, numbered: false };
+        };
+        let time = interface.time(u64::from(block.ts_high) << 32 | u64::from(block.ts_low));
+        let count = total.saturating_sub(std::mem::replace(&mut interface.dropped, total));
+        let since = std::mem::replace(&mut interface.counted_at, time.min(self.latest));
+        if count > 0 {
+            // A full buffer drops packets that are newer than those still waiting in it.
+            Found::Dropped { len, count, since, until: time.max(self.latest) }
+        } else if delivered == Some(interface.packets) {
+            // The count shows that nobody has taken packets out of the file since.
+            Found::Silence { len, until: time }
+        } else {
+            Found::Other { len, numbered: false }
+        }
     }
 
     fn option(&self, options: &[PcapNGOption<'_>], code: u16) -> Option<u64> {
@@ -136,12 +155,11 @@ impl Pcapng {
     }
 
     fn packet(&mut self, id: u32, block: &[u8], direction: Option<Direction>) -> Option<Found> {
-        let interface = self.interfaces.get(id as usize)?;
         let word = |at: usize| block.get(at..at + 4).map(|bytes| self.number(bytes));
         let (ticks, len, original_len) = (word(12)? << 32 | word(16)?, word(20)? as usize, word(24)? as u32);
-        let nanos = (u128::from(ticks) * 1_000_000_000 / interface.ticks_per_second) as i128;
-        let nanos = nanos + i128::from(interface.offset_seconds) * 1_000_000_000;
-        self.latest = Time::from_unix_nanos(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64);
+        let interface = self.interfaces.get_mut(id as usize)?;
+        interface.packets += 1;
+        self.latest = interface.time(ticks);
         (len <= limits::PACKET && len + 32 <= block.len()).then_some(Found::Frame(Record {
             time: self.latest,
             link_type: interface.link_type,
@@ -169,6 +187,12 @@ impl Pcapng {
             original_len,
             record_len,
         }))
+    }
+
+    pub(super) fn starts_with_packet(&self, bytes: &[u8]) -> bool {
+        bytes.len() >= 8
+            && self.number(&bytes[..4]) == ENHANCED_PACKET.into()
+            && self.number(&bytes[4..8]) <= bytes.len() as u64
     }
 
     pub(super) fn resumes(&mut self, input: &mut Input<'_>) -> bool {

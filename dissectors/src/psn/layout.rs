@@ -3,7 +3,7 @@
 use super::words as w;
 
 /// The readings that a real capture may overturn. The default is the best-supported one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Assumptions {
     pub big_endian: bool,
     /// Fields fill a byte from its top bit down.

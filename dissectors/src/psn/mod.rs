@@ -20,14 +20,14 @@ pub const UDP_PORT: u16 = 30_726;
 pub const HEADER: usize = 4;
 
 /// What must be known before a datagram can be read. Primitive and event tags overlap.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Reading {
     pub from_switch: bool,
     pub transport: Transport,
     pub assumptions: Assumptions,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Transport {
     #[default]
     Udp,

@@ -27,7 +27,7 @@ use links::{LinkKey, Links};
 pub(crate) use reassembly::Reassemblies;
 pub use variant::Certainty;
 
-use crate::container::{Frame, OpenError, Reader};
+use crate::container::{Frame, OpenError, Reader, Remark};
 use crate::{Carrier, Content, Duplicate, Envelope, LinkId, Loss, Notice, Route, Sink, Span, Variant};
 
 #[derive(Clone, Debug, Default)]
@@ -117,14 +117,21 @@ impl Decoder {
     }
 
     /// Passes on a remark of the container in its place among the messages.
-    pub fn remark(&mut self, notice: Option<Notice>, loss: Option<Loss>, sink: &mut dyn Sink) {
-        notice.into_iter().for_each(|notice| self.gate.notice(notice, sink));
-        loss.into_iter().for_each(|loss| self.gate.loss(loss, sink));
+    pub fn remark(&mut self, remark: Remark, sink: &mut dyn Sink) {
+        match remark {
+            Remark::Notice(notice) => self.gate.notice(notice, sink),
+            Remark::Gap { from, to, .. } => self.gate.loss(Loss { link: None, from, to }, sink),
+            Remark::Silence(until) => self.gate.frame_seen(self.frames, until, &mut self.links, sink),
+        }
     }
 
     /// Gives up waiting to learn a link's variant. Call it when the capture ends or falls silent.
     pub fn flush(&mut self, sink: &mut dyn Sink) {
         self.gate.release(&mut self.links, sink);
+    }
+
+    pub fn messages(&self) -> u64 {
+        self.messages
     }
 
     pub fn links(&self) -> &[Link] {
@@ -231,10 +238,7 @@ pub fn decode_all(
     sink: &mut dyn Sink,
 ) -> Result<Summary, OpenError> {
     let (mut reader, mut decoder) = (Reader::new(source)?, Decoder::new(options));
-    loop {
-        reader.peek_time();
-        reader.take_remarks(|notice, loss| decoder.remark(notice, loss, sink));
-        let Some(frame) = reader.next_frame() else { break };
+    while let Some(frame) = reader.next_frame(&mut |remark| decoder.remark(remark, sink)) {
         decoder.frame(&frame, sink);
     }
     decoder.flush(sink);

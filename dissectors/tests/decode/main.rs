@@ -54,7 +54,7 @@ impl Decoded {
     fn trees(&self, file: &[u8]) -> Vec<(Dissection, Field)> {
         let mut frames = std::collections::BTreeMap::new();
         let mut reader = Reader::new(file).unwrap();
-        while let Some(frame) = reader.next_frame() {
+        while let Some(frame) = reader.next_frame(&mut drop) {
             frames.insert(frame.number, frame.bytes.to_vec());
         }
         let tree = |(index, (envelope, carrier)): (usize, &(Envelope, Vec<u8>))| {

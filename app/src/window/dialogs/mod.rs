@@ -1,5 +1,6 @@
 //! The dialogs, of which one at a time is open, and the desktop's own for choosing a file.
 
+mod capture;
 mod decode;
 mod export;
 mod office;
@@ -26,6 +27,7 @@ const NO_DIALOG: Duration = Duration::from_millis(700);
 pub(super) enum Purpose {
     Capture,
     Profile,
+    SavedCapture,
 }
 
 impl Purpose {
@@ -33,6 +35,7 @@ impl Purpose {
         match self {
             Purpose::Capture => Some(Command::Open(paths.into_iter().map(Input::File).collect())),
             Purpose::Profile => paths.pop().map(Command::LoadProfile),
+            Purpose::SavedCapture => paths.pop().map(Command::SaveCapture),
         }
     }
 }
@@ -48,6 +51,8 @@ pub(super) enum Request {
     Decode(String),
     /// With the action that says what to offer first.
     Export(Action),
+    /// With the interface and the filter to offer.
+    Capture((String, String)),
     Name(Node),
     /// With the node that broke them.
     Waive(Vec<RuleId>, Node),
@@ -60,6 +65,7 @@ enum Open {
     Page(Action),
     Decode(Box<decode::Decode>),
     Export(Box<export::Choices>),
+    Capture(capture::Picker),
     Quick(quick::Quick),
     Office(Box<office::Editor>),
 }
@@ -75,13 +81,21 @@ impl Dialogs {
         self.open.is_some()
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        self.choosing.is_some() || matches!(&self.open, Some(Open::Capture(picker)) if picker.is_busy())
+    }
+
     pub(super) fn ask(&mut self, request: Request, session: Option<&Session>, options: &Options) {
         let destination = || quick::Destination::new(session, options);
         self.open = match request {
+            Request::Path(Purpose::SavedCapture) => {
+                Some(Open::Path(Purpose::SavedCapture, usual_folder(None).join(capture_name()).display().to_string()))
+            }
             Request::Path(purpose) => Some(Open::Path(purpose, String::new())),
             Request::Page(page) => Some(Open::Page(page)),
             Request::Decode(text) => Some(Open::Decode(Box::new(decode::Decode::new(text, options)))),
             Request::Export(action) => session.map(|it| Open::Export(Box::new(export::Choices::new(action, it)))),
+            Request::Capture(last) => Some(Open::Capture(capture::Picker::new(last))),
             Request::Name(node) => Some(Open::Quick(quick::Quick::naming(node, options, destination()))),
             Request::Waive(rules, node) => Some(Open::Quick(quick::Quick::waiving(rules, node, destination()))),
             Request::Office(node, key) => {
@@ -100,6 +114,11 @@ impl Dialogs {
                 Purpose::Profile => {
                     rfd::FileDialog::new().set_title("Load a profile").pick_file().map(|path| vec![path])
                 }
+                Purpose::SavedCapture => rfd::FileDialog::new()
+                    .set_title("Save the capture")
+                    .set_file_name(capture_name())
+                    .save_file()
+                    .map(|path| vec![path]),
             };
             // The receiver is gone if another dialog has been asked for.
             let _ = sender.send(chosen);
@@ -133,6 +152,7 @@ impl Dialogs {
                 Open::Page(page) => pages::show(ui, *page, session, options, commands),
                 Open::Decode(decode) => decode.show(ui, options, commands),
                 Open::Export(choices) => session.is_none_or(|session| choices.show(ui, session, commands)),
+                Open::Capture(picker) => picker.show(ui, commands),
                 Open::Quick(quick) => quick.show(ui, options, commands),
                 Open::Office(editor) => editor.show(ui, commands),
             }
@@ -143,6 +163,10 @@ impl Dialogs {
             self.open = None;
         }
     }
+}
+
+fn capture_name() -> String {
+    jiff::Zoned::now().strftime("capture-%Y%m%d-%H%M%S.pcapng").to_string()
 }
 
 /// A path as people paste it: perhaps in quotes, perhaps from the home folder.
@@ -176,13 +200,18 @@ fn show_error(ui: &mut Ui, error: &str) {
 
 /// Returns whether the dialog is done.
 fn ask_path(ui: &mut Ui, purpose: Purpose, path: &mut String, commands: &mut Vec<Command>) -> bool {
-    let label = if purpose == Purpose::Capture { "Path of the capture" } else { "Path of the profile" };
+    let (label, verb) = match purpose {
+        Purpose::Capture => ("Path of the capture", "Open"),
+        Purpose::Profile => ("Path of the profile", "Open"),
+        Purpose::SavedCapture => ("Path to save the capture to", "Save"),
+    };
+    let verb = if verb == "Save" && typed_path(path).is_some_and(|path| path.exists()) { "Replace" } else { verb };
     let field = labelled_field(ui, label, path);
     let entered = is_entered(&field);
     if path.is_empty() {
         field.request_focus();
     }
-    let (open, cancel) = ui.horizontal(|ui| (ui.button("Open").clicked(), ui.button("Cancel").clicked())).inner;
+    let (open, cancel) = ui.horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked())).inner;
     let chosen = typed_path(path).filter(|_| open || entered).and_then(|path| purpose.command(vec![path]));
     chosen.map(|command| commands.push(command)).is_some() || cancel
 }

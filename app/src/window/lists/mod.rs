@@ -175,7 +175,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
         return explain_emptiness(ui, session, capture, commands);
     }
     let mut table = std::mem::take(session.lists.table(view));
-    let (palette, item) = (Palette::of(ui), |row| session.lists.item(view, row));
+    let (palette, item) = (Palette::of(ui), |row| session.lists.item(view, row, capture));
     let mut call_columns = CALL_COLUMNS.map(|column| column.0);
     call_columns[1] = time_column(capture, ["Start (UTC)", "Start (local)", "Start (s)"]);
     let columns: &[Column] = match view {
@@ -226,9 +226,12 @@ fn explain_emptiness(ui: &mut Ui, session: &Session, capture: &Capture, commands
     };
     ui.add_space(24.0);
     ui.vertical_centered(|ui| match session.view {
-        View::Findings if session.is_loading() => _ = ui.weak("Findings appear when the capture has been read."),
+        _ if session.is_live() && session.filter.is_empty() => _ = ui.weak(format!("No {noun} yet.")),
+        View::Findings if session.is_loading() && !session.is_live() => {
+            _ = ui.weak("Findings appear when the capture has been read.")
+        }
         View::Findings if capture.audit.defects.is_empty() => _ = ui.weak("No requirement was found broken."),
-        _ if session.is_busy() => _ = ui.spinner(),
+        _ if session.is_busy() && !session.is_live() => _ = ui.spinner(),
         _ if session.filter.is_empty() => _ = ui.weak(format!("The capture holds no {noun}.")),
         _ => {
             ui.weak(format!("No {noun} matches the filter."));

@@ -5,7 +5,7 @@ use std::sync::{Arc, RwLock};
 use anyhow::Result;
 
 use super::{CALL_COLUMNS, CallRow};
-use crate::filter::{Filter, Matcher};
+use crate::filter::{Filter, Items};
 use crate::store::{self, Capture};
 use crate::task::Watch;
 use crate::window::derived::{Derived, Version};
@@ -21,8 +21,9 @@ const NOT_LISTED: u32 = u32::MAX;
 #[derive(Default)]
 struct Order {
     /// `None` for every item, in capture order.
-    items: Option<Vec<u32>>,
-    /// Each item's row, if they are sorted.
+    items: Option<Vec<usize>>,
+    /// If they are sorted, the row of each item from `first` on.
+    first: usize,
     rows: Vec<u32>,
 }
 
@@ -41,11 +42,11 @@ pub(in crate::window) struct Lists {
     version: Version,
 }
 
-fn count(view: View, capture: &Capture) -> usize {
+fn items(view: View) -> Items {
     match view {
-        View::Calls => capture.call_count(),
-        View::Messages => capture.message_count(),
-        _ => capture.audit.defects.len(),
+        View::Calls => Items::Calls,
+        View::Messages => Items::Messages,
+        _ => Items::Defects,
     }
 }
 
@@ -58,38 +59,21 @@ pub(super) fn selection(view: View, item: usize, capture: &Capture) -> Option<Se
 }
 
 fn arrange(view: View, filter: &Filter, sort: Sort, shared: &RwLock<Capture>, watch: &Watch) -> Result<Order> {
-    let (mut items, mut keys) = (Vec::new(), Vec::new());
-    store::in_stretches(
-        shared,
-        |capture| count(view, capture),
-        watch,
-        |capture, stretch| {
-            let matcher = Matcher::new(filter, capture);
-            for item in stretch {
-                let passes = match view {
-                    View::Calls => matcher.call(item as u64 + 1)?,
-                    View::Messages => matcher.message(item)?,
-                    _ => matcher.defect(item)?,
-                };
-                match sort.filter(|_| passes) {
-                    Some((column, _)) => {
-                        let outline = &capture.find_call(item as u64 + 1)?.outline;
-                        keys.push((
-                            CALL_COLUMNS[column].2(&CallRow { outline, summary: outline.summary(), capture }),
-                            item as u32,
-                        ));
-                    }
-                    None => items.extend(passes.then_some(item as u32)),
-                }
-            }
-            Ok(())
-        },
-    )?;
-    let Some((_, descending)) = sort else { return Ok(Order { items: Some(items), rows: Vec::new() }) };
-    let mut rows = vec![NOT_LISTED; keys.last().map_or(0, |key| key.1 as usize + 1)];
+    let chosen = filter.select(items(view), || store::read(shared), watch)?;
+    let Some((column, descending)) = sort else { return Ok(Order { items: Some(chosen), ..Order::default() }) };
+    let mut keys = Vec::with_capacity(chosen.len());
+    store::in_stretches(shared, &chosen, watch, |capture, stretch| {
+        for (item, outline) in stretch.iter().filter_map(|&item| Some((item, &capture.call(item as u64 + 1)?.outline)))
+        {
+            keys.push((CALL_COLUMNS[column].2(&CallRow { outline, summary: outline.summary(), capture }), item));
+        }
+        Ok(())
+    })?;
+    let first = chosen.first().copied().unwrap_or(0);
+    let mut rows = vec![NOT_LISTED; chosen.last().map_or(0, |last| last + 1 - first)];
     keys.sort_by(|one, other| if descending { other.0.cmp(&one.0) } else { one.0.cmp(&other.0) });
-    keys.iter().zip(0..).for_each(|(key, row)| rows[key.1 as usize] = row);
-    Ok(Order { items: Some(keys.into_iter().map(|key| key.1).collect()), rows })
+    keys.iter().zip(0..).for_each(|(key, row)| rows[key.1 - first] = row);
+    Ok(Order { items: Some(keys.into_iter().map(|key| key.1).collect()), first, rows })
 }
 
 impl Lists {
@@ -99,7 +83,7 @@ impl Lists {
         &self.lists[(view as usize).min(2)]
     }
 
-    fn items(&self, view: View) -> Option<&[u32]> {
+    fn items(&self, view: View) -> Option<&[usize]> {
         self.list(view).order.value().map_or(Some(&[]), |order| order.items.as_deref())
     }
 
@@ -108,21 +92,29 @@ impl Lists {
     }
 
     pub(super) fn len(&self, view: View, capture: &Capture) -> usize {
-        self.items(view).map_or(count(view, capture), <[u32]>::len)
+        self.items(view).map_or(items(view).of(capture).len(), <[usize]>::len)
     }
 
-    pub(super) fn item(&self, view: View, row: usize) -> usize {
-        self.items(view).and_then(|items| items.get(row)).map_or(row, |&item| item as usize)
+    pub(super) fn item(&self, view: View, row: usize, capture: &Capture) -> usize {
+        self.items(view).and_then(|items| items.get(row).copied()).unwrap_or(items(view).of(capture).start + row)
     }
 
     pub(in crate::window) fn first(&self, view: View, capture: &Capture) -> Option<Selection> {
-        selection(view, self.item(view, 0), capture).filter(|_| self.len(view, capture) > 0)
+        selection(view, self.item(view, 0, capture), capture).filter(|_| self.len(view, capture) > 0)
+    }
+
+    /// Scrolls to the newest item, and gives it. A sorted list has none at its end.
+    pub(in crate::window) fn newest(&mut self, view: View, capture: &Capture) -> Option<Selection> {
+        let row = self.len(view, capture).checked_sub(1).filter(|_| self.list(view).table.sorted.is_none())?;
+        let table = self.table(view);
+        (table.cursor, table.reveal) = (Some(row), true);
+        selection(view, self.item(view, row, capture), capture)
     }
 
     /// How many items pass the filter, if there is one and that is known.
     pub(in crate::window) fn matches(&self, view: View, filter: &Filter) -> Option<usize> {
         let is_known = !filter.is_empty() && self.list(view).order.is_of(self.version);
-        self.items(view).filter(|_| is_known).map(<[u32]>::len)
+        self.items(view).filter(|_| is_known).map(<[usize]>::len)
     }
 
     pub(in crate::window) fn progress(&self) -> Option<f32> {
@@ -186,9 +178,13 @@ impl Lists {
             _ => defect,
         };
         let row = item.zip(self.list(view).order.value()).and_then(|(item, order)| match &order.items {
-            None => Some(item),
-            Some(items) if order.rows.is_empty() => items.binary_search(&(item as u32)).ok(),
-            Some(_) => order.rows.get(item).filter(|&&row| row != NOT_LISTED).map(|&row| row as usize),
+            None => item.checked_sub(items(view).of(capture).start),
+            Some(items) if order.rows.is_empty() => items.binary_search(&item).ok(),
+            Some(_) => order
+                .rows
+                .get(item.checked_sub(order.first)?)
+                .filter(|&&row| row != NOT_LISTED)
+                .map(|&row| row as usize),
         });
         let table = self.table(view);
         if row.is_some() && row != table.cursor {

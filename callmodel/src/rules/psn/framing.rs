@@ -13,7 +13,7 @@ use crate::audit::Mark;
 const SPAN: Duration = Duration::from_secs(10);
 
 /// What judging formats must remember.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Format {
     /// The highest version that the switch last announced.
     highest: u8,

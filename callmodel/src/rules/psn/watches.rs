@@ -32,7 +32,7 @@ pub(crate) struct Watch {
     due: Due,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Watches {
     by_time: BTreeMap<(Time, u64), Watch>,
     added: u64,

@@ -1,0 +1,96 @@
+//! The machine's interfaces, and starting a tap on one.
+
+use std::io::Read;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
+
+use anyhow::{Context, Result, anyhow};
+use serde::Serialize;
+use trunkscope_dissectors::container::Reader;
+
+/// The program that serves as a tap, where that is not the one running.
+pub(crate) static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+
+/// The keys are those of `interfaces --format json`.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Interface {
+    pub name: String,
+    pub description: String,
+    pub addresses: Vec<String>,
+    pub up: bool,
+    pub loopback: bool,
+}
+
+impl Interface {
+    /// What helps to tell it from the others.
+    pub(crate) fn about(&self) -> String {
+        let flags =
+            [(self.loopback, "loopback"), (!self.up, "down")].into_iter().filter(|flag| flag.0).map(|flag| flag.1);
+        let facts = self.addresses.iter().map(String::as_str).chain([self.description.as_str()]).chain(flags);
+        crate::text::printable(&facts.filter(|fact| !fact.is_empty()).collect::<Vec<_>>().join(", "))
+    }
+}
+
+pub(crate) fn list() -> Result<Vec<Interface>> {
+    // libpcap also offers buses, which carry no signalling.
+    let is_network = |device: &pcap::Device| {
+        !["dbus-", "bluetooth", "usbmon", "nflog", "nfqueue"].iter().any(|bus| device.name.starts_with(bus))
+    };
+    let describe = |device: pcap::Device| Interface {
+        addresses: device.addresses.iter().map(|address| address.addr.to_string()).collect(),
+        description: device.desc.unwrap_or_default(),
+        up: device.flags.is_up(),
+        loopback: device.flags.is_loopback(),
+        name: device.name,
+    };
+    Ok(pcap::Device::list()
+        .context("cannot list the interfaces")?
+        .into_iter()
+        .filter(is_network)
+        .map(describe)
+        .collect())
+}
+
+/// A running tap. Dropping it ends the process.
+pub(super) struct Tap(Child);
+
+impl Tap {
+    /// Returns once the interface is open.
+    pub(super) fn start(name: &str, filter: &str) -> Result<(Tap, Reader<'static>)> {
+        let mut command = Command::new(PROGRAM.get().cloned().map_or_else(std::env::current_exe, Ok)?);
+        command.args(["tap", "--", name, filter]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // Ctrl-C is for us alone, and we then let the tap finish.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut tap = Tap(command.spawn().context("cannot start the capturing process")?);
+        let packets = tap.0.stdout.take().context("the capturing process has no output")?;
+        match Reader::new(packets) {
+            Ok(reader) => Ok((tap, reader)),
+            Err(_) => Err(tap.complaint()),
+        }
+    }
+
+    /// Asks it to pass on what it still holds, and end.
+    pub(super) fn stop(&mut self) {
+        self.0.stdin = None;
+    }
+
+    /// Why it has ended by itself.
+    pub(super) fn complaint(&mut self) -> anyhow::Error {
+        self.stop();
+        let mut text = String::new();
+        match self.0.stderr.take().map(|errors| errors.take(4_096).read_to_string(&mut text)) {
+            Some(Ok(1..)) => anyhow!("{}", text.trim().trim_start_matches("trunkscope: ")),
+            _ => anyhow!("the capturing process has ended"),
+        }
+    }
+}
+
+impl Drop for Tap {
+    fn drop(&mut self) {
+        // We may no longer signal it, but it ends when its input or output closes.
+        self.stop();
+        let _ = self.0.wait();
+    }
+}

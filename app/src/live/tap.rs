@@ -1,0 +1,101 @@
+//! The process that reads an interface. It opens it, gives up its privilege, and copies packets to standard output as
+//! pcapng until its standard input closes. It looks inside none of them.
+
+use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+use pcap::{Active, Capture, Error};
+use trunkscope_dissectors::{Time, limits};
+
+use super::{privilege, wall_clock};
+use crate::pcapng;
+
+/// Holds some seconds of the busiest link while the replay is held up.
+const KERNEL_BUFFER: i32 = 128 << 20;
+/// The kernel hands packets over after this long at the latest, and we allow it several times that.
+const KERNEL_DELAY_MS: i32 = 25;
+const IN_FLIGHT: Duration = Duration::from_millis(250);
+const COUNT_EVERY: Duration = Duration::from_millis(200);
+const NAP: Duration = Duration::from_millis(10);
+
+fn open(name: &str) -> Result<Capture<Active>> {
+    let attempt = |promiscuous: bool| {
+        let inactive = Capture::from_device(name)?.promisc(promiscuous).snaplen(limits::PACKET as i32);
+        inactive.buffer_size(KERNEL_BUFFER).timeout(KERNEL_DELAY_MS).open()?.setnonblock()
+    };
+    // A mirror port needs promiscuous mode, which `any` does not have.
+    attempt(true).or_else(|_| attempt(false)).map_err(|error| match reason(error) {
+        text if text.to_lowercase().contains("permi") => {
+            anyhow!("there is no permission to capture. {}", privilege::remedy())
+        }
+        text if text.contains("No such device") => {
+            anyhow!("there is no such interface; `trunkscope interfaces` lists them")
+        }
+        text => anyhow!(text),
+    })
+}
+
+fn reason(error: Error) -> String {
+    if let Error::PcapError(text) = error { text } else { error.to_string() }
+}
+
+pub(crate) fn run(name: &str, filter: &str) -> Result<()> {
+    let mut capture = open(name)?;
+    privilege::drop_all().context("cannot give up the privilege to capture")?;
+    capture.filter(filter, true).map_err(|error| anyhow!("the BPF filter is wrong: {}", reason(error)))?;
+
+    let (is_wanted, mut out) =
+        (Arc::new(AtomicBool::new(true)), BufWriter::with_capacity(1 << 16, io::stdout().lock()));
+    let wanted = is_wanted.clone();
+    std::thread::spawn(move || {
+        // However standard input ends, our reader has stopped or died.
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        wanted.store(false, Ordering::Relaxed);
+    });
+    pcapng::section("", &mut out)?;
+    // Raw IP is the one common link type whose number in a file differs from libpcap's own.
+    pcapng::interface(
+        match capture.get_datalink().0 {
+            12 | 14 => 101,
+            other => other as u16,
+        },
+        &mut out,
+    )?;
+
+    let (mut delivered, mut counted, mut stopped) = (0, Instant::now(), None);
+    loop {
+        let now = wall_clock();
+        let (is_idle, reached) = match capture.next_packet() {
+            Ok(packet) => {
+                let (seconds, micros) = (packet.header.ts.tv_sec as u64, packet.header.ts.tv_usec as u64);
+                let time = Time::default() + Duration::from_secs(seconds) + Duration::from_micros(micros);
+                pcapng::Packet { interface: 0, time, bytes: packet.data, original_len: packet.header.len }
+                    .write(&[], &mut out)?;
+                delivered += 1;
+                (false, time)
+            }
+            Err(Error::TimeoutExpired) => (true, now - IN_FLIGHT),
+            Err(error) => return Err(anyhow!(reason(error))),
+        };
+        stopped = stopped.or((!is_wanted.load(Ordering::Relaxed)).then_some(now));
+        let is_done = stopped.is_some_and(|stopped| reached >= stopped || now < stopped);
+        if is_done || counted.elapsed() >= COUNT_EVERY {
+            counted = Instant::now();
+            let dropped = capture.stats().map_or(0, |stats| u64::from(stats.dropped) + u64::from(stats.if_dropped));
+            pcapng::statistics(wall_clock(), dropped, None, &mut out)?;
+            if is_idle {
+                pcapng::statistics(reached, dropped, Some(delivered), &mut out)?;
+            }
+            out.flush()?;
+        }
+        if is_done {
+            return Ok(());
+        } else if is_idle {
+            out.flush()?;
+            std::thread::sleep(NAP);
+        }
+    }
+}

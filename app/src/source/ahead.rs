@@ -1,0 +1,112 @@
+//! Reads and dissects on a second core, a few batches ahead of the replay. The order of events is unchanged.
+
+use std::sync::mpsc;
+
+use trunkscope_dissectors::{Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Time};
+
+use super::{Ending, Files, Receiver, Status};
+
+/// A batch stays within a core's own cache.
+const FRAMES: usize = 1_024;
+const BYTES: usize = 256 << 10;
+const BATCHES_AHEAD: usize = 6;
+
+enum Event {
+    /// With the length of its carrier.
+    Message(Envelope, u32),
+    /// A message that is the last of its frame.
+    LastMessage(Envelope, u32),
+    Frame(u64, Time),
+    Notice(Notice),
+    Loss(Loss),
+}
+
+#[derive(Default)]
+struct Batch {
+    events: Vec<Event>,
+    carriers: Vec<u8>,
+}
+
+impl Sink for Batch {
+    #[inline]
+    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
+        self.events.push(Event::Message(*envelope, carrier.len() as u32));
+        self.carriers.extend_from_slice(carrier);
+    }
+
+    #[inline]
+    fn frame_seen(&mut self, frame: u64, time: Time) {
+        match self.events.last_mut() {
+            Some(last @ &mut Event::Message(envelope, len)) if (envelope.frame, envelope.time) == (frame, time) => {
+                *last = Event::LastMessage(envelope, len)
+            }
+            _ => self.events.push(Event::Frame(frame, time)),
+        }
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        self.events.push(Event::Notice(notice));
+    }
+
+    fn loss(&mut self, loss: Loss) {
+        self.events.push(Event::Loss(loss));
+    }
+}
+
+impl Batch {
+    fn empty_into(&mut self, sink: &mut impl Sink) {
+        let mut carriers = &self.carriers[..];
+        for event in &self.events {
+            match event {
+                Event::Message(envelope, len) | Event::LastMessage(envelope, len) => {
+                    let (carrier, rest) = carriers.split_at(*len as usize);
+                    carriers = rest;
+                    sink.message(envelope, carrier);
+                    if matches!(event, Event::LastMessage(..)) {
+                        sink.frame_seen(envelope.frame, envelope.time);
+                    }
+                }
+                Event::Frame(frame, time) => sink.frame_seen(*frame, *time),
+                Event::Notice(notice) => sink.notice(notice.clone()),
+                Event::Loss(loss) => sink.loss(*loss),
+            }
+        }
+        self.events.clear();
+        self.carriers.clear();
+    }
+}
+
+pub(super) fn read(mut files: Files, options: DecoderOptions, receiver: &mut impl Receiver) -> Ending {
+    let ((full, filled), (empty, emptied)) = (mpsc::sync_channel(BATCHES_AHEAD), mpsc::channel::<Batch>());
+    // It is not waited for if reading is stopped, since a pipe may keep it for good.
+    let reader = std::thread::spawn(move || {
+        let (mut decoder, mut goes_on) = (Decoder::new(options), true);
+        while goes_on {
+            let mut batch = emptied.try_recv().unwrap_or_default();
+            for _ in 0..FRAMES {
+                goes_on = files.step(&mut decoder, &mut batch);
+                if !goes_on || batch.carriers.len() > BYTES {
+                    break;
+                }
+            }
+            if !goes_on {
+                decoder.flush(&mut batch);
+            }
+            files.flush()?;
+            let status = Status { summary: decoder.summary(), bytes_read: files.bytes_read(), is_live: false };
+            goes_on &= full.send((batch, status)).is_ok();
+        }
+        Ok(())
+    });
+    let mut summary = Default::default();
+    for (mut batch, status) in filled {
+        batch.empty_into(receiver);
+        // The reader is gone after its last batch.
+        let _ = empty.send(batch);
+        summary = status.summary.clone();
+        if receiver.pause(status).is_break() {
+            return Ending { summary, outcome: Ok(()) };
+        }
+    }
+    Ending { summary, outcome: reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) }
+}

@@ -1,0 +1,132 @@
+//! Where messages come from: files and samples merged by time, or one live feed.
+
+mod ahead;
+mod bytes;
+mod files;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+pub(crate) use bytes::{Bytes, ReadAhead, Scratch, Shelf};
+use files::Files;
+use trunkscope_dissectors::{Sink, Summary};
+
+use crate::live::{Feed, Origin, Plan, Recording};
+use crate::options::Options;
+use crate::samples::Sample;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Input {
+    File(PathBuf),
+    /// Standard input among other inputs. Alone, it is live.
+    Stdin,
+    Sample(&'static Sample),
+    Live(Arc<Recording>),
+}
+
+impl From<&Path> for Input {
+    fn from(path: &Path) -> Input {
+        if path == Path::new("-") { Input::Stdin } else { Input::File(path.to_owned()) }
+    }
+}
+
+impl Input {
+    pub(crate) fn live(origin: Origin, plan: Plan) -> Input {
+        Input::Live(Arc::new(Recording::new(origin, plan)))
+    }
+
+    pub(crate) fn name(&self) -> String {
+        match self {
+            Input::File(path) => crate::text::printable(&path.display().to_string()),
+            Input::Stdin => Origin::Stdin.to_string(),
+            Input::Sample(sample) => sample.name.to_owned(),
+            Input::Live(recording) => recording.origin.to_string(),
+        }
+    }
+
+    /// Without its folder.
+    pub(crate) fn short_name(&self) -> String {
+        self.name().rsplit(std::path::MAIN_SEPARATOR).next().unwrap_or_default().to_owned()
+    }
+
+    pub(crate) fn path(&self) -> Option<&PathBuf> {
+        if let Input::File(path) = self { Some(path) } else { None }
+    }
+
+    pub(crate) fn recording(&self) -> Option<&Arc<Recording>> {
+        if let Input::Live(recording) = self { Some(recording) } else { None }
+    }
+
+    /// The files that a live capture was spooled to, or else the input itself.
+    pub(crate) fn as_stored(&self) -> Vec<Input> {
+        let files = self.recording().map(|recording| recording.files()).unwrap_or_default();
+        if files.is_empty() { vec![self.clone()] } else { files.into_iter().map(Input::File).collect() }
+    }
+}
+
+/// How far reading has got.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Status {
+    pub summary: Summary,
+    pub bytes_read: u64,
+    /// Whether packets come as they are sent, so that somebody is waiting to see them.
+    pub is_live: bool,
+}
+
+/// Gets the messages of a capture, and a say in the reading.
+pub(crate) trait Receiver: Sink {
+    /// Called every few thousand frames, and several times a second while live.
+    fn pause(&mut self, status: Status) -> ControlFlow<()>;
+}
+
+/// What was read, and why reading stopped early if it did.
+pub(crate) struct Ending {
+    pub summary: Summary,
+    pub outcome: Result<()>,
+}
+
+pub(crate) struct Source {
+    pub inputs: Vec<Input>,
+    supply: Supply,
+}
+
+enum Supply {
+    Files(Files),
+    Live(Box<Feed>),
+}
+
+impl Source {
+    pub(crate) fn open(inputs: &[Input]) -> Result<Source> {
+        if inputs.iter().filter(|input| matches!(input, Input::Stdin)).count() > 1 {
+            bail!("standard input can be read only once");
+        }
+        let supply = match inputs {
+            [Input::Live(recording)] => Supply::Live(Box::new(Feed::open(recording.clone())?)),
+            _ => Supply::Files(Files::open(inputs)?),
+        };
+        Ok(Source { inputs: inputs.to_vec(), supply })
+    }
+
+    /// In bytes, unless an input is a pipe.
+    pub(crate) fn size(&self) -> Option<u64> {
+        if let Supply::Files(files) = &self.supply { files.size() } else { None }
+    }
+
+    /// Has every frame kept where its position finds it again.
+    pub(crate) fn keep_bytes(&mut self) -> Bytes {
+        Bytes::new(match &mut self.supply {
+            Supply::Files(files) => files.keep_bytes(),
+            Supply::Live(feed) => vec![feed.keep_bytes()],
+        })
+    }
+
+    /// Reads to the end, or until the receiver stops it. It fails only if there was nothing to read.
+    pub(crate) fn read(self, options: &Options, receiver: &mut impl Receiver) -> Result<Ending> {
+        match self.supply {
+            Supply::Files(files) => Ok(ahead::read(files, options.decoder(), receiver)),
+            Supply::Live(feed) => feed.read(options.decoder(), receiver),
+        }
+    }
+}
