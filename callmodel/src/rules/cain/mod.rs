@@ -1,15 +1,18 @@
 //! The requirements of NIS D354-1. Format comes first, so that later checks know which packages are at fault.
 
 pub(super) mod answers;
+mod clears;
 mod contents;
 mod errors;
 mod events;
 mod extensions;
 mod gapping;
+mod interactions;
 mod notifications;
 mod numbers;
 mod office;
 mod origination;
+mod owed;
 mod packaging;
 pub(crate) mod releases;
 pub(super) mod resources;
@@ -50,13 +53,13 @@ pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, controls: &Controls) {
             triggers::check(j, story, package);
             origination::check(j, story, package);
             office::check(j, story, package);
-            resources::check_report(j, story, package);
+            clears::check_report(j, story, package);
         }
         errors::check(j, story, package);
         gapping::check(j, story, package, controls);
     }
-    events::check_owed(j, story);
-    resources::check_interactions(j, story);
+    owed::check(j, story);
+    interactions::check(j, story);
     triggers::check_silence(j, story);
     routing::check(j, story);
     notifications::check(j, story);

@@ -7,6 +7,7 @@ mod endings;
 mod in_switch;
 mod refusals;
 mod tandem;
+mod timers;
 
 use super::cain::binds;
 use super::prelude::*;
