@@ -61,10 +61,19 @@ impl<'a> Story<'a> {
                 request.is_for_peripheral()
                     && (request.is_conversation() || matches(address, self.leg(iam).numbers.called) == Some(true))
             };
+            // A terminating trigger may come between the request and its IAM.
+            let is_caused = |iam: &&super::Signal<'_>| {
+                self.cause_of(iam).is_some_and(|cause| {
+                    cause.index == request.index
+                        || cause.op == Op::AuthorizeTermination
+                            && (request.index..end.map_or(usize::MAX, |end| end.index)).contains(&cause.index)
+                            && matches(address, self.leg(iam).numbers.called) == Some(true)
+                })
+            };
             Interaction {
                 request: request.index,
                 end: end.map(|end| end.index),
-                legs: self.caused_by(request).filter(leads_there).map(|iam| iam.leg).collect(),
+                legs: self.outgoing().filter(is_caused).filter(leads_there).map(|iam| iam.leg).collect(),
             }
         };
         self.packages

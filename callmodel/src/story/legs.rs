@@ -119,6 +119,9 @@ impl<'a> Story<'a> {
     pub(crate) fn released(&self) -> Option<&Signal<'a>> {
         let own = |leg: &&Leg| leg.from == self.switch || leg.to == self.switch;
         let over = self.incoming().is_some() && self.legs.iter().filter(own).all(|leg| !leg.is_live());
+        // A transferred call outlives its caller, perhaps on trunks that are not captured.
+        let over = over
+            && (self.packages.iter().all(|package| package.op != Op::OriginateCall) || self.called_legs().count() >= 2);
         self.signals.iter().rfind(|signal| over && signal.kind == M::REL && own(&self.leg(signal)))
     }
 }

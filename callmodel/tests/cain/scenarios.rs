@@ -56,7 +56,7 @@ scenarios! {
     s17_intermediate_information "$IN; $Q_IC; <C $STR $TO_IP; $SEND; $IP_EARLY; $EXCHANGE; +1; p<clear result{}; >C $RC cause=0; <R $ROUTE; $OUT"
         [CollectedInformation, SendCall]
     s18_connect_to_resource "$REORIGINATED; <C $CTR $COLLECT; >C $CC cause=0 digits=0.0:1234; <R $ROUTE" [OMidCall, AnalyzeInformation]
-    s19_events_and_office_code "$IN; $Q_OA; <C Continue, $EVENTS; >Q $LNP; <R $ROUTE; $OUT; $UP; >C1 $ANS_; >R1 $CLOSE_"
+    s19_events_and_office_code "$IN; $Q_OA; <C Continue, $EVENTS; >Q $LNP; <R $ROUTE; $OUT; >C1 $OTS_; $UP; >C1 $ANS_; >R1 $CLOSE_"
         [OriginationAttempt, AnalyzedInformation, OAnswer, OActive]
     s22_notification_of_a_card_call "$IN; $Q_OFR; <C $STR $COLLECT; >C $RC cause=0 digits=0.0:1234; <R $ROUTE, $NOTIFY; $OUT; $UP; $DOWN; >U $ENDED"
         [CollectInformation, OActive, ONull]

@@ -1,5 +1,6 @@
 //! Whether the SCP's instruction suits what it answers (Tables 2-9 and 2-10, chapter 4).
 
+use trunkscope_dissectors::ain::Role;
 use trunkscope_dissectors::tcap::Package as Kind;
 
 use super::super::prelude::*;
@@ -25,6 +26,11 @@ pub(in crate::rules) fn allows(request: &Package<'_>, answer: Op) -> Option<bool
         _ => return None,
     };
     Some(allowed.contains(&answer) && (request.op, answer) != (ODisconnect, OriginateCall))
+}
+
+/// Section 4.2.3 lets Continue hand a call to the SCU at Info_Collected, where it is otherwise no answer.
+pub(in crate::rules) fn hands_over(point: &Package<'_>, answer: &Package<'_>) -> bool {
+    (point.op, answer.op) == (Op::InfoCollected, Op::Continue) && answer.extensions().has(ext::CONNECT_TO_SCU)
 }
 
 fn gives_route(package: &Package<'_>) -> bool {
@@ -130,6 +136,18 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     if op == Op::OriginateCall {
         expect!(j, spot, [CAIN_801], gives_route(package), "a trunk group, carrier or number to route to", "none");
     }
+    // An event that calls itself a request invites an answer, however it was armed.
+    let is_notification = |previous: &&Package<'_>| {
+        previous.from_switch
+            && previous.op.role() == Role::Event
+            && previous.parameters().boolean(tag::NOTIFICATION_INDICATOR) != Some(false)
+    };
+    if before.phase == Phase::Monitoring
+        && INSTRUCTIONS.contains(&op)
+        && let Some(event) = story.package(before.previous).filter(is_notification)
+    {
+        expect!(j, in_context, [CAIN_11; CAIN_38], false, "no answer to a notification", "{op} after {}", event.op);
+    }
     let Some(request) = request.filter(|_| INSTRUCTIONS.contains(&op)) else { return };
     if let Some(allowed) = allows(request, op) {
         let wrong_trigger = (request.op, op) == (Op::ResourceClear, Op::AuthorizeTermination)
@@ -137,9 +155,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         let rule = if request.is_clear() { CAIN_764 } else { CAIN_11 };
         let spot = in_context.assumed_if(is_assumed(story, request.op));
         let asked = request.op;
-        expect!(j, spot, [rule], allowed && !wrong_trigger, "an answer that {asked} allows", "{op}");
+        let holds = allowed && !wrong_trigger || hands_over(request, package);
+        expect!(j, spot, [rule], holds, "an answer that {asked} allows", "{op}");
     }
-    configuration(j, package, request, in_context);
+    configuration(j, story, package, request, in_context);
     match op {
         Op::AnalyzeRoute => route(j, story, package),
         Op::Continue if package.extensions().has(ext::CONNECT_TO_SCU) => {
@@ -160,7 +179,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     }
 }
 
-fn configuration(j: &mut Judge<'_>, package: &Package<'_>, request: &Package<'_>, spot: Spot) {
+fn configuration(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, request: &Package<'_>, spot: Spot) {
     let (rule, allowed, expected): (_, &[u64], _) = match package.op {
         Op::MergeCall => (CAIN_803, &[4, 6], "configuration 4 or 6"),
         Op::Acknowledge => (CAIN_849, &[4, 6], "configuration 4 or 6"),
@@ -168,11 +187,19 @@ fn configuration(j: &mut Judge<'_>, package: &Package<'_>, request: &Package<'_>
         _ => return,
     };
     let (op, reported) = (package.op, request.parameters().integer(tag::CC_ID));
-    if reported.is_some() || package.before.is_known() {
-        let holds = reported.map_or(package.before.originated, |reported| allowed.contains(&reported));
-        let seen = || reported.map_or("a call with no third party".to_owned(), |_| name_of(tag::CC_ID, reported));
-        expect!(j, spot, [rule], holds, "{op} only in {expected}", "{}", seen());
+    if reported.is_none() && !package.before.is_known() {
+        return;
     }
+    // With no CcID, the instructions so far show that the set-up of a third party is over, unless one of them failed.
+    let inferred = Some(u64::from(package.before.configuration)).filter(|configuration| {
+        package.before.originated
+            && matches!(configuration, 2 | 10 | 11)
+            && story.earlier(package).all(|earlier| earlier.op != Op::FailureOutcome)
+    });
+    let known = reported.or(inferred);
+    let holds = known.map_or(package.before.originated, |known| allowed.contains(&known));
+    let seen = || known.map_or("a call with no third party".to_owned(), |_| name_of(tag::CC_ID, known));
+    expect!(j, spot.assumed_if(known != reported), [rule], holds, "{op} only in {expected}", "{}", seen());
 }
 
 fn route(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {

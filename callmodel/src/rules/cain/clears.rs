@@ -55,6 +55,13 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
                         .rest(earlier)
                         .any(|other| other.op == wanted && other.before.resource == Some(earlier.index as u16)))
         });
+    // A last announcement is not reported, though chapter 3 would have every Connect_To_Resource answered.
+    let is_last_word = |ending: &Package<'_>| ending.op == Op::SendToResource && ending.before.request.is_some();
+    if op == Op::ResourceClear
+        && story.package(before.ending).is_some_and(|it| is_last_word(it) && !j.is_faulty(it.mark))
+    {
+        expect!(j, spot, [NBIP_1_17], false, "no {op} for a request in a Response", "one");
+    }
     if !before.is_known() || refused || before.phase == Phase::Ended {
         return;
     }
@@ -88,8 +95,8 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
 /// The package that each cause belongs in. The texts disagree on error causes, so those may come in either.
 fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>>) {
     let Some(cause) = clear.clear_cause() else { return };
-    let (spot, name, kind) =
-        (clear.at_parameter(tag::CLEAR_CAUSE), name_of(tag::CLEAR_CAUSE, Some(cause)), clear.tcap.package_name());
+    let (spot, kind) = (clear.at_parameter(tag::CLEAR_CAUSE), clear.tcap.package_name());
+    let name = std::fmt::from_fn(|f| f.write_str(&name_of(tag::CLEAR_CAUSE, Some(cause))));
     let remote = request.map(Package::is_for_peripheral);
     let table: &[RuleId] = match remote {
         Some(true) => &[CAIN_643],
@@ -98,6 +105,8 @@ fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>
     };
     let mut in_package = |own: &[RuleId], general, conversation: bool| {
         let wanted = if conversation { "Conversation" } else { "Response" };
+        // These are errors too, for which chapter 3 would have a Response.
+        let spot = if matches!(cause, 9 | 11 | 13) { spot.advisory() } else { spot };
         expect!(
             j,
             spot,
@@ -110,9 +119,10 @@ fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>
     match (cause, clear.op, remote) {
         (0 | 2 | 3 | 7, ..) => in_package(&[either(clear, CAIN_245, CAIN_516), NBIP_1_25], table, true),
         (9 | 11 | 13, ..) => in_package(&[NBIP_1_25], &[], true),
-        (6, Op::ResourceClear, Some(false)) => in_package(&[CAIN_243, NBIP_1_23], table, false),
+        // Appendix C alone has a Conversation for an abandon in the switch, so its table is not broken by one.
+        (6, Op::ResourceClear, Some(false)) => in_package(&[CAIN_243, NBIP_1_23], &[], false),
         (6, Op::ResourceClear, _) => in_package(&[CAIN_243], table, false),
-        (6, _, Some(false)) => in_package(&[CAIN_515, NBIP_1_45], table, false),
+        (6, _, Some(false)) => in_package(&[CAIN_515, NBIP_1_45], &[], false),
         (10, _, Some(false)) => in_package(&[CAIN_642, NBIP_1_24], &[], false),
         (10, ..) => in_package(&[NBIP_1_24], &[], false),
         (19, Op::ResourceClear, Some(true)) => in_package(&[CAIN_643, NBIP_2_38], &[], false),

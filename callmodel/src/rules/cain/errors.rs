@@ -7,7 +7,8 @@ use super::{contents, extensions, office};
 
 /// The faults that end a transaction.
 const FATAL: &[RuleId] = &[CAIN_72, CAIN_49, CAIN_263, CAIN_550, CAIN_803, CAIN_805, CAIN_849];
-const TIMER_EXPIRED: u64 = 2;
+pub(super) const TIMER_EXPIRED: u64 = 2;
+const UNEXPECTED_COMMUNICATION: u64 = 3;
 
 pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     report(j, story, package);
@@ -28,11 +29,14 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
                 || package.mark.time > ending.mark.time + CROSSING
                 || ending.invoke_id().is_some() && ending.invoke_id() == package.correlation_id()
         });
+        // The application guide prescribes it for a peripheral that is asked for in a Response.
+        let prescribed = ending.is_some_and(|ending| ending.is_resource_request() && ending.is_for_peripheral())
+            || before.previous.is_none() && cause == Some(UNEXPECTED_COMMUNICATION);
         expect!(
             j,
             spot,
             [CAIN_79],
-            !package.is_unidirectional() && !closed,
+            !package.is_unidirectional() && !closed || prescribed && package.from_switch,
             "Report_Error for a transaction that is closed",
             "Application_Error in a {kind}"
         );
@@ -50,7 +54,14 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     if package.op == Op::ReportError && package.from_switch {
         let is_open = before.conversation.is_some() && before.phase != Phase::Ended;
         let (holds, spot) = match package.kind {
-            Kind::Response => (cause == Some(TIMER_EXPIRED) && (is_open || !before.is_known()), spot.in_context()),
+            Kind::Response => {
+                let crossed = story.package(before.ending).is_some_and(|ending| {
+                    !ending.from_switch
+                        && before.conversation.is_some()
+                        && package.mark.time <= ending.mark.time + CROSSING
+                });
+                (cause == Some(TIMER_EXPIRED) && (is_open || crossed || !before.is_known()), spot.in_context())
+            }
             Kind::Unidirectional => {
                 (!(cause == Some(TIMER_EXPIRED) && is_open && story.is_only_request(package)), spot.in_context())
             }
@@ -124,7 +135,7 @@ fn aftermath(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         later.from_switch && is_more && (package.from_switch || later.mark.time > package.mark.time + CROSSING)
     });
     let spot = goes_on.unwrap_or(package).spot().in_context();
-    let why = if after_fault { "a fatal error".to_owned() } else { op.to_string() };
+    let why = if after_fault { "a fatal error" } else { op.name() };
     expect!(
         j,
         spot,
@@ -153,6 +164,7 @@ fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             .iter()
             .any(|invocation| contents::ends_in_unknown_parameter(Operand::new(story, package, invocation, false)))
     };
+    let specific = faults.iter().filter(|rule| !matches!(**rule, CAIN_10 | CAIN_12));
     let (rule, what) = match package.op {
         Op::SendToResource if only(&|rule| matches!(rule, CAIN_63 | CAIN_64 | NBIP_1_32)) && package.is_response() => {
             (CAIN_64, "a missing DisconnectFlag")
@@ -171,7 +183,7 @@ fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         _ if only(&|rule| rule == CAIN_110) => (CAIN_75, "an unknown extension"),
         _ if only(&|rule| extensions::PLACES.contains(&rule)) => (CAIN_76, "an extension that does not apply"),
         _ if only(&extensions::is_format_rule) => (CAIN_77, "a badly coded extension"),
-        _ if faults.len() <= 3 && faults.contains(&CAIN_12) && unknown_last() => {
+        _ if faults.contains(&CAIN_12) && specific.count() == 1 && unknown_last() => {
             (CAIN_574, "an optional parameter that it does not support")
         }
         _ => return,

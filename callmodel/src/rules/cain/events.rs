@@ -18,7 +18,15 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, package: &Packa
         ODisconnect CAIN_491, Timeout CAIN_499, OAbandon CAIN_779);
     if let Some(rule) = rule {
         let in_query = package.after.opening == Some(package.index as u16);
-        if before.is_known() && before.phase != Phase::Ended
+        // A call waits for its answer, so no event can cross a Response that gives one.
+        let is_over = story.package(before.ending).is_some_and(|ending| match ending.op {
+            Op::Close => ending.from_switch,
+            Op::AnalyzeRoute | Op::Continue | Op::CollectInformation | Op::MergeCall | Op::DisconnectLeg => {
+                ending.before.request.is_some() && !j.is_faulty(ending.mark)
+            }
+            _ => false,
+        });
+        if before.is_known() && (before.phase != Phase::Ended || is_over)
             || in_query && !matches!(op, Op::NetworkBusy | Op::OCalledPartyBusy | Op::ONoAnswer | Op::OMidCall)
         {
             // An event met just before a new list arrived was armed by the old one.
@@ -74,7 +82,34 @@ fn out_of_turn(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, rule
         leg.answered.is_some_and(|at| at + CROSSING < time) && leg.end.is_none_or(|end| end.time > time + REACTION)
     });
     let answer_reported = package.before.reported.has(ANSWER);
+    // The attempt that the list in force set off, if the far end has been heard on it.
+    let attempt = story.package(package.before.arming).and_then(|list| {
+        let latest = story.called_legs().rfind(|leg| leg.start <= time)?;
+        (latest.start >= list.mark.time && latest.address_complete.is_some()).then_some(latest)
+    });
     match op {
+        Op::OAnswer | Op::Timeout if two_party || op == Op::OAnswer => {
+            let Some(leg) = attempt.filter(|leg| leg.end.is_none_or(|end| end.time > time + CROSSING)) else { return };
+            let holds = leg.answered.is_some_and(|at| at <= time + CROSSING);
+            let spot = spot.until(time + CROSSING);
+            expect!(j, spot, [rule], holds, "{op} only once the called party has answered", "it with no ANM");
+        }
+        Op::OAbandon if two_party => {
+            let answered = attempt.map_or(answer_reported, |leg| {
+                leg.answered.is_some_and(|at| at + REACTION < time)
+                    && leg.end.is_none_or(|end| end.time + REACTION > time)
+            });
+            if attempt.is_some() || answered {
+                expect!(
+                    j,
+                    spot,
+                    [rule],
+                    !answered,
+                    "{op} only before the called party answers",
+                    "it on an answered call"
+                );
+            }
+        }
         Op::NetworkBusy | Op::OCalledPartyBusy | Op::ONoAnswer
             if two_party && (story.called_legs().next().is_some() || answer_reported) =>
         {
@@ -111,7 +146,11 @@ fn timers(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, spot: Spo
         _ => return,
     };
     if let Some(seconds) = seconds {
-        let (op, after) = (package.op, package.mark.time.since(arming.mark.time));
+        // The timeout timer does not start before the answer.
+        let answers = story.called_legs().filter_map(|leg| leg.answered);
+        let answer = answers.filter(|&at| package.op == Op::Timeout && at <= package.mark.time).min();
+        let (op, after) =
+            (package.op, package.mark.time.since(arming.mark.time.max(answer.unwrap_or(arming.mark.time))));
         // The far end can say that nobody answers before the timer runs out.
         let told = op == Op::ONoAnswer
             && story.called_legs().any(|leg| {
@@ -123,7 +162,7 @@ fn timers(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, spot: Spo
             spot,
             [rule],
             told || after + Duration::from_secs(1) >= Duration::from_secs(seconds),
-            "{op} no sooner than {seconds} s after arming",
+            "{op} no sooner than {seconds} s after its timer starts",
             "it after {:.1} s",
             after.as_secs_f64()
         );

@@ -51,14 +51,27 @@ fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
             "none"
         );
     }
+    // The spacing is known only for queries that say which control they met.
+    if marked && title.is_some() && controls.all.iter().any(|control| control.too_soon.contains(&package.mark.message))
+    {
+        expect!(
+            j,
+            package.at_parameter(tag::ACG_ENCOUNTERED).assumed().in_context(),
+            [CAIN_678],
+            false,
+            "queries under a control to keep to its gap interval",
+            "one too soon"
+        );
+    }
     let restored = controls.restores.iter().rfind(|&&restore| restore + CROSSING < time);
     if restored.is_some_and(|&restore| {
         !controls.is_partial() && controls.all.iter().all(|control| control.from < restore || control.from > time)
     }) {
         let holds = !marked && !package.extensions().has(ext::ACG_REQUERY);
+        // Staff can enter a new control at the switch, which no link shows.
         expect!(
             j,
-            package.at_parameter(tag::ACG_ENCOUNTERED).in_context(),
+            package.at_parameter(tag::ACG_ENCOUNTERED).assumed().in_context(),
             [CAIN_683],
             holds,
             "no control after all were removed",

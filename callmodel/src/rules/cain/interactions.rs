@@ -33,9 +33,9 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
 fn answered(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction) {
     let (request, end) = (story.request_of(interaction), story.end_of(interaction));
     let wanted = if request.op == Op::SendToResource { Op::ResourceClear } else { Op::CtrClear };
-    let cancelled = story.during(interaction).any(|package| package.op == Op::CancelResourceEvent);
+    let cancel = story.during(interaction).find(|package| package.op == Op::CancelResourceEvent);
     let own = [either(request, CAIN_242, CAIN_514B), either(request, NBIP_1_16, NBIP_1_15), CAIN_255];
-    let rules = Rules { own: &own[..2 + usize::from(cancelled)], general: &[] };
+    let rules = Rules { own: &own[..2 + usize::from(cancel.is_some())], general: &[] };
     match end {
         Some(end) if end.op == Op::ApplicationError && end.from_switch => {
             let at_timeout = request.op == Op::ConnectToResource
@@ -84,7 +84,16 @@ fn answered(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction) {
                 );
                 expect!(j, spot, rules, false, "{wanted} to end the interaction", "none, though the call is over");
             }
-            None => j.unsettled(&own[..2]),
+            None => match cancel.filter(|cancel| binds(j, story, request) && binds(j, story, cancel)) {
+                Some(cancel) => {
+                    // Long enough for a peripheral to run out TDISC.
+                    let due = cancel.mark.time + PATIENCE / 3;
+                    let spot = cancel.spot().calls_for(wanted.name(), story.switch, request.service, due);
+                    let rules = Rules { own: &own[2..], general: &own[..2] };
+                    expect!(j, spot, rules, false, "{wanted} in answer to the cancel", "none");
+                }
+                None => j.unsettled(&own[..2]),
+            },
         },
     }
 }

@@ -81,10 +81,23 @@ pub(super) fn office<'a, T>(story: &Story<'a>, pick: impl Fn(&'a Cain) -> Option
     story.profile.of_node(story.switch.into(), |node| pick(node.cain.as_ref()?))
 }
 
-/// Whether it is a number portability query. Other criteria that Office_Code may use look like digit string triggers.
+/// Whether a query has criteria that Office_Code can be given. All but 37 serve digit string triggers too.
+fn may_be_office_code(query: &Package<'_>) -> bool {
+    query.op == Op::InfoAnalyzed
+        && matches!(query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE), None | Some(4 | 5 | 8 | 21..=23 | 37))
+}
+
+/// Whether it belongs to a number portability query, as its criteria or the office's title type for those shows.
 fn is_office_code(story: &Story<'_>, package: &Package<'_>) -> bool {
-    let opening = story.package(package.after.opening).filter(|opening| opening.op == Op::InfoAnalyzed);
-    opening.is_some_and(|opening| opening.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) == Some(37))
+    let by_title = |query: &Package<'_>| {
+        let kind = office(story, |cain| cain.ofcd_gt)?;
+        let is_shared =
+            office(story, |cain| [cain.clid_gt, cain.addr_gt, cain.feat_gt].contains(&Some(kind)).then_some(()));
+        Some(is_shared.is_none() && query.sccp.called()?.title?.translation_type == Some(kind))
+    };
+    story.package(package.after.opening).filter(|query| may_be_office_code(query)).is_some_and(|query| {
+        query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) == Some(37) || by_title(query) == Some(true)
+    })
 }
 
 /// Whether the switch must act on a package of the SCP's: it broke no rule and was not refused.

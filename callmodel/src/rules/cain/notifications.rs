@@ -3,6 +3,7 @@
 use trunkscope_dissectors::ain::connect_time;
 
 use super::super::prelude::*;
+use super::errors::TIMER_EXPIRED;
 use super::{is_assumed, is_office_code, office};
 
 fn echo(package: &Package<'_>) -> Option<u64> {
@@ -25,8 +26,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
             .filter(|notification| echo(notification) == echo(request) && notification.index > request.index);
         let (first, second) = (answers.next(), answers.next());
         let spot = second.or(first).unwrap_or(request).at_parameter(tag::ECHO_DATA).assumed_if(assumed).in_context();
-        let successor =
-            story.rest(request).find(|later| later.find(Op::SendNotification).is_some() && !story.is_refused(later));
+        // One that comes with a fatal error still counts (section 9.24).
+        let counts = |later: &Package<'_>| {
+            !story.is_refused(later) || notifications().any(|notification| echo(notification) == echo(later))
+        };
+        let successor = story.rest(request).find(|later| later.find(Op::SendNotification).is_some() && counts(later));
         if !request.ops[0].op.is_call_related() {
             expect!(
                 j,
@@ -48,7 +52,8 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
                 "only the transaction's last Send_Notification to be answered",
                 "an earlier one's EchoData"
             );
-        } else if first.is_some() {
+        } else if let Some(first) = first {
+            timely(j, story, first);
             let asked = requests().filter(|other| echo(other) == echo(request)).count();
             expect!(
                 j,
@@ -60,16 +65,14 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
             );
         } else if let Some(release) = story
             .released()
-            .filter(|_| request.before.is_known() && request.before.phase != Phase::Ended && echo(request).is_some())
+            .filter(|_| request.before.is_known() && was_read(story, request) && echo(request).is_some())
         {
             let limit = office(story, |cain| cain.notification_limit).map(usize::from);
             // An office may accept only so many, and the first is always within that.
-            if requests()
-                .position(|other| other.index == request.index)
-                .is_some_and(|place| place == 0 || place < limit.unwrap_or(usize::MAX))
-            {
+            let place = requests().take_while(|other| other.index < request.index).count();
+            if place == 0 || place < limit.unwrap_or(usize::MAX) {
                 let due = release.mark.time.max(request.mark.time) + REACTION * 2;
-                let spot = release.spot().assumed_if(assumed).calls_for(
+                let spot = release.spot().assumed_if(assumed || place > 0 && limit.is_none()).calls_for(
                     "Termination_Notification",
                     story.switch,
                     request.service,
@@ -111,6 +114,34 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
             );
         }
         contents(j, story, notification);
+    }
+}
+
+/// Whether the switch took in a package: it had not given up on it, and TCAP did not turn it down.
+fn was_read(story: &Story<'_>, package: &Package<'_>) -> bool {
+    let gave_up = |next: &Package<'_>| {
+        matches!(next.op, Op::Reject | Op::Abort) || next.parameters().error_cause() == Some(TIMER_EXPIRED)
+    };
+    package.before.phase != Phase::Ended && !(story.is_refused(package) && story.reaction(package).is_some_and(gave_up))
+}
+
+/// A call whose two parties stay connected is not over.
+fn timely(j: &mut Judge<'_>, story: &Story<'_>, notification: &Package<'_>) {
+    let until = notification.mark.time + REACTION;
+    // A leg whose end was not captured proves nothing, since its release may be off the tap.
+    let stays = |leg: &crate::Leg| leg.start < notification.mark.time && leg.end.is_some_and(|end| end.time > until);
+    if story.incoming().is_some_and(|iam| stays(story.leg(iam)))
+        && story.called_legs().any(stays)
+        && story.packages.iter().all(|package| package.op != Op::OriginateCall)
+    {
+        expect!(
+            j,
+            notification.spot().until(until),
+            [CAIN_689; CAIN_664],
+            false,
+            "Termination_Notification only once the call is released",
+            "it with both legs up"
+        );
     }
 }
 
@@ -165,7 +196,11 @@ fn contents(j: &mut Judge<'_>, story: &Story<'_>, notification: &Package<'_>) {
                 "it for one never answered"
             );
         }
+        // AMAMeasure starts the timing at a resource, and a third party can keep the call up.
+        let is_plain =
+            |package: &Package<'_>| package.op != Op::OriginateCall && !package.parameters().has(tag::AMA_MEASURE);
         if let (Some(leg), None, Some(end)) = (answered.next(), answered.next(), caller.end)
+            && story.packages.iter().all(is_plain)
             && let Some(start) = leg.answered.filter(|&start| caller.answered.is_none_or(|at| at >= start))
         {
             let talk = leg.end.map_or(end.time, |other| other.time.min(end.time)).since(start);

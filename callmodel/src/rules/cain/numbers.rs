@@ -4,7 +4,7 @@ use trunkscope_dissectors::ain::{Number, parameter_name};
 use trunkscope_dissectors::ber::{Class, Element};
 
 use super::super::prelude::*;
-use super::is_office_code;
+use super::{is_office_code, office};
 
 const ISDN: u8 = 1;
 const PRIVATE: u8 = 5;
@@ -130,7 +130,8 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
                 0x65 | 0x68 | 0x69 => plan == PRIVATE,
                 _ => is_called_nature(nature),
             };
-            digits.coded(&[CAIN_579], suits, "a nature of Table 7-73 with its numbering plan");
+            let rule = if matches!(office(it.story, |cain| cain.version()), Some(..=2)) { CAIN_578 } else { CAIN_579 };
+            digits.coded(&[rule], suits, "a called party's nature of address, with its numbering plan");
         }
         tag::CALLING_PARTY_ID => {
             digits.count(CAIN_270, 1, 24);

@@ -4,27 +4,30 @@ use trunkscope_dissectors::Digits;
 use trunkscope_dissectors::ain::Authority;
 
 use super::super::prelude::*;
-use super::{is_assumed, is_office_code, office, releases};
+use super::{is_assumed, is_office_code, may_be_office_code, office, releases};
 use crate::profile::{Cain, Signalling, TrunkGroup, TrunkType};
 
 pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     let parameters = package.parameters();
-    if let (true, Some(kind)) = (
-        parameters.has(tag::LATA) && package.op != Op::TerminationAttempt,
-        package.extensions().get(ext::ORIG_TRUNK_INFO).and_then(|info| info.child(0)?.unsigned()),
-    ) {
-        expect!(
-            j,
-            package.at_parameter(tag::LATA),
-            [CAIN_833],
-            !matches!(kind, 3 | 4 | 6..=8),
-            "Lata only for a DAL, EANT or AXXESS trunk",
-            "it for trunk type {kind}"
-        );
+    let group = parameters.user().and_then(|user| story.profile.numbered_group(story.switch, user.trunk_group()?));
+    if parameters.has(tag::LATA) {
+        let reported = package.extensions().get(ext::ORIG_TRUNK_INFO).and_then(|info| info.child(0)?.unsigned());
+        let by_report =
+            reported.filter(|_| package.op != Op::TerminationAttempt).map(|kind| !matches!(kind, 3 | 4 | 6..=8));
+        let by_profile =
+            group.and_then(|group| group.kind).map(|kind| !matches!(kind, TrunkType::Pri | TrunkType::Imt));
+        if let Some(holds) = by_report.or(by_profile) {
+            expect!(
+                j,
+                package.at_parameter(tag::LATA),
+                [CAIN_833],
+                holds,
+                "Lata only for a DAL, EANT or AXXESS trunk",
+                "it for another kind"
+            );
+        }
     }
-    if let Some(group) =
-        parameters.user().and_then(|user| story.profile.numbered_group(story.switch, user.trunk_group()?))
-    {
+    if let Some(group) = group {
         trunk_group(j, story, package, group);
     }
     if !package.is_trigger() || office(story, Some).is_none() {
@@ -80,6 +83,7 @@ fn trunk_group(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, grou
     // Termination_Attempt names the outgoing trunk, but has the bearer of the incoming one.
     let origin = story
         .earlier(package)
+        .filter(|earlier| earlier.is_trigger() && earlier.op != Op::TerminationAttempt)
         .find_map(|earlier| story.profile.numbered_group(story.switch, earlier.parameters().user()?.trunk_group()?));
     let bearer = if op == Op::TerminationAttempt { origin } else { Some(group) }.and_then(|group| group.bearer);
     let rule = by_op!(op, Close CAIN_168, InfoAnalyzed CAIN_26, InfoCollected CAIN_174, NetworkBusy CAIN_187, OriginationAttempt CAIN_198, OAnswer CAIN_333,
@@ -279,8 +283,6 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             )
         }),
         _ => {
-            let fits = package.op == Op::InfoAnalyzed
-                && matches!(parameters.integer(tag::TRIGGER_CRITERIA_TYPE), None | Some(4 | 5 | 8 | 21..=23 | 37));
             expect!(
                 j,
                 package.spot(),
@@ -293,7 +295,7 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
                 j,
                 spot,
                 [CAIN_446],
-                fits,
+                may_be_office_code(package),
                 "the office code title only for a portability query",
                 "it for {}",
                 package.op

@@ -1,6 +1,7 @@
 //! A query against the IAM that brought the call (section 3.2 and each trigger's population rules).
 
 use trunkscope_dissectors::Digits;
+use trunkscope_dissectors::isup::Parameter;
 
 use super::super::prelude::*;
 use super::{is_assumed, is_office_code, office};
@@ -156,16 +157,22 @@ fn address(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Si
         (!one.is_empty() && !dialled.is_empty()).then(|| one.ends_with(dialled) || dialled.ends_with(one))
     };
     let rule = by_op!(package.op, InfoAnalyzed CAIN_33, InfoCollected CAIN_180, OFeatureRequested CAIN_227);
+    // The IAM's number is not the address if it only led to dial tone, or is the routing number of a ported one.
+    let is_ported = |parameter: Parameter<'_>| parameter.content.first() == Some(&0xC0);
+    let is_other_number = package.extensions().has(ext::UNIVERSAL_ACCESS)
+        || rule.is_some() && package.extensions().has(ext::REORIG_CALL)
+        || iam.isup.parameters_with(P::GENERIC_ADDRESS).any(is_ported);
+    let is_address = is_tail(sent).filter(|&same| same || !is_other_number);
     // Later than this the caller may have dialled again.
     if let (Some(rule), Some(holds)) =
-        (rule.filter(|_| package.mark.time <= iam.mark.time + REACTION && !collected), is_tail(sent))
+        (rule.filter(|_| package.mark.time <= iam.mark.time + REACTION && !collected), is_address)
     {
         expect!(j, spot, [rule], holds, "the called number of the IAM, {dialled}", "{sent}");
     }
     if package.op == Op::OMidCall
         && !collected
         && story.earlier(package).all(|earlier| earlier.op != Op::OMidCall)
-        && let Some((holds, access)) = is_tail(sent).zip(office(story, |cain| cain.access_numbers.as_ref()))
+        && let Some((holds, access)) = is_address.zip(office(story, |cain| cain.access_numbers.as_ref()))
         && access.iter().all(|number| matches(number.0, dialled) != Some(true))
     {
         expect!(j, spot, [CAIN_476], holds, "the called number of the IAM, {dialled}", "{sent}");

@@ -3,10 +3,11 @@
 
 use std::ops::RangeInclusive;
 
+use smallvec::SmallVec;
 use trunkscope_dissectors::ain::{Invocation, Number, UserId, extension_name, parameter_name};
 
 use super::super::prelude::*;
-use super::{is_office_code, office};
+use super::{is_office_code, may_be_office_code, office};
 
 pub(crate) const STREAMS: RangeInclusive<u8> = 5..=11;
 pub(crate) const VERSIONS: RangeInclusive<u8> = 0..=5;
@@ -93,19 +94,16 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     // Without either, the verdict of these rules is needs-profile.
     if let Some(stream) = office(it.story, |cain| cain.stream()).filter(|_| it.from_switch) {
         for Gate { is_extension, tag, stream: first, rules } in gates(it.invocation) {
-            let (spot, name) = if is_extension {
-                (it.at_extension(tag), extension_name(tag))
-            } else {
-                (it.at_parameter(tag), parameter_name(tag))
-            };
-            let own: Vec<RuleId> = rules.into_iter().flatten().collect();
+            let spot = if is_extension { it.at_extension(tag) } else { it.at_parameter(tag) };
+            let own: SmallVec<[RuleId; 2]> = rules.into_iter().flatten().collect();
             expect!(
                 j,
                 spot,
                 Rules { own: &own, general: &[] },
                 stream >= first,
-                "{name} only from stream UCS{first:02}",
-                "it at UCS{stream:02}"
+                "no parameter of stream UCS{first:02}",
+                "{} at UCS{stream:02}",
+                if is_extension { extension_name(tag) } else { parameter_name(tag) }
             );
         }
     }
@@ -132,12 +130,14 @@ fn user(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (false, Some(..=2), _) => (&[CAIN_17, CAIN_123], matches!(user, UserId::Dn(_)), "DN"),
         (false, Some(_), Some(false)) => (&[CAIN_450, CAIN_730], is_group, "TrunkGroupID"),
         (false, Some(_), Some(true)) => (&[CAIN_855, CAIN_864], is_private, "PrivateFacilityGID"),
+        (false, Some(_), None) => (&[CAIN_17], is_group || is_private, "TrunkGroupID or PrivateFacilityGID"),
         _ => return,
     };
-    // A toll-free service trigger keeps its own form, and looks like a digit string trigger.
-    let may_be_toll_free =
-        own[0] == CAIN_17 && matches!(it.parameters.integer(tag::TRIGGER_CRITERIA_TYPE), Some(4 | 5 | 8 | 21..=23));
-    if holds || !may_be_toll_free {
+    // Portability and toll-free service triggers keep their own form, and can look like digit string triggers.
+    let may_be_exempt = matches!(version, Some(..=2))
+        && !portability
+        && it.story.package(it.package.after.opening).is_some_and(may_be_office_code);
+    if holds || !may_be_exempt {
         expect!(
             j,
             spot,

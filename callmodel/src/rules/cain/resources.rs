@@ -1,6 +1,7 @@
 //! The form of a resource request (chapter 4, appendix A). Where the application guide repeats a requirement, one
 //! check decides both.
 
+use smallvec::SmallVec;
 use trunkscope_dissectors::ain::{Block, Collectible, VirtualIp};
 
 use super::super::prelude::*;
@@ -24,7 +25,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
     }
     let (spot, kind) = (request.at_type(), request.tcap.package_name());
     let plain = matches!(block, Some(Block::Announcement(_)));
-    let own: Vec<RuleId> = [
+    let own: SmallVec<[RuleId; 3]> = [
         Some(pick(CAIN_63, CAIN_542)),
         (!remote).then_some(if conversation { NBIP_1_34 } else { NBIP_1_32 }),
         (conversation && !plain).then_some(CAIN_72),
@@ -131,7 +132,15 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
                 "a prompt before digits are collected",
                 "none"
             );
-            expect!(j, at_block, [NBIP_1_37], longest <= 3, "at most three announcements in a list", "{longest}");
+            // The protocol definition has the switch ignore any more.
+            expect!(
+                j,
+                at_block.advisory(),
+                [NBIP_1_37],
+                longest <= 3,
+                "at most three announcements in a list",
+                "{longest}"
+            );
             let own: &[RuleId] =
                 if maximum.is_some() { &[pick(CAIN_264, CAIN_551), CAIN_302] } else { &[pick(CAIN_264, CAIN_551)] };
             let (holds, general) = (

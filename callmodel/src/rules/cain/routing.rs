@@ -125,8 +125,18 @@ fn follows(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, iam:
     if !only_the_nature || story.is_refused(instruction) {
         return;
     }
-    let (op, parameters, called) = (instruction.op, instruction.parameters(), story.leg(iam).numbers.called);
     caller(j, story, instruction, iam);
+    // A terminating trigger comes between the route and its IAM, and changes no number.
+    let is_authorized = instruction.op == Op::AuthorizeTermination;
+    let route = story.earlier(instruction).find(|earlier| {
+        is_authorized && earlier.transaction != instruction.transaction && earlier.op.is_call_related()
+    });
+    let instruction = route
+        .filter(|route| {
+            !route.from_switch && binds(j, story, route) && !story.may_have_reoriginated(route, instruction)
+        })
+        .unwrap_or(instruction);
+    let (op, parameters, called) = (instruction.op, instruction.parameters(), story.leg(iam).numbers.called);
     if !matches!(op, Op::AnalyzeRoute | Op::OriginateCall) {
         return;
     }

@@ -3,7 +3,7 @@
 use super::super::prelude::*;
 use super::{binds, is_assumed, office};
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+pub(super) fn check<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a>) {
     parties(j, story, package);
     failed_attempt(j, story, package);
     if package.is_trigger() {
@@ -48,6 +48,25 @@ fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             );
         }
     }
+    // After a flash the legs may be numbered from whoever flashed.
+    if op == Op::ODisconnect
+        && story.earlier(package).all(|earlier| !earlier.after.flashed)
+        && let Some(reported @ (0 | 1)) = parameters.integer(tag::LEG_ID)
+    {
+        let mut recent = story
+            .departures()
+            .filter(|release| time <= release.mark.time + REACTION && release.mark.time <= time + CROSSING)
+            .filter(|release| story.leg(release).answered.is_some());
+        // The other party must be in view too, or it may have been first.
+        let in_view = story.incoming().is_some() && story.called_legs().any(|leg| leg.answered.is_some());
+        if let (Some(release), None, true) =
+            (recent.next().filter(|it| !it.is_after(package.mark)), recent.next(), in_view)
+        {
+            let left = u64::from(story.leg(release).from == story.switch);
+            let spot = package.at_parameter(tag::LEG_ID).until(time + CROSSING);
+            expect!(j, spot, [CAIN_497], reported == left, "the leg that sent REL, {left}", "leg {reported}");
+        }
+    }
     if op == Op::ODisconnect && parameters.integer(tag::LEG_ID) == Some(2) {
         expect!(
             j,
@@ -61,7 +80,7 @@ fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 }
 
 /// BusyCause and busyRoute describe the attempt that has just failed.
-fn failed_attempt(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a>) {
     let (op, time) = (package.op, package.mark.time);
     if !matches!(op, Op::NetworkBusy | Op::OCalledPartyBusy | Op::ONoAnswer) {
         return;
@@ -101,9 +120,7 @@ fn failed_attempt(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     }
     let Some(route) = package.extensions().get(ext::BUSY_ROUTE) else { return };
     let spot = package.at(route.span).assumed_if(assumed).in_context();
-    let member = |package: &Package<'_>, tag| {
-        package.extensions().get(ext::BUSY_ROUTE)?.child(tag).map(|member| member.content.to_vec())
-    };
+    let member = |package: &Package<'a>, tag| Some(package.extensions().get(ext::BUSY_ROUTE)?.child(tag)?.content);
     let tries = |package: &Package<'_>| package.extensions().get(ext::BUSY_ROUTE)?.child(0)?.unsigned();
     if let Some(previous) = story.earlier(package).find(|earlier| earlier.extensions().has(ext::BUSY_ROUTE))
         && [1, 2].iter().all(|&tag| member(previous, tag) == member(package, tag))
