@@ -121,3 +121,63 @@ fn the_samples_have_the_faults_that_they_were_given() {
     assert!(findings("cain-clean.pcap").is_empty());
     assert_eq!(Vec::from_iter(findings("cain-faults.pcap")), ["CAIN-512", "CAIN-58", "CAIN-799", "NBIP-1.27"]);
 }
+
+/// Each finding as `RULE by NODE`.
+fn accused(script: &str) -> Vec<String> {
+    let run = run_as(&[Family::Cain, Family::Nbip], BOOK.case(script));
+    run.report.findings.iter().map(|finding| format!("{} by {}", finding.rule, finding.culprit)).collect()
+}
+
+#[test]
+fn what_the_documents_excuse_accuses_nobody() {
+    const AT_IP: &str = "$EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY";
+    let scripts = [
+        // The IAM called an access number, or a routing number.
+        "a>iam 8005550100 2145550101; $ASK ext{universal=:8005550100}; <R Disconnect; +10",
+        "a>iam 4695550000 2145550101 C0=0xC0+:9725550142; $ASK; <R Disconnect; +10",
+        // The SCP told the switch to pass over the event.
+        "$CALL; <C $ROUTE, Request_Report_BCM_Event requests=bits:0 ext{20=0x04}; $OUT; b<clear 17; >R $CLOSE_; a<clear; +5",
+        // The request crossed the expiry of T1.
+        "$CALL; <C $STR $PLAY; >C $RC cause=0; +3; <R Continue, $NOTIFY; >R Report_Error error={why=2}; a<clear; +10",
+        // The caller has transferred the call between two parties that are off the tap.
+        "$CALL; <C $ROUTE, $EVENTS, $NOTIFY; a<acm; a<anm; +1; >C $OMC_; <C $THIRD, $EVENTS; +1; a>clear
+            >C O_Abandon $U cc=4 notify=0; <C Merge_Call, $EVENTS; +60",
+        // With no criteria it may be a portability query.
+        ">Q Info_Analyzed $U $CALLED; office version='V2'",
+        // The second Termination_Attempt still has the caller's bearer.
+        "$ROUTED; >Q Termination_Attempt user={5=102} bearer=0 $CALLING; <R Authorize_Termination; $TERMINATING
+            group $HERE number=101 bearer=0; group $HERE number=102 bearer=1",
+        // AMAMeasure counts the time at the peripheral.
+        "$EARLY; <C $STR $TO_IP measure=0, $NOTIFY; $SEND; $IP_EARLY; +19; p<clear result{}; >C $RC cause=0; <R $ROUTE; $OUT
+            b<anm; a<anm; +10; $DOWN; >U $ENDED time=bcd:0000003000; +10",
+        // TSTRC is not at its default.
+        &format!("{AT_IP}; +119; p>clear; >C $RC cause=22; +10"),
+        &format!("{AT_IP}; +599; p>clear; >C $RC cause=22; +10"),
+        // TSTRC ran out while the SCP had yet to answer.
+        &format!("{AT_IP}; +358; $ASKS_THE_SCP; +4; <C Result; p>clear; >C $RC cause=22; +10"),
+    ];
+    for script in scripts {
+        assert_eq!(accused(script), [""; 0], "{script}");
+    }
+}
+
+#[test]
+fn a_fatal_error_may_be_reported_beside_an_unsupported_parameter() {
+    let found = accused(">Q Info_Analyzed $U; <R Analyze_Route $CALLED cause=0; >U Report_Error error={why=1}");
+    assert!(found.len() == 2 && found.iter().all(|finding| finding.ends_with("by 241-1-10")), "{found:?}");
+}
+
+#[test]
+fn behind_a_tandem_the_fault_is_that_of_its_author() {
+    let accused = |rest: &str| {
+        accused(&format!(
+            "$EARLY; <C $STR $TO_IP; $SEND; $ONWARD; t<acm; p<acm; t<anm; p<anm; a<acm 29=0x80; +1; {rest}; +10"
+        ))
+    };
+    let cancelled = "<C Cancel_Resource_Event; p>far cancel; t>far cancel";
+    assert_eq!(accused(&format!("{cancelled}; +4; t>clear; p<clear error; >C $RC cause=22")), ["NBIP-2.54 by 241-1-7"]);
+    assert_eq!(accused("t<clear 32=0x910102; p<clear 32=0x910102; >C $RC cause=17"), ["NBIP-2.19 by 241-1-7"]);
+    assert_eq!(accused("+400; t<clear result{}; p<clear result{}; >C $RC cause=0"), ["NBIP-2.63 by 241-1-5"]);
+    let unreleased = accused(&format!("{cancelled}; +7; t<clear result{{}}; p<clear result{{}}; >C $RC cause=3"));
+    assert_eq!(unreleased, ["NBIP-2.76 by 241-1-5", "NBIP-2.54 by 241-1-7"]);
+}

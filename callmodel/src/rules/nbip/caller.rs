@@ -138,7 +138,9 @@ fn stays(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         || story.departures().any(|departure| departure.mark.time <= until + CROSSING);
     if story.incoming().is_some() && !ends_anyway {
         let is_party_release = |signal: &&Signal<'_>| {
-            signal.kind == M::REL && signal.sender == story.switch && !story.is_peripheral_leg(signal.leg)
+            // Before the call is up, a called leg is only an attempt that has been given up.
+            let is_party = it.request.op == Op::ConnectToResource || story.leg(signal).to == story.switch;
+            signal.kind == M::REL && signal.sender == story.switch && is_party && !story.is_peripheral_leg(signal.leg)
         };
         let early = story
             .signals

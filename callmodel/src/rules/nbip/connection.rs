@@ -218,7 +218,7 @@ fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
         ),
         (Some(2), _) => expect!(
             j,
-            spot,
+            spot.assumed_if(remote.is_some()),
             [it.rule(NBIP_2_16, NBIP_3_11)],
             sends,
             "an Invoke of sendToIPResource in the IAM",
@@ -240,7 +240,7 @@ fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
     if let Some(remote) = remote.filter(|_| sends) {
         sound &= expect!(
             j,
-            spot,
+            spot.assumed(),
             [it.rule(NBIP_2_17, NBIP_3_11)],
             passes_on(it.request, &remote),
             "the request's ResourceType and block, unchanged",
@@ -266,6 +266,9 @@ fn components(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         let Some(remote) = signal.remote() else { continue };
         let spot = signal.at(P::REMOTE_OPERATIONS);
         expect!(j, spot, [NBIP_2_71], signal.kind != M::FAC, "Remote Operations in FAR", "them in FAC");
+        if tandem::source(it.story, signal).mark != signal.mark {
+            continue;
+        }
         expect!(
             j,
             spot.assumed(),
@@ -360,7 +363,7 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             let holds = same_block(report, &remote);
             expect!(
                 j,
-                report.at_parameter(tag::IP_RETURN_BLOCK).in_context(),
+                report.at_parameter(tag::IP_RETURN_BLOCK).assumed().in_context(),
                 [it.rule(NBIP_2_32, NBIP_3_16)],
                 holds,
                 "the peripheral's IPReturnBlock, unchanged",
@@ -389,7 +392,7 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             ),
             (Some(far), _) => expect!(
                 j,
-                far.at(P::REMOTE_OPERATIONS).in_context(),
+                far.at(P::REMOTE_OPERATIONS).assumed().in_context(),
                 [rule, CAIN_570],
                 far.remote().is_some_and(|remote| passes_on(reply, &remote)),
                 "the SCP's block, unchanged",
@@ -442,8 +445,14 @@ pub(super) fn rejected(j: &mut Judge<'_>, story: &Story<'_>, far: &Signal<'_>, r
     }
 }
 
-/// Whether a package has the IPReturnBlock of a component, or neither has one.
+/// Whether a package has the IPReturnBlock of a component, or neither has one. No source gives the component's
+/// wrapping, so a block that is not where it is looked for may lie anywhere in it.
 pub(super) fn same_block(package: &Package<'_>, remote: &Remote<'_>) -> bool {
-    package.parameters().content(tag::IP_RETURN_BLOCK)
-        == remote.parameter(tag::IP_RETURN_BLOCK).map(|block| block.content)
+    match (package.parameters().content(tag::IP_RETURN_BLOCK), remote.parameter(tag::IP_RETURN_BLOCK)) {
+        (Some(passed), None) => {
+            let parameter = remote.component.and_then(|component| component.parameter);
+            parameter.is_some_and(|parameter| !parameter.content.is_empty()) && remote.carries(passed)
+        }
+        (passed, block) => passed == block.map(|block| block.content),
+    }
 }

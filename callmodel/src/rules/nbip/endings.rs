@@ -1,11 +1,13 @@
 //! How a connection to a peripheral ends, and the cause that the switch then reports (chapters 2 and 3).
 
+use std::fmt::{self, Display};
+
 use trunkscope_dissectors::tcap::ComponentKind as Component;
 
 use super::super::cain::routing::routes_the_call;
 use super::super::prelude::*;
 use super::connection::{Connection, same_block};
-use super::timers::{cancelled, lifetime};
+use super::timers::{cancelled, lifetime, may_have_expired};
 use crate::audit::Mark;
 
 const NORMAL: u64 = 0;
@@ -118,6 +120,8 @@ pub(super) struct Outcome<'c, 's, 'a> {
     pub mark: Mark,
     /// A party has left meanwhile, or may have unseen.
     pub may_abandon: bool,
+    /// The ending was read from a component, whose form no source confirms.
+    pub assumed: bool,
 }
 
 impl Outcome<'_, '_, '_> {
@@ -126,7 +130,7 @@ impl Outcome<'_, '_, '_> {
         &self,
         j: &mut Judge<'_>,
         own: &[RuleId],
-        expected: &str,
+        expected: impl Display,
         conversation: Option<bool>,
         fits: impl Fn(u64) -> bool,
     ) {
@@ -140,7 +144,7 @@ impl Outcome<'_, '_, '_> {
                     && conversation.is_none_or(|conversation| clear.is_conversation() == conversation);
                 expect!(
                     j,
-                    clear.at_parameter(tag::CLEAR_CAUSE).in_context(),
+                    clear.at_parameter(tag::CLEAR_CAUSE).assumed_if(self.assumed).in_context(),
                     rules,
                     holds,
                     "{expected}",
@@ -160,7 +164,8 @@ impl Outcome<'_, '_, '_> {
     }
 
     pub(super) fn cause(&self, j: &mut Judge<'_>, rule: RuleId, causes: &[u64]) {
-        self.clear(j, &[rule], &name_of(tag::CLEAR_CAUSE, Some(causes[0])), None, |cause| causes.contains(&cause));
+        let expected = fmt::from_fn(|f| f.write_str(&name_of(tag::CLEAR_CAUSE, Some(causes[0]))));
+        self.clear(j, &[rule], expected, None, |cause| causes.contains(&cause));
     }
 
     /// The leg must be released.
@@ -168,7 +173,7 @@ impl Outcome<'_, '_, '_> {
         let due = self.mark.time + REACTION;
         expect!(
             j,
-            self.it.owes(self.mark, "REL", due),
+            self.it.owes(self.mark, "REL", due).assumed_if(self.assumed),
             [rule],
             self.it.release.is_some_and(|release| release.mark.time <= due),
             "the peripheral's leg released",
@@ -194,7 +199,8 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     let may_abandon = it.story.incoming().is_none()
         || it.request.op == Op::ConnectToResource
         || endings.iter().any(|ending| matches!(ending.why, Why::Abandon | Why::Departure));
-    let (outcome, sent) = (Outcome { it, mark, may_abandon }, it.request.op == Op::SendToResource);
+    let assumed = it.signals(false).any(|signal| signal.mark == mark && signal.remote().is_some());
+    let (outcome, sent) = (Outcome { it, mark, may_abandon, assumed }, it.request.op == Op::SendToResource);
     let not_normal = |j: &mut Judge<'_>, rule| {
         outcome.clear(j, &[rule], "the cause that the peripheral's error maps to", None, |cause| cause != NORMAL)
     };
@@ -213,7 +219,9 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         }
         Why::EmptyAnswer => {
             outcome.releases(j, it.rule(NBIP_2_36, NBIP_3_18));
-            outcome.clear(j, &[it.rule(NBIP_2_36, NBIP_3_18), CAIN_643], "normal", None, |cause| cause == NORMAL);
+            // If TSTRC ran out during the wait, the answer is discarded.
+            let fits = |cause| cause == NORMAL || cause == IP_TIMEOUT && may_have_expired(it, mark.time);
+            outcome.clear(j, &[it.rule(NBIP_2_36, NBIP_3_18), CAIN_643], "normal", None, fits);
         }
         Why::ServiceError => after_error(j, &outcome),
         Why::FarEndReleased => released(j, &outcome),
@@ -287,7 +295,7 @@ fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         let own = [it.rule(CAIN_512, CAIN_523), it.rule(NBIP_2_44, NBIP_3_22)];
         expect!(
             j,
-            clear.at_parameter(tag::IP_RETURN_BLOCK).in_context(),
+            clear.at_parameter(tag::IP_RETURN_BLOCK).assumed().in_context(),
             Rules { own: &own, general: &[] },
             same_block(clear, &remote),
             "the peripheral's IPReturnBlock, unchanged",

@@ -34,10 +34,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interact
     let (cause, spot, seen) = (clear.clear_cause(), clear.at_parameter(tag::CLEAR_CAUSE).in_context(), || {
         name_of(tag::CLEAR_CAUSE, clear.clear_cause())
     });
-    if story
-        .package(clear.before.cancel)
-        .is_some_and(|cancel| cancel.invoke_id() == clear.correlation_id() && cancel.invoke_id() != request.invoke_id())
-    {
+    // A Clear that does not name the cancel may have crossed it, but not for long.
+    if story.package(clear.before.cancel).is_some_and(|cancel| {
+        cancel.invoke_id() == clear.correlation_id() && cancel.invoke_id() != request.invoke_id()
+            || cancel.mark.time + REACTION < clear.mark.time && binds(j, story, cancel)
+    }) {
         expect!(j, spot, [NBIP_1_6], matches!(cause, Some(3 | USER_ABANDON)), "resourceCancelled", "{}", seen());
     }
     if let (Some(10), Some(point)) = (cause, story.package(request.before.point)) {

@@ -2,7 +2,7 @@
 
 use trunkscope_dissectors::tcap::Package as Kind;
 
-use super::super::cain::answers::allows;
+use super::super::cain::answers::{allows, hands_over};
 use super::super::cain::office;
 use super::super::cain::resources::either;
 use super::super::cain::routing::routes_the_call;
@@ -250,7 +250,7 @@ fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         );
     }
     if let (Op::ResourceClear, Some(allowed)) = (clear.op, allows(point, op)) {
-        expect!(j, spot, [NBIP_2_78], allowed, "an answer that {place} allows", "{op}");
+        expect!(j, spot, [NBIP_2_78], allowed || hands_over(point, package), "an answer that {place} allows", "{op}");
     }
     if story.package(clear.before.resource).is_some_and(|request| request.virtual_ip().is_some())
         && matches!(clear.clear_cause(), Some(0 | 3 | 7))
@@ -304,6 +304,8 @@ impl Refusal<'_, '_> {
         if package.before.phase == Phase::Ended {
             return;
         }
+        // These rest on the wrapping of a flex block, which the document does not settle.
+        let assumed = matches!(rule, NBIP_4_4 | NBIP_4_6);
         match next {
             // The caller may always hang up first, and TCAP may always turn a component down.
             Some(next)
@@ -312,12 +314,20 @@ impl Refusal<'_, '_> {
                 j.unsettled(&[rule])
             }
             Some(next) => {
-                _ = expect!(j, next.spot().in_context(), [rule], holds(next), "{expected}", "{}", next.outcome())
+                _ = expect!(
+                    j,
+                    next.spot().assumed_if(assumed).in_context(),
+                    [rule],
+                    holds(next),
+                    "{expected}",
+                    "{}",
+                    next.outcome()
+                )
             }
             None => {
                 let spot =
                     package.spot().calls_for("refusal", story.switch, package.service, package.mark.time + REACTION);
-                expect!(j, spot, [rule], false, "{expected}", "nothing");
+                expect!(j, spot.assumed_if(assumed), [rule], false, "{expected}", "nothing");
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use smallvec::SmallVec;
 use trunkscope_dissectors::ain::Remote;
 use trunkscope_dissectors::tcap::ComponentKind as Component;
 
@@ -9,7 +10,7 @@ use super::super::prelude::*;
 use super::connection::Connection;
 
 /// The peripheral's leg and the last attempt of each leg that carries it further.
-pub(super) fn chain(it: &Connection<'_, '_>) -> Vec<usize> {
+pub(super) fn chain(it: &Connection<'_, '_>) -> SmallVec<[usize; 4]> {
     let story = it.story;
     let onward = |iam: &&Signal<'_>| {
         let end = story.leg(iam).end.map(|end| end.time);
@@ -21,6 +22,18 @@ pub(super) fn chain(it: &Connection<'_, '_>) -> Vec<usize> {
         })
     };
     std::iter::successors(Some(it.iam), onward).take(8).map(|iam| iam.leg).collect()
+}
+
+/// The message in which a component began. Those who pass it on may not change it, so its faults are not theirs.
+pub(super) fn source<'s, 'a>(story: &'s Story<'a>, signal: &'s Signal<'a>) -> &'s Signal<'a> {
+    let brought = |copy: &&'s Signal<'a>| {
+        let content = copy.remote().filter(|_| copy.sender != story.switch)?.content;
+        story.signals.iter().rfind(|earlier| {
+            (earlier.receiver == copy.sender && earlier.leg != copy.leg && copy.is_after(earlier.mark))
+                && earlier.remote().is_some_and(|remote| remote.content == content)
+        })
+    };
+    std::iter::successors(Some(signal), brought).last().unwrap_or(signal)
 }
 
 pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
@@ -73,13 +86,13 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     }
 }
 
-fn passes(j: &mut Judge<'_>, story: &Story<'_>, incoming: usize, onward: usize) {
+fn passes<'a>(j: &mut Judge<'_>, story: &Story<'a>, incoming: usize, onward: usize) {
     let (tandem, legs) = (story.legs[incoming].to, story.legs);
     let at_peripheral = story
         .profile
         .group_of(tandem, legs[onward].to, legs[onward].cic)
         .is_some_and(|group| group.ip_trunk == Some(true));
-    let content = |signal: &Signal<'_>| signal.remote().map(|remote| remote.content.to_vec());
+    let content = |signal: &Signal<'a>| signal.remote().map(|remote| remote.content);
     for signal in
         story.signals.iter().filter(|signal| signal.receiver == tandem && [incoming, onward].contains(&signal.leg))
     {

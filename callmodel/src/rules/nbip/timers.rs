@@ -4,11 +4,49 @@ use std::time::Duration;
 
 use trunkscope_dissectors::ain::Remote;
 use trunkscope_dissectors::tcap::ComponentKind as Component;
+use trunkscope_dissectors::{PointCode, Time};
 
-use super::super::cain::office;
 use super::super::prelude::*;
 use super::connection::Connection;
 use super::endings::{ABANDON, CANCELLED, Ending, IP_TIMEOUT, Outcome, Why};
+use super::tandem;
+use crate::audit::Mark;
+use crate::profile::{Cain, TrunkGroup};
+
+const MINUTE: Duration = Duration::from_secs(60);
+
+/// The switch next to the peripheral, which alone runs TDISC and TSTRC.
+#[derive(Clone, Copy)]
+struct Keeper {
+    switch: PointCode,
+    /// Its leg to the peripheral, if that is captured.
+    leg: Option<usize>,
+}
+
+impl<'a> Connection<'_, 'a> {
+    fn group(&self) -> Option<&'a TrunkGroup> {
+        self.story.profile.group_of(self.story.switch, self.iam.receiver, self.story.leg(self.iam).cic)
+    }
+
+    fn keeper(&self) -> Keeper {
+        let last = tandem::chain(self).last().copied().unwrap_or(self.iam.leg);
+        if last == self.iam.leg && self.group().is_some_and(|group| group.ip_trunk == Some(false)) {
+            return Keeper { switch: self.iam.receiver, leg: None };
+        }
+        Keeper { switch: self.story.legs[last].from, leg: Some(last) }
+    }
+}
+
+impl Keeper {
+    fn timer(self, story: &Story<'_>, pick: impl Fn(&Cain) -> Option<Duration>) -> Option<Duration> {
+        story.profile.of_node(self.switch.into(), |node| pick(node.cain.as_ref()?))
+    }
+
+    fn owes_release(self, story: &Story<'_>, cause: Mark, due: Time) -> Spot {
+        let to = self.leg.map_or(story.switch, |leg| story.legs[leg].to);
+        Spot::new(cause, self.switch).calls_for("REL", self.switch, to, due)
+    }
+}
 
 /// An active 1129-style connection is cancelled by a FAR, and the peripheral has TDISC to release.
 pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: Why) {
@@ -24,7 +62,9 @@ pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: W
                 || signal.remote().is_none_or(|remote| !remote.invokes(Remote::SEND)))
     });
     let far = next.filter(|next| it.cancel().is_some_and(|cancel| cancel.mark == next.mark));
-    let spot = next.map_or(it.owes(mark, "FAR", mark.time + REACTION), |next| next.spot().in_context());
+    let spot = next.map_or(it.owes(mark, "FAR", mark.time + REACTION), |next| {
+        next.spot().assumed_if(next.remote().is_some()).in_context()
+    });
     expect!(
         j,
         spot,
@@ -36,7 +76,8 @@ pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: W
     );
     let Some(far) = far else { return };
 
-    let given = office(it.story, |cain| cain.tdisc).map(|seconds| seconds.0);
+    let (story, keeper) = (it.story, it.keeper());
+    let given = keeper.timer(story, |cain| Some(cain.tdisc?.0));
     // An office that has not given TDISC may have it anywhere from 1 to 4 s.
     let (shortest, longest) = (given.unwrap_or(Duration::from_secs(1)), given.unwrap_or(Duration::from_secs(4)));
     let deadline = far.mark.time + longest + Duration::from_secs(1);
@@ -45,10 +86,16 @@ pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: W
     // Behind a tandem, the switch next to the peripheral runs the timer and reports its expiry as an error.
     let remote_expiry =
         by_far_end.and_then(Signal::remote).is_some_and(|remote| remote.kind() == Some(Component::ReturnError));
-    if by_far_end.is_some() || release.is_none_or(|release| release.mark.time + CROSSING >= far.mark.time + shortest) {
-        let due = release.map_or(deadline, |release| release.mark.time);
-        let spot = far.spot().assumed_if(given.is_none()).calls_for("REL", far.receiver, it.story.switch, due);
-        expect!(j, spot, [NBIP_2_54], by_far_end.is_some(), "the peripheral to release within TDISC", "no REL from it");
+    let last_leg = || keeper.leg.into_iter().flat_map(|leg| story.on_leg(leg));
+    let last_release = last_leg().find(|signal| signal.kind == M::REL && signal.mark.time <= deadline);
+    let asked = last_leg().find(|signal| signal.remote().is_some_and(|remote| remote.invokes(Remote::CANCEL)));
+    if let Some(asked) = asked {
+        let holds = last_release.is_some_and(|release| release.sender == asked.receiver);
+        if holds || last_release.is_none_or(|release| release.mark.time + CROSSING >= asked.mark.time + shortest) {
+            let due = last_release.map_or(deadline, |release| release.mark.time);
+            let spot = asked.spot().assumed_if(given.is_none()).calls_for("REL", asked.receiver, keeper.switch, due);
+            expect!(j, spot, [NBIP_2_54], holds, "the peripheral to release within TDISC", "no REL from it");
+        }
     }
     let (outcome, sent) = (
         Outcome { mark: release.map_or(far.mark, |release| release.mark), ..*outcome },
@@ -69,11 +116,13 @@ pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: W
         return;
     }
     match (release, by_far_end) {
+        // A tandem that does not pass on the cancel or the release breaks other rules.
+        (None, _) if last_release.is_some() || keeper.leg.is_some() && asked.is_none() => {}
         (None, _) => {
             _ = expect!(
                 j,
-                it.owes(far.mark, "REL", deadline).assumed_if(given.is_none()),
-                [expired],
+                keeper.owes_release(story, far.mark, deadline).assumed_if(given.is_none()),
+                [if keeper.switch == story.switch { expired } else { NBIP_2_76 }],
                 false,
                 "the leg released when TDISC expires",
                 "no REL"
@@ -97,7 +146,7 @@ pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: W
         let holds = release.remote().is_none_or(|remote| remote.kind() != Some(Component::ReturnResult));
         expect!(
             j,
-            release.at(P::REMOTE_OPERATIONS).in_context(),
+            tandem::source(story, release).at(P::REMOTE_OPERATIONS).assumed().in_context(),
             [NBIP_2_75],
             holds,
             "no second result for a request that has had one",
@@ -114,11 +163,9 @@ pub(super) fn lifetime(j: &mut Judge<'_>, it: &Connection<'_, '_>, first: Option
         it,
         mark: first.mark,
         may_abandon: true,
+        assumed: false,
     });
-    let limit = story
-        .profile
-        .group_of(story.switch, it.iam.receiver, story.leg(it.iam).cic)
-        .and_then(|group| group.long_call_duration);
+    let limit = it.group().and_then(|group| group.long_call_duration);
     if let Some(limit) = limit.map(|seconds| seconds.0) {
         let (rule, due) = (it.rule(NBIP_2_18, NBIP_3_13), it.iam.mark.time + limit);
         let settled = it.answer.map(|answer| answer.mark.time).into_iter().chain(ended).min();
@@ -134,17 +181,30 @@ pub(super) fn lifetime(j: &mut Judge<'_>, it: &Connection<'_, '_>, first: Option
             outcome.as_ref().filter(|outcome| it.answer.is_none() && outcome.mark.time + REACTION >= due)
         {
             let wanted = if it.request.op == Op::SendToResource { 20 } else { IP_TIMEOUT };
-            outcome.clear(j, &[rule], &name_of(tag::CLEAR_CAUSE, Some(wanted)), Some(false), |cause| cause == wanted);
+            let expected = if wanted == IP_TIMEOUT { "ipTimeout in a Response" } else { "strCancelled in a Response" };
+            outcome.clear(j, &[rule], expected, Some(false), |cause| cause == wanted);
         }
     }
-    let given = office(story, |cain| cain.tstrc).map(|seconds| seconds.0);
-    let (Some(answer), limit) = (it.answer, given.unwrap_or(Duration::from_secs(360))) else { return };
+    let keeper = it.keeper();
+    let given = keeper.timer(story, |cain| Some(cain.tstrc?.0));
+    let (Some(answer), limit) = (it.answer, given.unwrap_or(MINUTE * 6)) else { return };
     if limit.is_zero() {
         return;
     }
+    // TSTRC is set in minutes, so an expiry on the minute shows the office's value and no fault.
+    let lasted = ended.map(|at| at.since(answer.mark.time));
+    let is_setting = |lasted: Duration| (1..=60).any(|count| count != 6 && lasted.abs_diff(MINUTE * count) <= REACTION);
+    if given.is_none() && it.clear.and_then(Package::clear_cause) == Some(IP_TIMEOUT) && lasted.is_some_and(is_setting)
+    {
+        return j.unsettled(&[it.rule(NBIP_2_63, NBIP_3_33)]);
+    }
     let (due, seconds) = (answer.mark.time + limit, limit.as_secs());
-    if it.relays {
-        let spot = it.owes(answer.mark, "REL", due + REACTION).assumed_if(given.is_none());
+    // An expiry waits for an answer that the SCP owes.
+    let latest = story.during(it.interaction).take_while(|package| package.mark.time <= due).last();
+    let waits = latest.is_some_and(|latest| latest.after.asking.is_some());
+    // Only a peripheral on the switch's own trunk is timed when it is connect-only.
+    if (it.relays || it.group().is_some_and(|group| group.ip_trunk == Some(true))) && !waits {
+        let spot = keeper.owes_release(story, answer.mark, due + REACTION).assumed_if(given.is_none());
         expect!(
             j,
             spot,
@@ -154,7 +214,11 @@ pub(super) fn lifetime(j: &mut Judge<'_>, it: &Connection<'_, '_>, first: Option
             "it go on"
         );
     }
-    let (Some(outcome), Some(clear)) = (outcome.filter(|_| it.cancel().is_none()), it.clear) else { return };
+    let (Some(outcome), Some(clear)) =
+        (outcome.filter(|_| it.cancel().is_none() && keeper.switch == story.switch), it.clear)
+    else {
+        return;
+    };
     let after = outcome.mark.time.since(answer.mark.time);
     if clear.clear_cause() == Some(IP_TIMEOUT) {
         let spot = clear.at_parameter(tag::CLEAR_CAUSE).assumed_if(given.is_none()).in_context();
@@ -169,8 +233,18 @@ pub(super) fn lifetime(j: &mut Judge<'_>, it: &Connection<'_, '_>, first: Option
         );
     }
     if after.abs_diff(limit) <= REACTION {
-        outcome.clear(j, &[it.rule(NBIP_2_63, NBIP_3_33)], "ipTimeout in a Conversation", Some(true), |cause| {
-            cause == IP_TIMEOUT
-        });
+        Outcome { assumed: given.is_none(), ..outcome }.clear(
+            j,
+            &[it.rule(NBIP_2_63, NBIP_3_33)],
+            "ipTimeout in a Conversation",
+            Some(true),
+            |cause| cause == IP_TIMEOUT,
+        );
     }
+}
+
+/// Whether TSTRC can have run out by `time`, at the least that the office can have set.
+pub(super) fn may_have_expired(it: &Connection<'_, '_>, time: Time) -> bool {
+    let limit = it.keeper().timer(it.story, |cain| Some(cain.tstrc?.0)).unwrap_or(MINUTE);
+    !limit.is_zero() && it.answer.is_some_and(|answer| answer.mark.time + limit <= time + REACTION)
 }
