@@ -204,6 +204,8 @@ pub(crate) struct Agent {
     pub bearer: Option<u32>,
     pub reports: Reports,
     pub homes: Vec<Home>,
+    /// Whether the primitive that gave the latest one had no reply.
+    pub home_unconfirmed: bool,
     /// When its events stopped going to the arbitrator.
     pub left_arbitrator: Option<Time>,
     pub session_given: Option<Time>,

@@ -122,7 +122,12 @@ impl Ports {
             || earlier.is_some_and(|earlier| {
                 before.connection.is_some() && self.agent(earlier).connection == before.connection
             });
-        let inherited = earlier.map(|earlier| self.agent(earlier).homes.clone()).unwrap_or_default();
+        // With no address of its own, party B may keep that of A after A has moved or gone.
+        let inherited = match earlier {
+            Some(earlier) => self.agent(earlier).homes.clone(),
+            None if routing.home.is_none() => before.homes,
+            None => Vec::new(),
+        };
         earlier.into_iter().for_each(|earlier| self.idle(earlier, Idled::Implied, Ending::Advanced, item));
 
         let agent = self.enter(port, State::Seized, item, seat, true);

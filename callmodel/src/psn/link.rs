@@ -62,6 +62,8 @@ pub(crate) struct Flow {
     /// By when every control is over, if that is known.
     pub over: Option<Time>,
     pub changed: Option<Time>,
+    /// Whether an earlier control would still run, had the latest Flow_Control been lost.
+    pub overrode: bool,
     pub last_call: Option<Time>,
     pub last_marked: Option<Time>,
     /// The first unmarked New_Call since then.
@@ -163,7 +165,7 @@ impl Link {
         let beside_earlier = may_run && control.is_some_and(|control| control.dubious);
         flow.over = if beside_earlier { flow.over.zip(end).map(|(old, new)| old.max(new)) } else { end };
         flow.control = control.filter(|control| !beside_earlier && control.gap != Some(Duration::ZERO));
-        flow.changed = Some(now);
+        (flow.changed, flow.overrode) = (Some(now), may_run);
     }
 
     pub(super) fn take_event(&mut self, item: &Item, unit: &Unit<'_>, ports: &mut Ports) {
@@ -227,7 +229,7 @@ impl Link {
         self.polls = true;
         if self.polling.is_none() || !is_same {
             self.polling = Some(Polling { first: item.mark, polled: Vec::new(), alive: None });
-            self.flow.over = if reason == 4 { None } else { Some(now) };
+            (self.flow.over, self.flow.overrode) = (if reason == 4 { None } else { Some(now) }, false);
         }
         self.polling.iter_mut().for_each(|polling| remember(&mut polling.polled, item.scu));
         if reason != 5 && self.restarted.is_none() {

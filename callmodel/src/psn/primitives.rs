@@ -316,6 +316,7 @@ impl Ports {
                     agent.homes.retain(|home| *home != new);
                     agent.homes.iter_mut().for_each(|home| home.until = home.until.min(changed + CROSSING));
                     agent.homes.push(new);
+                    agent.home_unconfirmed = item.success.is_none();
                     agent.left_arbitrator.get_or_insert(changed + CROSSING);
                 }
                 // Which party a SigInfo Mask in a Connect is for is not stated.

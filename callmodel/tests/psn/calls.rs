@@ -1,7 +1,7 @@
 //! Calls, states and hardware.
 
 use trunkscope_callmodel::trace::Trace;
-use trunkscope_callmodel::{Resource, Verdict, replay};
+use trunkscope_callmodel::{Resource, Severity, Verdict, replay};
 use trunkscope_samples::Scenario;
 
 use crate::BOOK;
@@ -147,4 +147,23 @@ fn the_profile_can_name_another_udp_port() {
     let frames = Scenario::script(0, "psn New_Call A @listen=4000").frames();
     let calls = |profile: &str| run(Case { frames: frames.clone(), profile: profile.to_owned() }).calls.len();
     assert_eq!((calls(""), calls("[psn]\nudp_ports = [4000]")), (0, 1));
+}
+
+#[test]
+fn a_fault_that_a_lost_primitive_explains_is_advisory() {
+    let severities = |script: &str| {
+        let findings = run(BOOK.case(script)).report.findings;
+        let of_switch = findings.iter().filter(|finding| finding.culprit.to_string() == BOOK.switch);
+        of_switch.map(|finding| finding.severity).collect::<Vec<_>>()
+    };
+    for (unconfirmed, confirmed) in [
+        ("$ARBITRATOR; +1; $NEW @host=21", "$ARBITRATOR; +1; $NEW; +1; psn New_Call C @host=21"),
+        ("$CALL; scu Hold A; ok", "$TALK; scu Hold A; ok; +1; scu Mute A; ok"),
+        (
+            "scu Flow_Control 11=0x66; +1; scu Flow_Control 11=0x06; +2; $NEW 12=0",
+            "scu Flow_Control 11=0x66; +40; $NEW 12=0",
+        ),
+    ] {
+        assert_eq!([unconfirmed, confirmed].map(severities), [[Severity::Advisory], [Severity::Violation]]);
+    }
 }

@@ -1,7 +1,7 @@
 //! Flow control, as the New_Call events show it (chapter 5).
 
 use super::prelude::*;
-use super::seconds;
+use super::{if_received, seconds};
 
 pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
     if turn.item.kind != Kind::NewCall {
@@ -25,7 +25,7 @@ pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link)
     if let Some(over) = flow.over
         && !expect!(
             judge,
-            spot,
+            if_received(spot, !flow.overrode),
             [PSN_5_8],
             !is_marked || now <= over + SECOND,
             "no flow control once the control has ended",
@@ -64,6 +64,7 @@ pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link)
         }
         _ => return,
     };
+    let spot = if_received(spot, is_marked && !flow.overrode);
     match (control.gap, last.filter(|&last| last > control.since + CROSSING).map(|last| now.since(last))) {
         (None, _) => expect!(judge, spot, [rule], false, "no New_Call under Stop All Calls", "one"),
         (Some(gap), Some(apart)) => expect!(

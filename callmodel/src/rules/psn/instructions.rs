@@ -68,12 +68,29 @@ fn check_party_b(judge: &mut Judge<'_>, turn: Turn<'_>) -> bool {
 }
 
 impl Instruction<'_, '_> {
+    /// Whether the primitive may have been valid before the port's latest event. No event undoes the SCU's own steps.
+    fn was_valid(&self, port: Port, rule: RuleId) -> bool {
+        let agent = self.turn.ports.agent(port);
+        match rule {
+            PSN_4_1 | PSN_4_10 => !matches!(agent.idled, Some((Idled::Disconnected { .. }, _))),
+            PSN_4_4 => agent.step == Step::Collected,
+            PSN_4_6 => agent.step == Step::Played,
+            PSN_4_2 | PSN_4_3 | PSN_4_5 | PSN_4_7 | PSN_4_34 | PSN_4_36 => false,
+            _ => true,
+        }
+    }
+
     /// Whether the SCU may have acted on another state than the one that we see.
-    fn is_excused(&self, port: Port) -> bool {
+    fn is_excused(&self, port: Port, rule: RuleId) -> bool {
         let Turn { item, log, ports, horizon, .. } = self.turn;
         let now = item.mark.time;
-        let is_news = |other: &Item| {
-            other.reading.from_switch && matches!(other.kind, Kind::NewCall | Kind::RouteSelected | Kind::OffHook)
+        let is_news = |other: &Item| match other.kind {
+            // It may be meant for the call that the port has just left.
+            _ if other.mark.message < item.mark.message => other.reading.from_switch && other.releases(),
+            Kind::NewCall => true,
+            Kind::RouteSelected => other.ports.get(1) == Some(&port),
+            Kind::OffHook => ports.state(port) != State::Answered,
+            _ => false,
         };
         let failed_late = |other: &Item| {
             (other.mark.message, other.index) < (item.mark.message, item.index)
@@ -81,6 +98,7 @@ impl Instruction<'_, '_> {
         };
         item.repeats.is_some()
             || ports.agent(port).surprised.is_some_and(|surprised| now <= surprised + CROSSING)
+                && self.was_valid(port, rule)
             || log.crossing(item, port).any(is_news)
             || log.of_port(port, now - DEADLINE, now).any(failed_late)
             || horizon < now + CROSSING && !item.is_answered()
@@ -89,7 +107,7 @@ impl Instruction<'_, '_> {
     fn require(&mut self, port: Port, rule: RuleId, holds: bool, texts: impl FnOnce() -> (String, String)) -> bool {
         if holds {
             self.judge.held(rule);
-        } else if self.is_excused(port) {
+        } else if self.is_excused(port, rule) {
             self.judge.unsettled(&[rule]);
             self.validity = self.validity.max(Validity::Excused);
         } else {
@@ -128,9 +146,11 @@ impl Instruction<'_, '_> {
         let (item, agent) = (self.turn.item, self.turn.ports.agent(port));
         let (step, kind, now) = (agent.step, item.kind, item.mark.time);
         let held = matches!(step, Step::Hold | Step::Accepted | Step::Collected | Step::PartnerDisconnected);
+        // Hold leaves the event timer running, yet Table 4-2 forbids these after it.
+        let is_first = agent.offered && !agent.instructed && step != Step::Hold;
         let on_held = || (format!("no {kind} on a held port"), format!("it for port {port}"));
         match kind {
-            Kind::Accepted | Kind::Rejected => self.require(port, PSN_4_3, agent.offered && !agent.instructed, || {
+            Kind::Accepted | Kind::Rejected => self.require(port, PSN_4_3, is_first, || {
                 (format!("{kind} only as the first instruction after New_Call"), format!("it later, for port {port}"))
             }),
             Kind::Hold => self.require(port, PSN_4_4, !held, on_held),
@@ -139,7 +159,7 @@ impl Instruction<'_, '_> {
             }
             Kind::StopMessage => {
                 let hears = agent.heard.iter().any(|heard| heard.ended.is_none());
-                let is_allowed = hears || matches!(step, Step::Other | Step::PartnerDisconnected);
+                let is_allowed = hears || step == Step::Other;
                 let id = self.turn.unit.value(P::Message, l::MESSAGE_ID).unwrap_or(0);
                 let is_heard = agent
                     .heard

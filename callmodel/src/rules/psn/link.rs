@@ -1,7 +1,7 @@
 //! Polling, the arbitrator and the heartbeat (chapters 2 and 6).
 
 use super::prelude::*;
-use super::seconds;
+use super::{if_received, seconds};
 use crate::psn::named_arbitrator;
 
 /// The longest heartbeat wait time, and a second.
@@ -129,8 +129,13 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
         Kind::StopHeartbeat if link.known_since.is_some_and(|known| now > known + DEADLINE) => {
             let host = item.scu.ip();
             let is_early = turn.log.of_link(now, now + CROSSING).any(|other| other.kind == Kind::SetAddress);
+            let mut changes = link.former.iter().zip(link.former.iter().skip(1).chain(&link.arbitrator));
             let holds = is_early
-                || link.former.iter().any(|old| old.home.address.ip() == host && now <= old.home.until + DEADLINE);
+                || changes.any(|(old, new)| {
+                    old.home.address.ip() == host
+                        && old.home.address != new.home.address
+                        && now <= old.home.until + DEADLINE
+                });
             expect!(
                 judge,
                 spot,
@@ -149,11 +154,9 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
                 "no call before the restarted switch has an arbitrator",
                 "New_Call"
             );
-            let Some(home) = link.arbitrator.map(|arbitrator| arbitrator.home).filter(|_| link.known_since.is_some())
-            else {
-                return;
-            };
-            let (address, version) = (home.address, home.version);
+            let Some(arbitrator) = link.arbitrator.filter(|_| link.known_since.is_some()) else { return };
+            let (address, version) = (arbitrator.home.address, arbitrator.home.version);
+            let spot = if_received(spot, arbitrator.taken);
             expect!(
                 judge,
                 spot,

@@ -93,6 +93,11 @@ impl Turn<'_> {
     }
 }
 
+/// The switch's fault, unless it never got a primitive that has no reply.
+fn if_received(spot: Spot, is_confirmed: bool) -> Spot {
+    if is_confirmed { spot } else { spot.advisory() }
+}
+
 fn seconds(duration: Duration) -> String {
     format!("{:.1} s", duration.as_secs_f64())
 }

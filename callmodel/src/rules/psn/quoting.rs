@@ -1,5 +1,6 @@
 //! What an event must quote from the SCU, and where it must go: tags, Session IDs, addresses and versions.
 
+use super::if_received;
 use super::prelude::*;
 use crate::psn::Home;
 
@@ -47,23 +48,18 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
     if let Some((tag, may_be_unasked)) =
         item.tag.zip(may_be_unasked).filter(|_| turn.asked().is_none_or(|asked| asked.tag.is_some_and(|tag| tag != 0)))
     {
-        let holds = circle.tags.contains(&tag)
-            || tag == 1 && may_be_unasked
-            || turn.asked().is_some_and(|asked| asked.tag == item.tag);
-        expect!(
-            judge,
-            spot,
-            [PSN_13_16],
-            holds,
-            "the tag of the primitive that {kind} answers",
-            "tag {tag}, which none in the call had"
-        );
+        let holds = tag == 1 && may_be_unasked
+            || turn.asked().is_some_and(|asked| asked.tag == item.tag)
+            || circle.tags.contains(&tag) && only_tag(turn, port).is_none_or(|due| due == tag);
+        expect!(judge, spot, [PSN_13_16], holds, "the tag of the primitive that {kind} answers", "tag {tag}");
     }
     let answers_address = turn.asked().is_some_and(|asked| asked.session.is_none());
-    if let Some(session) = item
-        .session
-        .filter(|_| !answers_address && agent.session_given.is_some_and(|given| turn.now() > given + CROSSING))
-    {
+    // A reply cannot have crossed the primitive that gave the Session ID.
+    let is_given = agent.session_given.is_some_and(|given| {
+        turn.now() > given + CROSSING
+            || turn.asked().is_some_and(|asked| asked.tag == item.tag && asked.ports.contains(&port))
+    });
+    if let Some(session) = item.session.filter(|_| !answers_address && is_given) {
         expect!(
             judge,
             spot,
@@ -75,6 +71,29 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
     }
     if kind != Kind::PortStatus && item.class == Some(Class::CallP) && turn.ports.state(port) != State::Unknown {
         check_home(judge, turn, link, port);
+    }
+}
+
+/// The tag that the event must quote, where only one primitive can have caused it.
+fn only_tag(turn: Turn<'_>, port: Port) -> Option<u8> {
+    let (item, agent) = (turn.item, turn.ports.agent(port));
+    match (item.kind, &agent.requests[..], &agent.heard[..]) {
+        (Kind::DigitsCollected, [request], _) => {
+            let (kind, mark) = agent.last_primitive?;
+            request.tag.filter(|_| mark == request.mark && matches!(kind, Kind::CollectDigits | Kind::Ppcd))
+        }
+        (Kind::MessagePlayed, _, [earlier @ .., heard]) if earlier.iter().all(|heard| heard.reported) => {
+            heard.tag.filter(|_| agent.last_primitive == Some((Kind::PlayMessage, heard.mark)))
+        }
+        _ => {
+            let asked = turn.asked().filter(|asked| asked.success.is_some_and(|reply| reply.mark == item.mark))?;
+            let is_named = item.kind != Kind::Completed || item.instruction == Some(asked.kind.instruction_id());
+            // A later reply with the right tag shows that this one was for something else.
+            let mut others = turn.log.of_port(port, asked.mark.time, asked.mark.time + DEADLINE);
+            let is_sole = asked.is_in_time(&asked.success)
+                && !others.any(|other| other.reading.from_switch && other.tag == asked.tag && other.kind == item.kind);
+            asked.tag.filter(|_| is_named && is_sole && asked.kind != Kind::Bridge)
+        }
     }
 }
 
@@ -110,6 +129,8 @@ fn check_completion(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Po
     let (id, first) = (item.instruction.unwrap_or(0), by_tag.peek().copied());
     if let Some(asked) = first
         .and_then(Kind::with_instruction_id)
+        // With the right Instruction ID for an open primitive, it is the tag that is wrong.
+        .filter(|_| turn.asked().is_none_or(|asked| asked.tag == item.tag) || only_tag(turn, port).is_none())
         .filter(|_| turn.now() > turn.started + DEADLINE || agent.born.is_some() && !turn.is_at_start())
     {
         let due = asked.instruction_id();
@@ -165,7 +186,8 @@ fn check_home(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) {
     }
     homes.retain(|home| now <= home.until);
     let Some(usual) = ports.agent(port).homes.iter().rfind(|home| now <= home.until).or(homes.last()) else { return };
-    let (kind, spot, address) = (item.kind, turn.spot(), usual.address);
+    let (kind, address) = (item.kind, usual.address);
+    let spot = if_received(turn.spot(), !ports.agent(port).home_unconfirmed);
     expect!(
         judge,
         spot,

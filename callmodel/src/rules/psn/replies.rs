@@ -1,5 +1,6 @@
 //! What the switch owes a primitive: to carry it out and say so, or to refuse it (chapters 3, 4 and 14).
 
+use super::if_received;
 use super::instructions::Validity;
 use super::prelude::*;
 use crate::psn::target;
@@ -114,13 +115,13 @@ fn require_error(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, causes: &[
     }
 }
 
-fn require_refusal(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, why: &str) {
+fn require_refusal(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, why: &str, is_sure: bool) {
     let (item, kind) = (turn.item, turn.item.kind);
     match item.success.filter(|reply| reply.has_its_tag) {
         Some(reply) => {
             _ = expect!(
                 judge,
-                item.at_reply(&reply),
+                if_received(item.at_reply(&reply), is_sure),
                 [rule],
                 false,
                 "a refusal of {kind}, which is {why}",
@@ -134,6 +135,10 @@ fn require_refusal(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, why: &st
 }
 
 fn check_invalid(judge: &mut Judge<'_>, turn: Turn<'_>) {
+    let is_confirmed = real(&turn.item.ports).map(|port| turn.ports.agent(port)).all(|agent| match agent.idled {
+        Some((why, _)) => !matches!(why, Idled::Rejected | Idled::Disconnected { confirmed: false }),
+        None => agent.step_confirmed,
+    });
     match turn.item.refusal.filter(|reply| reply.has_its_tag && reply.error.is_some_and(|error| error.fatal)) {
         Some(reply) => {
             _ = expect!(
@@ -145,7 +150,7 @@ fn check_invalid(judge: &mut Judge<'_>, turn: Turn<'_>) {
                 "a fatal one"
             )
         }
-        None => require_refusal(judge, turn, PSN_4_8, "invalid in the port's state"),
+        None => require_refusal(judge, turn, PSN_4_8, "invalid in the port's state", is_confirmed),
     }
 }
 
@@ -157,7 +162,7 @@ fn check_discarded(judge: &mut Judge<'_>, turn: Turn<'_>) {
     if item.class != Some(Class::CallP) || item.kind == Kind::ScuError || !is_mandatory {
         return;
     }
-    require_refusal(judge, turn, PSN_4_44, "malformed or out of range");
+    require_refusal(judge, turn, PSN_4_44, "malformed or out of range", true);
     if let Some((reply, cause)) = item
         .refusal
         .zip(item.refused_for())
@@ -233,7 +238,7 @@ fn check_proper(judge: &mut Judge<'_>, turn: Turn<'_>) {
         && reports.changed.is_some_and(|changed| turn.now() > changed + CROSSING)
     {
         let spot = item.success.map_or(turn.spot(), |reply| item.at_reply(&reply));
-        let spot = if reports.unconfirmed { spot.advisory() } else { spot };
+        let spot = if_received(spot, !reports.unconfirmed);
         expect!(
             judge,
             spot,
@@ -250,19 +255,21 @@ fn check_proper(judge: &mut Judge<'_>, turn: Turn<'_>) {
 
 fn check_refusal_for_state(judge: &mut Judge<'_>, turn: Turn<'_>) {
     let (item, kind, ports) = (turn.item, turn.item.kind, turn.ports);
-    let always_valid = matches!(
-        kind,
-        Kind::Bridge
-            | Kind::Connect
-            | Kind::Reconnect
-            | Kind::Disconnect
-            | Kind::CollectDigits
-            | Kind::Ppcd
-            | Kind::PlayMessage
-    );
-    let is_steady = |port| ports.state(port) == State::Answered && ports.agent(port).instructed && turn.is_quiet(port);
+    let is_linked = |port| {
+        let agent = ports.agent(port);
+        (agent.step, agent.step_confirmed, agent.path_known) == (Step::Linked, true, true)
+            && ports.connection(port).is_some_and(|connection| {
+                connection.ports.iter().all(|&party| ports.state(party) == State::Answered && turn.is_quiet(party))
+            })
+    };
+    let is_valid = |port| match kind {
+        Kind::Bridge | Kind::Connect | Kind::Reconnect | Kind::Disconnect => ports.is_active(port),
+        Kind::CollectDigits | Kind::Ppcd | Kind::PlayMessage => ports.state(port) == State::Answered,
+        Kind::Hold | Kind::Mute => is_linked(port),
+        _ => false,
+    };
+    let is_steady = |port| is_valid(port) && ports.agent(port).instructed && turn.is_quiet(port);
     if let Some(reply) = item.success.or(item.refusal)
-        && always_valid
         && item.repeats.is_none()
         && item.is_alone
         && item.port().is_some()
@@ -274,7 +281,7 @@ fn check_refusal_for_state(judge: &mut Judge<'_>, turn: Turn<'_>) {
             item.at_reply(&reply),
             [PSN_4_9],
             item.refused_for() != Some(15),
-            "{kind} to be valid on an answered port",
+            "{kind} to be valid in the state of its port",
             "it refused for the port's state"
         );
     }

@@ -1,7 +1,7 @@
 //! The events that report on a port: whether it was asked for, and whether it says what was asked.
 
 use super::prelude::*;
-use super::seconds;
+use super::{if_received, seconds};
 use crate::psn::{Agent, Request};
 
 pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>) {
@@ -91,7 +91,7 @@ fn check_switched_off(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
         Kind::SignallingEvent => &[(PSN_13_34, bit), (PSN_16_2, if terminating { Reports::TERMINATION } else { 0 })],
         _ => &[],
     };
-    let (spot, kind) = (if reports.unconfirmed { turn.spot().advisory() } else { turn.spot() }, item.kind);
+    let (spot, kind) = (if_received(turn.spot(), !reports.unconfirmed), item.kind);
     for &(rule, report) in switches.iter().filter(|entry| entry.1 != 0) {
         expect!(judge, spot, [rule], !reports.is_off(report), "no report that port {port} has turned off", "{kind}");
     }

@@ -485,6 +485,19 @@ impl Checker<'_, '_> {
             (p.is_set(l::OCTOTHORPE), l::OCTOTHORPE_TIME),
             (p.is_set(l::ASTERISK) && p.is_set(l::BLUE_BOX), l::ASTERISK_TIME),
         ];
+        // With one of the two, a duration that is filled in must be in range whichever it is.
+        let tenths = p.get(l::ASTERISK_TIME);
+        if p.is_set(l::ASTERISK) != p.is_set(l::BLUE_BOX) && tenths != 0 {
+            require!(
+                self,
+                p,
+                Flawed,
+                [PSN_13_23],
+                (5..=30).contains(&tenths),
+                "a duration of 5 to 30 tenths of a second",
+                "{tenths}"
+            );
+        }
         for tenths in wanted.into_iter().filter(|tone| tone.0).map(|tone| p.get(tone.1)) {
             require!(
                 self,
