@@ -1,7 +1,7 @@
 //! The call model under T1 IN, and how its switches are told apart.
 
 use trunkscope_callmodel::bcsm::Point::{self, *};
-use trunkscope_callmodel::{Dialect, Family, JoinReason, replay};
+use trunkscope_callmodel::{Dialect, Family, JoinReason, Severity, replay};
 
 use crate::BOOK;
 use crate::support::{Run, run, run_as};
@@ -94,4 +94,20 @@ fn only_its_own_operations_show_that_a_switch_speaks_t1_in() {
         (decided.findings(), decided.report.switches[0].dialect),
         (vec!["IN-7.4.3.8-1@3".to_owned()], Some(Dialect::In))
     );
+}
+
+#[test]
+fn what_the_text_only_recommends_is_advisory() {
+    let severities = |script: &str| {
+        let findings = run_as(BOOK.families, BOOK.case(script)).report.findings;
+        findings.iter().map(|finding| finding.severity).collect::<Vec<_>>()
+    };
+    for script in [
+        "$IAM EA=7; >Q $TA; <R Authorize_Termination",
+        "$ASK; <C $STR $PLAY; a<anm; +1; >C Resource_Clear cause=0; <R Disconnect",
+        "$ASK; <C $ROUTE, $ARM requests=bits:0; $OUT; b<clear 34; >C O_Called_Party_Busy $K busy=0x80a2 notify=0",
+    ] {
+        assert_eq!(severities(script), [Severity::Advisory], "{script}");
+    }
+    assert_eq!(severities("$IAM EA=7; >Q $IA; <R Continue"), [Severity::Violation]);
 }

@@ -218,10 +218,8 @@ fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, req
         _ => {}
     }
     let earlier = story.past(request).find(|earlier| earlier.asks());
-    let is_alone = earlier.is_none_or(|earlier| {
-        story.answer_to(earlier).is_some_and(|answer| !answer.from_switch)
-            && package.time() >= request.time() + CROSSING
-    });
+    // Only releaseCall may be sent unasked, so however soon this one comes, it has not crossed the request.
+    let is_alone = earlier.is_none_or(|earlier| story.answer_to(earlier).is_some_and(|answer| !answer.from_switch));
     if request.invoke_id().is_some() && (is_alone || answers_it) {
         let is_stale = story.past(request).any(|earlier| earlier.asks() && earlier.invoke_id() == id);
         let seen = if id.is_some() { "that of an earlier one" } else { "no correlation ID" };

@@ -232,7 +232,10 @@ fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memo
         .rest(request)
         .filter(|later| answer.is_none_or(|answer| later.index < answer.index))
         .filter_map(|later| Some((later, later.find(Op::ResetTimer)?)));
-    let expiry = match resets.last() {
+    let reset = resets.last();
+    // Our copy has lost the tags of resetTimer.
+    let is_assumed = reset.is_some();
+    let expiry = match reset {
         Some((reset, invocation)) => {
             invocation.parameters.integer(1).map(|seconds| reset.time() + SECOND * seconds.min(86_400) as u32)
         }
@@ -248,7 +251,7 @@ fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memo
         {
             expect!(
                 j,
-                report.spot().in_context(),
+                report.spot().in_context().assumed_if(is_assumed),
                 [IN_7_4_2_1_1_1_1_1],
                 report.time() + REACTION >= expiry,
                 "the response timer to run out first",
@@ -260,7 +263,7 @@ fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memo
             let spot = request.spot().calls_for("An error", story.switch, request.service, expiry + REACTION);
             expect!(
                 j,
-                spot,
+                spot.assumed_if(is_assumed),
                 [IN_7_4_2_1_1_1_1_1],
                 false,
                 "an error when the response timer expires",

@@ -84,7 +84,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) 
         ) => {
             expect!(
                 j,
-                spot,
+                recommended_if(spot, matches!(op, Op::ODtmfEntered | Op::Timeout)),
                 [IN_7_4_6_5_1],
                 said == Some(false),
                 "NotificationIndicator FALSE, as it was armed",
@@ -110,10 +110,15 @@ fn check_armed(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) -> bo
         .past(report)
         .filter(is_settled)
         .any(|earlier| earlier.op == Op::ForwardCall && !story.drew_error(earlier));
+    // A list that came with the awaited instruction cannot have crossed the next request.
+    let follows_arming = |request: &Package<'_>| {
+        request.time() > arming.time() + CROSSING
+            || request.index > arming.index && arming.instructs() && story.pending(arming).is_some()
+    };
     let erased = story
         .past(report)
         .filter(is_settled)
-        .any(|earlier| earlier.is_report() && earlier.asks() && earlier.time() > arming.time() + CROSSING);
+        .any(|earlier| earlier.is_report() && earlier.asks() && follows_arming(earlier));
     let since_instruction =
         || story.earlier(report).take_while(|earlier| !earlier.instructs() && !earlier.has(Op::RequestReport));
     let repeats =
@@ -235,7 +240,7 @@ fn check_evidence(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
                 );
             }
         }
-        Op::ONoAnswer if lives_until(leg, due) => {
+        Op::ONoAnswer if lives_until(leg, due) || is_cleared_on_instruction(story, report, leg) => {
             let timer = story.cause_of(iam).and_then(|arming| {
                 Some((arming, arming.find(Op::RequestReport)?.parameters.integer(tag::O_NO_ANSWER_TIMER)?))
             });
@@ -256,6 +261,12 @@ fn check_evidence(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
     }
 }
 
+/// Whether the switch kept the leg until the SCF sent the call elsewhere, so its terminating half had not given up.
+fn is_cleared_on_instruction(story: &Story<'_>, request: &Package<'_>, leg: &crate::Leg) -> bool {
+    let answer = story.answer_to(request).filter(|answer| answer.instructs() && answer.op != Op::Continue);
+    answer.zip(leg.end).is_some_and(|(answer, end)| end.by_caller && end.time > answer.time())
+}
+
 fn check_timeout(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
     let armings = story
         .past(report)
@@ -274,8 +285,6 @@ fn check_timeout(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
     let unanswered = is_first_route
         && answered.is_none()
         && story.latest_routed(report).is_some_and(|iam| lives_until(story.leg(iam), due));
-    let seen =
-        if unanswered { "it before answer".to_owned() } else { format!("it after {:.1} s", waited.as_secs_f64()) };
     let spot = if unanswered { report.spot().until(due) } else { report.spot().in_context() };
     expect!(
         j,
@@ -283,7 +292,8 @@ fn check_timeout(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
         [IN_7_4_3_52_2],
         !unanswered && waited + slack(interval) >= interval,
         "timeout {seconds} s after answer or arming",
-        "{seen}"
+        "it {}",
+        if unanswered { "before answer".to_owned() } else { format!("after {:.1} s", waited.as_secs_f64()) }
     );
 }
 

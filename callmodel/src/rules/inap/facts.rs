@@ -46,6 +46,11 @@ pub(super) fn slack(interval: Duration) -> Duration {
     REACTION.max(interval / 100)
 }
 
+/// Where the text says only "should", a breach is advisory.
+pub(super) fn recommended_if(spot: Spot, is_recommended: bool) -> Spot {
+    if is_recommended { spot.advisory() } else { spot }
+}
+
 pub(super) fn agree(one: Digits, other: Digits) -> Option<bool> {
     matches(one.without_stop(), other.without_stop())
 }

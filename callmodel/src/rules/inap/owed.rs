@@ -74,10 +74,14 @@ impl<'a> Owed<'_, 'a> {
 
     /// One of `ops` is owed within the reaction time after `time`, for what began with `cause`.
     fn require_any(&self, j: &mut Judge<'_>, cause: &Signal<'_>, time: Time, bit: u8, ops: &[Op], rule: RuleId) {
+        if let Some(arming) = self.arming(j, bit, cause.time() - CROSSING).or(self.arming(j, bit, cause.time())) {
+            // The list of route busy causes is a recommendation.
+            self.require_of(j, arming, recommended_if(cause.spot(), rule == IN_7_4_3_42_1), time, ops, rule);
+        }
+    }
+
+    fn require_of(&self, j: &mut Judge<'_>, arming: &Package<'_>, cause: Spot, time: Time, ops: &[Op], rule: RuleId) {
         let (story, due) = (self.story, time + REACTION);
-        let Some(arming) = self.arming(j, bit, cause.time() - CROSSING).or(self.arming(j, bit, cause.time())) else {
-            return;
-        };
         let following = || story.rest(arming).filter(|later| later.time() <= due);
         if following().any(|later| later.from_switch && ops.contains(&later.op)) {
             return j.held(rule);
@@ -90,7 +94,7 @@ impl<'a> Owed<'_, 'a> {
         let end = following().find(|later| later.ends());
         if !following().any(supersedes) && end.is_none_or(|end| end.time() >= time) {
             let op = name(ops[0]);
-            let spot = cause.spot().calls_for(op, story.switch, arming.service, end.map_or(due, Package::time));
+            let spot = cause.calls_for(op, story.switch, arming.service, end.map_or(due, Package::time));
             expect!(j, spot, [rule], false, "{op}, which is armed", "none");
         }
     }
@@ -111,22 +115,33 @@ impl<'a> Owed<'_, 'a> {
         }
     }
 
+    /// The interval runs from the answer, or from a list that comes later.
     fn check_timeout(&self, j: &mut Judge<'_>, answer: &Signal<'_>) {
         let story = self.story;
-        let Some(arming) = self.arming(j, 17, answer.time()) else { return };
-        let Some(seconds) = arming.find(Op::RequestReport).and_then(|list| list.parameters.timeout_interval()) else {
+        if story.on_leg(answer.leg).any(|signal| signal.kind == M::SUS) {
             return;
+        }
+        let expiry = |arming: &Package<'_>| {
+            let seconds = arming.find(Op::RequestReport)?.parameters.timeout_interval()?;
+            let interval = SECOND * seconds.min(86_400) as u32;
+            Some(answer.time().max(arming.time()) + interval + (slack(interval) - REACTION))
         };
-        let interval = SECOND * seconds.min(86_400) as u32;
-        if story.on_leg(answer.leg).all(|signal| signal.kind != M::SUS) {
-            self.require(
-                j,
-                answer,
-                answer.time() + interval + (slack(interval) - REACTION),
-                17,
-                Op::Timeout,
-                IN_7_4_3_52_2,
-            );
+        if let Some(time) = self.arming(j, 17, answer.time()).and_then(expiry) {
+            self.require(j, answer, time, 17, Op::Timeout, IN_7_4_3_52_2);
+        }
+        // Any instruction but continue takes the call away from this leg.
+        for list in story
+            .between(answer.time(), Time::MAX)
+            .take_while(|later| !later.instructs() || later.op == Op::Continue)
+            .filter(|later| !answer.is_after(later.mark))
+        {
+            if let Some(time) = expiry(list)
+                && story.caller_stays(time + REACTION)
+                && lives_until(story.leg(answer), time + REACTION)
+                && self.arming(j, 17, list.time() + SECOND).is_some_and(|arming| arming.index == list.index)
+            {
+                self.require_of(j, list, list.spot(), time, &[Op::Timeout], IN_7_4_3_52_2);
+            }
         }
     }
 
@@ -139,7 +154,7 @@ impl<'a> Owed<'_, 'a> {
             .and_then(|busy| trunkscope_dissectors::isup::Cause::parse(busy.parameters().content(tag::BUSY_CAUSE)?))
             .map(|cause| cause.value);
         if is_unalerted && is_route_busy(release) {
-            let spot = busy.map_or(release.spot(), |busy| busy.spot().in_context());
+            let spot = busy.map_or(release.spot(), |busy| busy.spot().in_context().advisory());
             expect!(
                 j,
                 spot,
@@ -158,14 +173,14 @@ impl<'a> Owed<'_, 'a> {
                 && story.outgoing().all(|iam| !iam.is_after(release.mark) || iam.is_after(busy.mark))
         }) {
             let holds = reported.map_or(busy.kind != Kind::Query, |cause| cause == 17);
-            let seen = reported.map_or("none".to_owned(), |cause| cause.to_string());
             expect!(
                 j,
                 busy.at_parameter(tag::BUSY_CAUSE).in_context(),
                 [IN_7_4_3_27_2],
                 holds,
                 "the REL's cause 17 in BusyCause",
-                "{seen}"
+                "{}",
+                reported.map_or("none".to_owned(), |cause| cause.to_string())
             );
         }
         let passed_back = story.sent_back().find(|signal| signal.kind == M::REL && signal.is_after(release.mark));

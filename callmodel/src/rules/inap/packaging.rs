@@ -121,6 +121,9 @@ fn check_package_type(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 }
 
 fn check_company(j: &mut Judge<'_>, package: &Package<'_>) {
+    if package.ops.len() < 2 {
+        return;
+    }
     let is_classified = |invocation: &&Invocation<'_>| {
         invocation.component.kind == ComponentKind::Invoke
             && invocation.op.inap_name().is_some()
@@ -169,7 +172,8 @@ fn check_last_instruction(j: &mut Judge<'_>, story: &Story<'_>, package: &Packag
     let is_alone = package.ops.iter().all(|invocation| invocation.op == package.op || invocation.op == Op::Acg);
     let due = package.time() + REACTION;
     if !package.instructs()
-        || package.op == Op::SendToResource
+        // What these collect may be reported in the same transaction.
+        || matches!(package.op, Op::SendToResource | Op::CollectInformation)
         || !package.is_known()
         || !is_alone
         || story.whole(package).flat_map(|each| &each.ops).any(keeps_open)

@@ -172,7 +172,7 @@ fn check_presence(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
         let lacking = [tag::CHARGE_NUMBER, tag::CALLING_PARTY_ID].into_iter().find(|&tag| !parameters.has(tag));
         expect!(
             j,
-            spot,
+            recommended_if(spot, op == Op::InfoCollected),
             [IN_7_4_6_1_7],
             lacking.is_none(),
             "the charge and calling number of a line",
@@ -226,9 +226,13 @@ struct Copy<'s, 'a> {
 impl Copy<'_, '_> {
     /// Judges a parameter, if the operation has it.
     fn require(&self, j: &mut Judge<'_>, rule: RuleId, tag: u8, holds: bool) {
-        if defines(self.query.op, tag) {
+        let op = self.query.op;
+        // facilitySelectedAndAvailable follows oAnswer, which takes only the bearer from the IAM.
+        if defines(op, tag) && (op != Op::TermResourceAvailable || tag == tag::BEARER_CAPABILITY) {
             let seen = if self.query.parameters().has(tag) { "another" } else { "none" };
-            let spot = self.query.at_parameter(tag).in_context();
+            // The other operations only "should" follow the rules of analyzedInformation.
+            let is_borrowed = op != Op::InfoAnalyzed && !matches!(tag, tag::SAP | tag::GENERIC_NAME);
+            let spot = recommended_if(self.query.at_parameter(tag).in_context(), is_borrowed);
             if holds {
                 j.held(rule);
             } else {

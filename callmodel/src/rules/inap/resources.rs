@@ -393,7 +393,7 @@ impl<'a> Scene<'_, 'a> {
         if wants_answer(request) {
             if let Some(clear) = self.clear.filter(|clear| clear.clear_cause() == Some(0)) {
                 let due = clear.time() + CROSSING;
-                let spot = request.spot().calls_for("ANM", story.switch, leg.from, due);
+                let spot = request.spot().calls_for("ANM", story.switch, leg.from, due).advisory();
                 expect!(
                     j,
                     spot,
@@ -414,7 +414,7 @@ impl<'a> Scene<'_, 'a> {
             });
             expect!(
                 j,
-                answer.map_or(request.spot(), |answer| answer.spot().in_context()),
+                answer.map_or(request.spot(), |answer| answer.spot().in_context().advisory()),
                 [IN_7_4_3_45_5],
                 answer.is_none(),
                 "no ANM without AnswerIndicator",

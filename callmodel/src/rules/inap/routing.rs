@@ -44,7 +44,7 @@ fn check_stopped(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>
     let op = name(instruction.op);
     expect!(
         j,
-        routed.map_or(instruction.spot(), |iam| iam.spot().in_context()),
+        routed.map_or(instruction.spot(), |iam| recommended_if(iam.spot().in_context(), rule == IN_7_4_3_45_6)),
         [rule],
         routed.is_none(),
         "the call to end at {op}",

@@ -183,7 +183,7 @@ pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &P
 
 fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memory: &Memory) {
     let Some(trigger) = query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) else { return };
-    let seen = name_of(tag::TRIGGER_CRITERIA_TYPE, Some(trigger));
+    let seen = || name_of(tag::TRIGGER_CRITERIA_TYPE, Some(trigger));
     if let Some(armed) = office(story, |inap| inap.triggers.as_ref())
         .filter(|_| memory.updated.is_none_or(|updated| updated > query.time()))
     {
@@ -194,7 +194,8 @@ fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memor
             [IN_5_3_4_6],
             u32::try_from(trigger).is_ok_and(|trigger| armed.contains(trigger)),
             "a trigger that the office has armed",
-            "{seen}"
+            "{}",
+            seen()
         );
     }
     let escapes = office(story, |inap| match trigger {
@@ -215,7 +216,8 @@ fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memor
             [IN_5_3_6_1],
             escapes.iter().all(|escape| escape.0 != number),
             "no trigger for a number on the escape list",
-            "{seen}"
+            "{}",
+            seen()
         );
     }
 }
@@ -234,7 +236,7 @@ fn check_gapping(j: &mut Judge<'_>, query: &Package<'_>, memory: &Memory) {
         if query.parameters().integer(tag::ACG_ENCOUNTERED) == control.cause {
             expect!(
                 j,
-                spot,
+                spot.advisory(),
                 [IN_7_4_3_1_2],
                 !control.too_soon.contains(&query.mark.message),
                 "queries to keep to the gap of the control",

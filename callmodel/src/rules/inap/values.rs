@@ -100,8 +100,8 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                     .filter(|member| member.class() == Class::Context && matches!(member.number, 8 | 9 | 15))
             };
             members().for_each(|member| check_parameter(j, it, &member));
-            if members().any(|member| member.number == 15) {
-                check_size(j, it, element, members().count(), 1..=8);
+            if let Some(first) = members().next() {
+                check_size(j, it, element, members().count(), 1..=if first.number == 15 { 8 } else { 2 });
             }
         }
     }
