@@ -10,6 +10,7 @@ mod legs;
 mod management;
 mod owed;
 mod packaging;
+mod peripherals;
 mod population;
 mod reports;
 mod resources;

@@ -1,10 +1,13 @@
 //! The requirements of Nortel 297-2621-380. Every finding rests on assumed layouts, and says so.
 
+mod addresses;
 mod audit;
+mod billing;
 mod flow;
 mod framing;
 mod instructions;
 mod link;
+mod media;
 mod office;
 mod quoting;
 mod replies;
