@@ -1,10 +1,13 @@
 //! The requirements of Nortel 297-2621-380. Every finding rests on assumed layouts, and says so.
 
+mod addresses;
 mod audit;
+mod billing;
 mod flow;
 mod framing;
 mod instructions;
 mod link;
+mod media;
 mod office;
 mod quoting;
 mod replies;
@@ -91,6 +94,11 @@ impl Turn<'_> {
     fn is_at_start(&self) -> bool {
         self.now() <= self.started + CROSSING
     }
+}
+
+/// The switch's fault, unless it never got a primitive that has no reply.
+fn if_received(spot: Spot, is_confirmed: bool) -> Spot {
+    if is_confirmed { spot } else { spot.advisory() }
 }
 
 fn seconds(duration: Duration) -> String {
