@@ -24,3 +24,9 @@ pub(crate) const SAMPLES: &[Sample] = &[
     ),
     sample!("psn.pcap", "An SCU runs a debit-card call and a conference of eight, with one wrong instruction"),
 ];
+
+pub(crate) const EXAMPLE_PROFILE: Sample = Sample {
+    name: "example-profile.toml",
+    about: "Office data to start from",
+    bytes: include_bytes!("../../assets/example-profile.toml"),
+};

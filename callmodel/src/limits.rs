@@ -21,6 +21,8 @@ pub const LOSSES: usize = 100_000;
 /// Findings kept for a switch while it is open which family applies to it, and the number of such switches.
 pub const PROVISIONAL_FINDINGS: usize = 10_000;
 pub const SWITCHES: usize = 256;
+/// Times remembered for each switch at which it reported an error with no transaction ID.
+pub const UNADDRESSED_REPORTS: usize = 256;
 /// Gap controls remembered for each switch; the oldest makes room.
 pub const GAP_CONTROLS: usize = 512;
 /// Calls compared for one join. More than this tie.

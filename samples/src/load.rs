@@ -1,8 +1,9 @@
 //! Many overlapping calls through one switch, written as they are made so that any number fits in memory.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
-use crate::wire::{Associations, Frame};
+use crate::wire::{self, Associations, Frame};
 use crate::{Exchange, Scenario};
 
 /// A call's circuits, ports and transaction ID are used again after this many calls, by when it has ended.
@@ -51,6 +52,13 @@ impl Load {
             let due = std::mem::replace(&mut waiting, later);
             due.values().flat_map(|exchange| associations.frames(exchange)).collect::<Vec<_>>()
         })
+    }
+
+    /// As a pcap file.
+    pub fn write(self, calls: u32, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&wire::pcap_header(wire::ETHERNET))?;
+        self.frames(calls).try_for_each(|frame| out.write_all(&wire::pcap_record(&frame)))?;
+        out.flush()
     }
 
     fn upkeep(self, call: u32) -> Option<&'static str> {

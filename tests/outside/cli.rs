@@ -109,3 +109,18 @@ fn a_name_from_the_profile_is_used_and_cannot_steer_the_terminal() {
     let (_, ladder, _) = run(&["ladder", SAMPLE, "--call", "1", "--profile", profile.to_str().unwrap()], b"");
     assert!(ladder.contains("Dallas\\u{1b}[2J") && !ladder.contains('\x1b'));
 }
+
+#[test]
+fn the_program_carries_its_samples_manual_and_completions() {
+    let folder = TempDir::new().unwrap();
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    assert_eq!((run(&["samples", &path("")], b"").0, run(&["manual", &path("")], b"").0), (0, 0));
+    let (code, report, _) = run(&["audit", &path("cain-faults.pcap"), "--profile", &path("example-profile.toml")], b"");
+    assert!(code == 1 && report.contains("Waived:"), "{report}");
+    assert!(std::fs::read_to_string(path("trunkscope-audit.1")).unwrap().contains("profile"));
+    assert!(run(&["completions", "bash"], b"").1.contains("--ring-files"));
+
+    file(&folder, "example-profile.toml", "# mine");
+    assert_eq!(run(&["samples", &path("")], b"").0, 2);
+    assert_eq!(std::fs::read_to_string(path("example-profile.toml")).unwrap(), "# mine");
+}

@@ -98,9 +98,14 @@ fn load(calls: u32) -> Vec<u8> {
 
 const ASKED: &str = ">Q Info_Analyzed user={5=670} bearer=0 called=:8005550100 trigger=4 ext{cainGroup=1}";
 
-/// The switch owes a REL within 2 s of the last message.
-fn refused_call(rest: &str) -> Scenario {
-    Scenario::script(0, &format!("a>iam 2145550000; a<acm; a>clear; a>iam 8005550100; {ASKED}; <R Disconnect; {rest}"))
+/// An audit of standard input in which the calling switch owes a REL 1 s after an IAM that nobody answers.
+fn impatient_audit(folder: &TempDir, more: &[&str]) -> Running {
+    let profile = file(folder, "office.toml", "[nodes.\"241-1-1\".timers]\nt7 = 1\n");
+    Running::start(&[&["audit", "-", "--profile", profile.to_str().unwrap()], more].concat())
+}
+
+fn unanswered_call(rest: &str) -> Vec<u8> {
+    Scenario::script(0, &format!("a>iam 2145550000; a<acm; a>clear; a>iam 8005550100; {rest}")).pcap()
 }
 
 #[test]
@@ -117,22 +122,24 @@ fn a_finding_streams_while_its_call_goes_on_and_ctrl_c_writes_the_report() {
 fn a_timer_runs_out_on_a_silent_link_and_in_its_spool() {
     let folder = TempDir::new().unwrap();
     let spool = folder.path().join("spool.pcapng").display().to_string();
-    assert_eq!(run(&["audit", "-"], &refused_call("").pcap()).0, 0);
-    let mut audit = Running::start(&["audit", "-", "--format", "json", "-w", &spool]);
-    audit.send(&refused_call("").pcap());
-    audit.wait_for("at frame 7");
+    let mut audit = impatient_audit(&folder, &["--format", "json", "-w", &spool]);
+    audit.send(&unanswered_call(""));
+    audit.wait_for("ISUP-11 at frame 5");
     audit.input = None;
-    let found = findings(&report(&audit.end().1));
-    assert!(!found.is_empty());
-    assert_eq!(findings(&audit_of(&[&spool])), found);
+    assert_eq!(findings(&report(&audit.end().1)), ["ISUP-11@5"]);
+    let profile = folder.path().join("office.toml").display().to_string();
+    assert_eq!(findings(&audit_of(&[&spool, "--profile", &profile])), ["ISUP-11@5"]);
+    let unspooled = file(&folder, "call.pcap", unanswered_call("")).display().to_string();
+    assert!(findings(&audit_of(&[&unspooled, "--profile", &profile])).is_empty());
 }
 
 #[test]
 fn a_finding_is_withdrawn_when_the_pipe_had_only_held_its_answer_back() {
-    let (before, whole) = (refused_call("").pcap(), refused_call("a<clear 21").pcap());
-    let mut audit = Running::start(&["audit", "-"]);
+    let (before, whole) = (unanswered_call(""), unanswered_call("a<acm"));
+    let folder = TempDir::new().unwrap();
+    let mut audit = impatient_audit(&folder, &[]);
     audit.send(&before);
-    audit.wait_for("at frame 7");
+    audit.wait_for("ISUP-11 at frame 5");
     audit.send(&whole[before.len()..]);
     audit.wait_for("is withdrawn");
     audit.input = None;
@@ -185,7 +192,7 @@ fn a_ring_keeps_its_newest_files_and_the_lists_what_those_hold() {
 fn a_finding_outlasts_the_history() {
     let faulty = wire::pcap(wire::ETHERNET, &Load::Faulty.frames(8).collect::<Vec<_>>());
     let (code, html, _) = run(&["audit", "-", "--history", "16", "--format", "html", "--mask"], &faulty);
-    assert!(code == 1 && html.contains("6 findings") && html.contains("older than the history"), "{html}");
+    assert!(code == 1 && html.contains("<b>6</b>Defects") && html.contains("older than the history"), "{html}");
     assert!(lines(&run(&["messages", "-", "--history", "16", "--format", "jsonl"], &faulty).1).len() <= 16);
 }
 

@@ -159,5 +159,5 @@ fn the_window_starts_follows_stops_and_saves_a_capture() {
     click_exactly(&mut driver, "Save capture…");
     fill(&mut driver, "Path to save the capture to", &saved);
     click_exactly(&mut driver, "Save");
-    assert_eq!(findings(&audit_of(&[&saved])), ["CAIN-58@8"]);
+    assert_eq!(findings(&audit_of(&[&saved])), ["CAIN-58@8", "CAIN-72@8"]);
 }

@@ -15,6 +15,7 @@ use crate::export::{self, Export, Format, Mask, Out, Subject, json, plain};
 use crate::filter::{Filter, FilterError};
 use crate::live::{Pace, interface, privilege};
 use crate::options::Options;
+use crate::samples::{EXAMPLE_PROFILE, SAMPLES};
 use crate::source::{Ending, Input, Source};
 use crate::store::{self, Capture, Progress};
 use crate::task::Watch;
@@ -157,6 +158,19 @@ pub(super) fn audit(job: &Job, format: Format) -> Result<ExitCode> {
     text::no_signalling(&summary).iter().filter(|_| format != Format::Text).for_each(|line| warn(line));
     job.output.write(|out| export::audit(&audit, &summary, &options, format, out))?;
     outcome.map(|()| exit_code(&audit.report))
+}
+
+pub(super) fn samples(folder: Option<&std::path::Path>) -> Result<()> {
+    let all = || SAMPLES.iter().chain([&EXAMPLE_PROFILE]);
+    if let Some(folder) = folder {
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        for (sample, path) in all().map(|sample| (sample, folder.join(sample.name))) {
+            let is_changed = std::fs::read(&path).is_ok_and(|bytes| bytes != sample.bytes);
+            ensure!(!is_changed, "{} is there already, and differs", path.display());
+            Output { output: Some(path) }.write(|out| Ok(out.write_all(sample.bytes)?))?;
+        }
+    }
+    Output { output: None }.write(|out| Ok(all().try_for_each(|it| writeln!(out, "{:20}  {}", it.name, it.about))?))
 }
 
 pub(super) fn interfaces(format: Document, output: &Output) -> Result<()> {

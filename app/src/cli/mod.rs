@@ -122,6 +122,8 @@ enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// List the sample captures, or write them and an example profile into a folder
+    Samples { folder: Option<PathBuf> },
     /// Write a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Write the manual pages into a folder
@@ -245,6 +247,7 @@ fn run(cli: Cli) -> Result<ExitCode> {
             commands::requirements(id.as_deref(), &spec, format, &output)?
         }
         Some(Command::Interfaces { format, output }) => commands::interfaces(format, &output)?,
+        Some(Command::Samples { folder }) => commands::samples(folder.as_deref())?,
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "trunkscope", &mut script);

@@ -70,6 +70,8 @@ pub(crate) struct Coverage {
     nodes: HashMap<Node, Reach>,
     losses: HashMap<Scope, Stretches>,
     loss_count: usize,
+    /// When each switch sent an error report with no transaction ID, which may be about any of its calls.
+    reports: HashMap<Node, Stretches>,
     /// Circuits heard from one end only, between nodes that seem to use links that are not tapped.
     half_seen: HashSet<Witness>,
 }
@@ -97,6 +99,23 @@ impl Coverage {
         if let Some(reach) = self.nodes.get_mut(&switch) {
             reach.service[usize::from(sent)] = true;
         }
+    }
+
+    pub(crate) fn saw_unaddressed_report(&mut self, switch: Node, time: Time) {
+        if self.nodes.contains_key(&switch) {
+            let reports = self.reports.entry(switch).or_default();
+            // When there are too many, the oldest two become one stretch, which withholds more and never less.
+            if reports.0.len() >= limits::UNADDRESSED_REPORTS
+                && let (Some((from, _)), Some((_, to))) = (reports.0.pop_first(), reports.0.pop_first())
+            {
+                reports.add(from, to);
+            }
+            reports.add(time, time);
+        }
+    }
+
+    pub(crate) fn may_have_reported(&self, switch: Node, from: Time, to: Time) -> bool {
+        self.reports.get(&switch).is_some_and(|reports| reports.overlap(from, to))
     }
 
     pub(crate) fn sees(&self, from: Node, to: Node) -> bool {

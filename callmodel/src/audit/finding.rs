@@ -48,6 +48,10 @@ pub struct Missing {
 }
 
 impl Missing {
+    pub(crate) fn is_error_report(&self) -> bool {
+        self.name == "refusal" || self.name.contains("rror")
+    }
+
     /// ISUP's messages, and only they, go by three capitals.
     pub(crate) fn is_isup(&self) -> bool {
         self.name.len() == 3 && self.name != "ACG" && self.name.bytes().all(|letter| letter.is_ascii_uppercase())

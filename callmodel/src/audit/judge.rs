@@ -166,8 +166,12 @@ impl<'a> Judge<'a> {
         // The end of a capture proves nothing about a message that was not yet due.
         // Nor does silence on a circuit's direction that the capture does not see.
         let is_unseen = |missing: Missing| missing.is_isup() && !self.coverage.sees(missing.from, missing.to);
+        // An error report with no ID may have been put with another call.
+        let is_misplaced = |missing: Missing| {
+            missing.is_error_report() && self.coverage.may_have_reported(missing.from, spot.mark.time, missing.due)
+        };
         if spot.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon)
-            || spot.missing.is_some_and(is_unseen)
+            || spot.missing.is_some_and(|missing| is_unseen(missing) || is_misplaced(missing))
         {
             return self.applied(rules).for_each(|rule| self.ledger.unsettled(rule));
         }

@@ -91,6 +91,7 @@ impl Report {
     /// Fills in findings and verdicts, withholding each finding that a hole in the capture could explain.
     pub(crate) fn conclude(&mut self, ledger: Ledger, coverage: &Coverage, profile: &Profile) {
         let Ledger { mut tallies, findings, .. } = ledger;
+        let filled_at = findings.get(limits::FINDINGS - 1).map(|last| last.0.frame);
         let mut waived = vec![0; tallies.len()];
         let (mut explained, mut standing) = (HashSet::default(), Vec::new());
         for (finding, reliance) in findings {
@@ -129,7 +130,7 @@ impl Report {
         let unkept: u64 = tallies.iter().map(|tally| tally.failed_unkept).sum();
         if unkept > 0 {
             let text = format!("The limit of {} findings was reached: the rest are only counted.", limits::FINDINGS);
-            self.notices.push(Notice { frame: self.frames, text });
+            self.notices.push(Notice { frame: filled_at.unwrap_or(self.frames), text });
         }
         self.notices.sort_by_key(|notice| notice.frame);
         self.standings = RuleId::all()

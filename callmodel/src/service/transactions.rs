@@ -19,6 +19,7 @@ use crate::{Join, JoinReason, Numbers, PartId, Placement, Transaction};
 const LONGEST_WAIT: Duration = Duration::from_secs(32);
 const REPORT_DELAY: Duration = Duration::from_secs(5);
 const DEBTORS: usize = 8;
+const TIMER_EXPIRED: u64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct TransactionRef {
@@ -101,6 +102,13 @@ impl Transactions {
         let is_ain = tcap.components().any(|component| codes.recognises(&component));
         let ops = tcap.components().take(16).map(|component| Invocation::parse(component, &codes)).collect();
         let arrival = Arrival { mark, sender, receiver, sccp, tcap, ops, is_ain };
+        if tcap.package == Package::Unidirectional
+            && arrival
+                .main()
+                .is_some_and(|main| main.op.is_error() && main.parameters.error_cause() != Some(TIMER_EXPIRED))
+        {
+            world.coverage.saw_unaddressed_report(sender.into(), mark.time);
+        }
         let counts = message.envelope.duplicate.is_none() && !sccp.is_return();
         let known = if tcap.package == Package::Query && counts { None } else { self.find(world, &arrival) };
         let Some((at, from_switch)) = known.or_else(|| counts.then(|| self.begin(world, &arrival))) else { return };
@@ -152,7 +160,8 @@ impl Transactions {
         });
         let answered =
             suspects.responses.back().filter(|&&(time, at)| now <= time + REPORT_DELAY && get(world, at).is_some());
-        if main.parameters.error_cause() == Some(2) { waiting } else { answered.or(waiting) }.map(|suspect| suspect.1)
+        if main.parameters.error_cause() == Some(TIMER_EXPIRED) { waiting } else { answered.or(waiting) }
+            .map(|suspect| suspect.1)
     }
 
     /// The one transaction that is owed a notification and whose call has just been released.

@@ -181,3 +181,14 @@ fn behind_a_tandem_the_fault_is_that_of_its_author() {
     let unreleased = accused(&format!("{cancelled}; +7; t<clear result{{}}; p<clear result{{}}; >C $RC cause=3"));
     assert_eq!(unreleased, ["NBIP-2.76 by 241-1-5", "NBIP-2.54 by 241-1-7"]);
 }
+
+#[test]
+fn an_error_report_with_no_id_may_be_about_any_call_that_was_answered_lately() {
+    let calls = "$ASK; <C $STR $VIP; >C $RC cause=0 $VIP_RESULT; >Q Info_Analyzed $U called=:3125550188 trigger=4 calling=:3125550100
+        <R1 Continue; <R2 Disconnect";
+    let is_accused = |rest: &str| {
+        let run = run_as(&[Family::Cain, Family::Nbip], BOOK.case(&format!("{calls}; {rest}; +5")));
+        run.findings().iter().any(|finding| finding.starts_with("NBIP-4.15"))
+    };
+    assert!(is_accused("") && !is_accused(">U Report_Error error={why=4}"));
+}

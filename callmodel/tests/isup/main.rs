@@ -6,6 +6,7 @@ mod support;
 
 mod calls;
 mod imperfect;
+mod manual;
 mod profile;
 mod replay;
 mod rules;

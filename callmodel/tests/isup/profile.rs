@@ -76,21 +76,6 @@ fn a_waived_deviation_stays_listed_with_its_reason() {
 }
 
 #[test]
-fn the_manual_lists_every_key() {
-    let row =
-        |key: &trunkscope_callmodel::profile::Key| format!("| `{}` | `{}` | {} |\n", key.path, key.example, key.help);
-    let rows: String = Profile::keys().iter().map(row).collect();
-    let page = format!(
-        "# Profile keys\n\n`*` stands for a name that you choose.\n\n| Key | Example | Meaning |\n|---|---|---|\n{rows}"
-    );
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/profile-keys.md");
-    if std::env::var_os("UPDATE_DOCS").is_some() {
-        std::fs::write(path, &page).unwrap();
-    }
-    assert!(std::fs::read_to_string(path).unwrap() == page, "stale: run this test with UPDATE_DOCS=1");
-}
-
-#[test]
 fn the_example_profile_is_read() {
     let profile = Profile::parse(include_str!("../../../assets/example-profile.toml")).unwrap();
     assert!(profile.gives("nodes.*.cain.stream"));

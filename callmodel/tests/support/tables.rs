@@ -203,6 +203,7 @@ impl Book {
         const SHARED: &[&str] = &[
             "@code",
             "@cut",
+            "@ports",
             "ACG",
             "Filtering",
             ">U",
