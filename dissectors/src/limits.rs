@@ -14,7 +14,13 @@ pub const LINKS: usize = 20_000;
 pub const PAIRS: usize = 100_000;
 /// Unfinished reassemblies of each kind; the oldest makes room.
 pub const REASSEMBLIES: usize = 512;
+/// Bytes and fragments that may wait for the rest of an SCTP message.
 pub const REASSEMBLED: usize = 65_535;
+pub const SCTP_FRAGMENTS: usize = 256;
+/// Separate stretches of one IP packet.
+pub const IP_STRETCHES: usize = 64;
+/// Messages and frames that may wait for their link's variant to be known.
+pub const HELD: usize = 512;
 /// Nesting in BER.
 pub const BER_DEPTH: usize = 32;
 /// Payload hashes kept for finding retransmissions, over all links and on one.

@@ -1,7 +1,7 @@
 //! Reassembly of segmented XUDT and LUDT messages.
 
 use super::{LUDT, Sccp, XUDT};
-use crate::transport::Reassemblies;
+use crate::transport::{Abandoned, Reassemblies, crowded_notice};
 use crate::{Carrier, Content, Envelope, Loss, Notice, Sink, Span};
 
 /// The sender's point code, its address, and its reference for the message.
@@ -17,12 +17,16 @@ struct Partial {
 pub(crate) struct Segments {
     partial: Reassemblies<Key, Partial>,
     reported: bool,
+    reported_crowd: bool,
 }
 
 impl Segments {
     #[inline]
     pub(crate) fn pass(&mut self, envelope: &Envelope, carrier: &[u8], sink: &mut dyn Sink) {
-        while let Some((_, began, _)) = self.partial.abandon(envelope.time) {
+        while let Some(Abandoned { began, crowded, .. }) = self.partial.abandon(envelope.time) {
+            if crowded && !std::mem::replace(&mut self.reported_crowd, true) {
+                sink.notice(Notice { frame: envelope.frame, text: crowded_notice("SCCP messages") });
+            }
             self.lose(began, envelope, sink);
         }
         let payload = envelope.payload.of(carrier);

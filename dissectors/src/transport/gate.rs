@@ -11,9 +11,6 @@ use crate::psn::Reading;
 use crate::sccp::{self, Segments};
 use crate::{Content, Envelope, Label, LinkId, Loss, Notice, Route, Sink, Span, Time, Variant, limits, mtp3};
 
-/// How many messages and frames may wait for a variant.
-const HOLD: usize = 512;
-
 /// What a unit's payload starts with.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Raw {
@@ -82,7 +79,7 @@ impl Gate {
             self.weigh(subject, unit, label, payload);
         }
         self.held.push(Held::Unit(unit, subject, carrier.to_vec()));
-        if self.awaited.is_empty() || self.held.len() >= HOLD {
+        if self.awaited.is_empty() || self.held.len() >= limits::HELD {
             self.release(links, sink);
         }
     }
@@ -220,7 +217,7 @@ impl Gate {
             return sink.frame_seen(number, time);
         }
         self.held.push(Held::Frame(number, time));
-        if self.held.len() >= HOLD {
+        if self.held.len() >= limits::HELD {
             self.release(links, sink);
         }
     }

@@ -6,9 +6,9 @@ use etherparse::defrag::IpDefragBuf;
 use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
 
 use super::link_layer::CUT_SHORT;
-use super::{Decoder, Reassemblies, Skipped, Walk};
+use super::{Abandoned, Decoder, Reassemblies, Skipped, Walk, crowded_notice};
 use crate::table::be16;
-use crate::{Carrier, Loss, Sink, Span};
+use crate::{Carrier, Loss, Sink, Span, limits};
 
 pub(super) const SCTP: u8 = 132;
 pub(super) const TCP: u8 = 6;
@@ -77,11 +77,15 @@ impl Decoder {
     pub(super) fn ip(&mut self, walk: Walk<'_>, at: usize, sink: &mut dyn Sink) -> Result<(), Skipped> {
         let cut = walk.bytes.len() < walk.frame.original_len as usize;
         let packet = Packet::parse(walk.bytes, at).ok_or(if cut { CUT_SHORT } else { "malformed IP" })?;
-        while let Some((key, began, buffer)) = self.fragments.abandon(walk.frame.time) {
+        while let Some(Abandoned { key, began, value: buffer, crowded }) = self.fragments.abandon(walk.frame.time) {
             if key.3 == SCTP || self.is_signalling_udp(key.0, key.1, buffer.data()) {
-                self.say("fragments", 10, walk.frame, sink, || {
-                    format!("A packet from {} to {} lacks a fragment.", key.0, key.1)
-                });
+                if crowded {
+                    self.say("IP packets", 1, walk.frame, sink, || crowded_notice("IP packets"));
+                } else {
+                    self.say("fragments", 10, walk.frame, sink, || {
+                        format!("A packet from {} to {} lacks a fragment.", key.0, key.1)
+                    });
+                }
                 self.gate.loss(Loss { link: None, from: began, to: began }, sink);
             }
         }
@@ -115,7 +119,7 @@ impl Decoder {
         let (began, mut buffer) = self.fragments.take(&key).unwrap_or_else(fresh);
         let data = packet.payload.of(walk.bytes);
         // A fragment that is cut short or does not fit leaves a hole, and the packet is given up in time.
-        if data.len() == packet.payload.len as usize && buffer.sections().len() < 64 {
+        if data.len() == packet.payload.len as usize && buffer.sections().len() < limits::IP_STRETCHES {
             let _ = buffer.add(fragment.offset, fragment.more, data);
         }
         if !buffer.is_complete() {

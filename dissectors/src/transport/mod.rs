@@ -24,7 +24,7 @@ use gate::{Gate, Raw, Unit};
 use link_layer::Next;
 pub use links::Link;
 use links::{LinkKey, Links};
-pub(crate) use reassembly::Reassemblies;
+pub(crate) use reassembly::{Abandoned, Reassemblies, crowded_notice};
 pub use variant::Certainty;
 
 use crate::container::{Frame, OpenError, Reader};

@@ -33,8 +33,21 @@ impl<K: PartialEq, V> Reassemblies<K, V> {
 
     /// Gives up the oldest if it has waited too long or there are too many.
     #[inline]
-    pub(crate) fn abandon(&mut self, now: Time) -> Option<(K, Time, V)> {
+    pub(crate) fn abandon(&mut self, now: Time) -> Option<Abandoned<K, V>> {
         let crowded = self.open.len() > limits::REASSEMBLIES;
-        self.open.pop_front_if(|entry| crowded || entry.1 + PATIENCE < now)
+        let (key, began, value) = self.open.pop_front_if(|entry| crowded || entry.1 + PATIENCE < now)?;
+        Some(Abandoned { key, began, value, crowded })
     }
+}
+
+pub(crate) struct Abandoned<K, V> {
+    pub key: K,
+    pub began: Time,
+    pub value: V,
+    /// It made room for another, so the capture may well hold the rest of it.
+    pub crowded: bool,
+}
+
+pub(crate) fn crowded_notice(what: &str) -> String {
+    format!("The limit of {} unfinished {what} was reached; the oldest are dropped.", limits::REASSEMBLIES)
 }

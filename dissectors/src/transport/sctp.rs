@@ -8,7 +8,7 @@ use super::ip::Packet;
 use super::link_layer::CUT_SHORT;
 use super::links::{Endpoints, LinkKey};
 use super::sequence::{Arrival, Sequence};
-use super::{Decoder, Reassemblies, Skipped, Walk};
+use super::{Abandoned, Decoder, Reassemblies, Skipped, Walk, crowded_notice};
 use crate::sigtran::{Carried, Sigtran};
 use crate::table::{be16, be32};
 use crate::{Carrier, Duplicate, LinkId, Loss, Sink, Span, limits};
@@ -207,7 +207,12 @@ impl Decoder {
         sink: &mut dyn Sink,
     ) -> Result<(), Skipped> {
         const WAITING: Skipped = "SCTP fragments";
-        while let Some((_, began, _)) = self.chunks.pieces.abandon(walk.frame.time) {
+        while let Some(Abandoned { began, crowded, .. }) = self.chunks.pieces.abandon(walk.frame.time) {
+            if crowded {
+                self.say("SCTP messages", 1, walk.frame, sink, || crowded_notice("SCTP messages"));
+            } else {
+                self.say("pieces", 1, walk.frame, sink, || "An SCTP message lacks a fragment.".to_owned());
+            }
             self.gate.loss(Loss { link: None, from: began, to: began }, sink);
         }
         let (began, mut pieces) = self.chunks.pieces.take(&key).unwrap_or((walk.frame.time, Vec::new()));
@@ -223,9 +228,15 @@ impl Decoder {
             (run[0].flags & FIRST != 0 && run[run.len() - 1].flags & LAST != 0).then(|| at - run.len()..at)
         });
         let message: Option<Vec<u8>> = complete.map(|run| pieces.drain(run).flat_map(|piece| piece.data).collect());
-        if pieces.len() > 256 || pieces.iter().map(|piece| piece.data.len()).sum::<usize>() > limits::REASSEMBLED {
+        if pieces.len() > limits::SCTP_FRAGMENTS
+            || pieces.iter().map(|piece| piece.data.len()).sum::<usize>() > limits::REASSEMBLED
+        {
             self.say("reassembly", 1, walk.frame, sink, || {
-                format!("A message is over the reassembly limit of {} bytes.", limits::REASSEMBLED)
+                format!(
+                    "A message is over the reassembly limit of {} bytes or {} fragments.",
+                    limits::REASSEMBLED,
+                    limits::SCTP_FRAGMENTS
+                )
             });
             self.gate.loss(Loss { link: Some(link), from: began, to: walk.frame.time }, sink);
         } else if !pieces.is_empty() {
