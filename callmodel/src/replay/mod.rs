@@ -24,6 +24,7 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
         settings,
         legs,
         stories: &stories,
+        holds: stories.iter().map(Story::hardware).collect(),
         ports: crate::psn::views(call, settings),
         operator: OperatorReplay::of(call),
         reached: 0,
@@ -57,6 +58,8 @@ struct Replay<'a> {
     settings: &'a Settings,
     legs: Vec<LegReplay<'a>>,
     stories: &'a [Story<'a>],
+    /// The hardware of each story, which takes too long to work out at every step.
+    holds: Vec<Vec<crate::hardware::Hold>>,
     /// The PSN ports after each of their messages.
     ports: std::collections::BTreeMap<u64, crate::psn::View>,
     operator: Option<OperatorReplay<'a>>,

@@ -169,13 +169,13 @@ impl<'a> Replay<'a> {
     }
 
     pub(super) fn show_service(&mut self, snapshot: &mut Snapshot) {
-        for story in self.stories {
+        for (story, holds) in self.stories.iter().zip(&self.holds) {
             let switch = story.switch.into();
             for package in self.latest(story) {
                 self.show_transaction(story, package, snapshot);
             }
             let now = self.step.time;
-            for hold in story.hardware() {
+            for hold in holds {
                 let name = hold.resource.name();
                 if !hold.refused
                     && hold.from <= now
