@@ -1,0 +1,188 @@
+//! What the model holds. Messages go straight to the engine, since a million frames are slow in a debug build.
+
+use std::net::{Ipv4Addr, SocketAddrV4};
+
+use trunkscope_callmodel::{Verdict, limits, replay};
+use trunkscope_dissectors::{Envelope, Loss, Notice, Route, Sink, Span, Time};
+
+use crate::*;
+
+/// A message to send again and again. Its time stands still, so nothing leaves for its age.
+#[derive(Clone)]
+struct Sent {
+    envelope: Envelope,
+    payload: Vec<u8>,
+}
+
+impl Sent {
+    fn all(scenario: Scenario) -> Vec<Sent> {
+        struct All(Vec<Sent>);
+        impl Sink for All {
+            fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
+                self.0.push(Sent { envelope: *envelope, payload: envelope.payload.of(carrier).to_vec() });
+            }
+            fn frame_seen(&mut self, _: u64, _: Time) {}
+            fn notice(&mut self, _: Notice) {}
+            fn loss(&mut self, _: Loss) {}
+        }
+        let mut all = All(Vec::new());
+        decode_all(&scenario.pcap()[..], DecoderOptions::default(), &mut all).unwrap();
+        all.0
+    }
+
+    fn script(text: &str) -> Sent {
+        Sent::all(Scenario::script(0, text)).remove(0)
+    }
+
+    fn to(&self, engine: &mut Engine) {
+        engine.message(&Envelope { payload: Span::new(0, self.payload.len()), ..self.envelope }, &self.payload);
+    }
+
+    fn by(&mut self, opc: usize) -> &mut Sent {
+        if let Route::Labelled(label) = &mut self.envelope.route {
+            label.opc = opc as u32;
+        }
+        self
+    }
+
+    fn on_circuit(&mut self, number: usize) -> &mut Sent {
+        self.payload[..2].copy_from_slice(&(number as u16 % 4_096).to_le_bytes());
+        self.by(1 + number / 4_096)
+    }
+}
+
+/// The report after `count` turns of `send`. Calls that are still open are not judged, which saves most of the time.
+#[track_caller]
+fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize)) -> Report {
+    under_cap(mebibytes, || {
+        let mut engine = Engine::new(Settings::default());
+        (0..count).for_each(|turn| send(&mut engine, turn));
+        engine.report_so_far()
+    })
+}
+
+#[test]
+fn open_calls() {
+    let mut begin = Sent::script(">Q Close");
+    begin.payload = vec![9, 0, 3, 5, 7, 2, 0xC1, 8, 2, 0xC1, 8, 5, 0x62, 3, 0x48, 1, 1];
+    let report = flood(768, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
+    assert_notice(&report, &format!("limit of {} open calls", limits::OPEN_CALLS));
+    assert_eq!((report.calls, report.findings.len()), (limits::OPEN_CALLS as u64 + 1, 0));
+}
+
+#[test]
+fn circuits() {
+    let mut unequipped = Sent::all(Scenario::ansi().forward(ucic())).remove(0);
+    let report = flood(1024, limits::CIRCUITS + 1, |engine, turn| unequipped.on_circuit(turn).to(engine));
+    assert_notice(&report, &format!("limit of {} circuits", limits::CIRCUITS));
+}
+
+#[test]
+fn messages_in_a_call() {
+    let sent = Sent::all(Scenario::ansi().forward(iam("9725550142", "2145550101")).back(acm()).back(cpg(1)));
+    let (report, calls) = under_cap(3, || {
+        let mut engine = Engine::keeping_calls(Settings::default());
+        (0..10 * limits::MESSAGES_PER_CALL).for_each(|turn| sent[turn.min(2)].to(&mut engine));
+        (engine.finish(), engine.take_ended())
+    });
+    assert_notice(&report, &format!("limit of {} messages", limits::MESSAGES_PER_CALL));
+    assert_eq!(calls[0].events().len(), limits::MESSAGES_PER_CALL);
+}
+
+#[test]
+fn findings() {
+    let mut cut = Sent::all(call()).remove(3);
+    cut.payload.truncate(3);
+    // A message from a node to itself is on no circuit, so only findings are kept.
+    let (own, count) = (cut.envelope.label().unwrap().dpc, limits::FINDINGS + 1_000);
+    let report = flood(128, count, |engine, _| cut.by(own as usize).to(engine));
+    assert_notice(&report, &format!("limit of {} findings", limits::FINDINGS));
+    let standing = report.standing(report.findings[0].rule).unwrap();
+    assert_eq!(
+        (report.findings.len(), standing.verdict, standing.failed),
+        (limits::FINDINGS, Verdict::Failed, count as u64)
+    );
+}
+
+#[test]
+fn notices() {
+    let report = flood(1, 20 * limits::NOTICES, |engine, _| {
+        engine.notice(Notice { frame: 1, text: "x".repeat(100) });
+    });
+    assert_notice(&report, &format!("first {} notices", limits::NOTICES));
+    assert_eq!(report.notices.len(), limits::NOTICES + 1);
+}
+
+#[test]
+fn losses_are_merged_without_a_notice() {
+    flood(5, 3 * limits::LOSSES, |engine, turn| {
+        let time = Time::from_unix_nanos(2 * turn as i64);
+        engine.loss(Loss { link: None, from: time, to: time });
+    });
+}
+
+#[test]
+fn querying_switches() {
+    // With no point code in its address, the routing label names the switch.
+    let mut query = Sent::script(">Q Info_Analyzed user={5=670} bearer=0 called=:8005550100 @calling=0xC1F8");
+    let report = under_cap(56, || {
+        let mut engine = Engine::new(Settings::default());
+        (1..=4 * limits::SWITCHES).for_each(|switch| query.by(switch).to(&mut engine));
+        engine.finish()
+    });
+    assert_notice(&report, &format!("limit of {} querying switches", limits::SWITCHES));
+    assert_eq!(report.switches.len(), limits::SWITCHES);
+}
+
+#[test]
+fn psn_switches() {
+    let mut event = Sent::script("psn In_Service 4");
+    let report = flood(28, 4 * limits::SWITCHES, |engine, turn| {
+        if let Route::Hosts(from, _) = &mut event.envelope.route {
+            *from = SocketAddrV4::new(Ipv4Addr::from_bits(0x0A00_0000 + turn as u32), from.port());
+        }
+        event.to(engine);
+    });
+    assert_notice(&report, &format!("limit of {} PSN switches", limits::SWITCHES));
+}
+
+#[test]
+fn psn_backlog() {
+    let mut heartbeat = Sent::script("scu Heartbeat");
+    // It waits like any other, and skips the checks that take most of the time.
+    heartbeat.envelope.cut_short = true;
+    let report = flood(288, limits::PSN_BACKLOG + 1, |engine, _| heartbeat.to(engine));
+    assert_notice(&report, &format!("limit of {} PSN messages", limits::PSN_BACKLOG));
+}
+
+#[test]
+fn psn_ports() {
+    let (mut event, other) = (Sent::script("psn On_Hook 1/1"), Sent::script("psn On_Hook 2/2"));
+    let differing: Vec<usize> = (0..event.payload.len()).filter(|&at| event.payload[at] != other.payload[at]).collect();
+    let report = under_cap(300, || {
+        let mut engine = Engine::new(Settings::default());
+        for port in 0..limits::PORTS + 1_000 {
+            for (&at, value) in differing.iter().zip([1 + port / 300, 1 + port % 300]) {
+                event.payload[at..at + 2].copy_from_slice(&(value as u16).to_le_bytes());
+            }
+            event.to(&mut engine);
+        }
+        engine.finish()
+    });
+    assert_notice(&report, &format!("limit of {} ports", limits::PORTS));
+}
+
+/// Counts the bytes ever allocated, which follow the work done without a clock.
+#[test]
+fn a_replay_does_not_work_out_the_hardware_again_at_every_step() {
+    let allocated = |merges: usize| {
+        let script = format!(">Q O_Mid_Call user={{5=670}} bearer=0{}", "; <C Merge_Call".repeat(merges));
+        let mut engine = Engine::keeping_calls(Settings::default());
+        Sent::all(Scenario::script(0, &script)).iter().for_each(|sent| sent.to(&mut engine));
+        assert_eq!(engine.finish().pools[0].seizures, merges as u64);
+        let call = engine.take_ended().remove(0);
+        allocation_counter::measure(|| drop(replay(&call, &Settings::default()))).bytes_total
+    };
+    let (few, many) = (allocated(50), allocated(200));
+    assert!(many < 6 * few, "{few} bytes grew to {many}");
+}
