@@ -3,6 +3,8 @@
 mod cli;
 mod export;
 mod filter;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod hexdump;
 mod ladder;
 mod notation;
