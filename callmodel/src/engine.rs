@@ -10,7 +10,7 @@ use crate::call::{CallRef, Calls};
 use crate::circuit::Circuits;
 use crate::hardware::Pools;
 use crate::join::Joins;
-use crate::service::{self, Switches, Transactions};
+use crate::service::{self, Court, Transactions};
 use crate::tops::{self, Operators};
 use crate::{Call, Dialect, Families, Family, Profile, Report, limits, psn};
 
@@ -42,7 +42,7 @@ pub(crate) struct World {
     pub ledger: Ledger,
     pub coverage: Coverage,
     pub notices: Notices,
-    pub switches: Switches,
+    pub court: Court,
     pub operators: Operators,
     pub pools: Pools,
     pub families_seen: Families,
@@ -52,8 +52,15 @@ pub(crate) struct World {
     pub now: Time,
 }
 
+impl World {
+    fn set(&mut self, settings: Settings) {
+        self.court.bench(&self.coverage).settings = settings.clone();
+        self.settings = settings;
+    }
+}
+
 /// Feed it as a [`Sink`]. Messages are numbered from 0 in the order in which it gets them.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Engine {
     world: World,
     circuits: Circuits,
@@ -69,7 +76,8 @@ pub struct Engine {
 impl Engine {
     /// An engine that forgets each call once it is judged, so that its memory stays flat.
     pub fn new(settings: Settings) -> Engine {
-        let world = World { settings, ..World::default() };
+        let mut world = World::default();
+        world.set(settings);
         Engine {
             world,
             circuits: Circuits::default(),
@@ -142,12 +150,12 @@ impl Engine {
                 )
             });
         }
-        service::judge(world, call);
         tops::judge(world, call);
         self.psn.judge_call(world, call);
         if let Some(ended) = &mut self.ended {
             ended.extend(world.calls.export(call));
         }
+        service::judge(world, call);
         world.calls.remove(call);
     }
 
@@ -173,24 +181,28 @@ impl Engine {
             self.close(call);
         }
         let ledger = std::mem::take(&mut self.world.ledger);
-        self.report_from(ledger)
+        self.report_from(ledger, std::mem::take)
     }
 
     /// The report as it would be if the capture ended now. Later frames can add findings, and withdraw one that a loss
     /// turns out to explain. Beyond [`limits::PREVIEWED_CALLS`] open calls, only those that are over are judged.
     pub fn report_so_far(&mut self) -> Report {
-        if self.world.calls.open() <= limits::PREVIEWED_CALLS {
-            return Engine { ended: None, ..self.clone() }.finish();
+        if self.world.calls.open() > limits::PREVIEWED_CALLS {
+            return self.report_from(self.world.ledger.clone(), |ledger| ledger.clone());
         }
-        self.report_from(self.world.ledger.clone())
+        self.world.court.wait();
+        let Engine { world, circuits, psn, frames, messages, .. } = self;
+        let (world, circuits, psn) = (world.clone(), circuits.clone(), psn.clone());
+        Engine { world, circuits, psn, frames: *frames, messages: *messages, ..Engine::new(Settings::default()) }
+            .finish()
     }
 
     /// Judges what comes from now on by other settings.
     pub fn change_settings(&mut self, settings: Settings) {
-        self.world.settings = settings;
+        self.world.set(settings);
     }
 
-    fn report_from(&mut self, mut ledger: Ledger) -> Report {
+    fn report_from(&mut self, mut ledger: Ledger, take: fn(&mut Ledger) -> Ledger) -> Report {
         let world = &mut self.world;
         world.coverage.set_half_seen(self.circuits.half_seen());
         let mut report = Report {
@@ -201,10 +213,12 @@ impl Engine {
             notices: world.notices.as_slice().to_vec(),
             ..Report::default()
         };
-        world.switches.conclude(&world.settings, &mut ledger, &mut report);
+        let bench = world.court.bench(&world.coverage);
+        ledger.merge(take(&mut bench.ledger));
+        bench.switches.conclude(&world.settings, &mut ledger, &mut report);
+        report.pools = [&bench.pools, &world.pools].map(|pools| pools.report(&world.settings.profile)).concat();
         self.psn.conclude(&world.settings, &mut ledger, &mut report);
         world.operators.conclude(&world.settings.profile, &mut ledger, &mut report);
-        report.pools = world.pools.report(&world.settings.profile);
         ledger.renumber(|serial| world.calls.number(serial));
         report.conclude(ledger, &world.coverage, &world.settings.profile);
         tops::mark_inferred_roles(&mut report);
@@ -229,6 +243,11 @@ impl Sink for Engine {
         }
     }
 
+    fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
+        self.circuits.foresee(&self.world.calls, messages);
+    }
+
+    #[inline]
     fn frame_seen(&mut self, frame: u64, time: Time) {
         self.advance(time);
         self.frames = frame;

@@ -6,6 +6,7 @@
 #[macro_use]
 mod audit;
 pub mod bcsm;
+mod cache;
 mod call;
 mod catalogue;
 mod circuit;

@@ -103,8 +103,27 @@ fn indefinite_len(bytes: &[u8]) -> Option<usize> {
 impl<'a> Iterator for Elements<'a> {
     type Item = Element<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Element<'a>> {
+        // Nearly every element has a tag of one or two octets and a short length that fits.
+        let (first, number, size, len) = match *self.rest {
+            [] => return None,
+            [first, len @ ..0x80, ..] if first & 0x1F != 0x1F => (first, first & 0x1F, 2, len),
+            [first, number @ ..0x80, len @ ..0x80, ..] => (first, number, 3, len),
+            _ => return self.next_of_any_form(),
+        };
+        let Some((content, rest)) = self.rest[size..].split_at_checked(len.into()) else {
+            return self.next_of_any_form();
+        };
+        let span = Span { start: self.at, len: size as u32 + u32::from(len) };
+        (self.rest, self.at) = (rest, span.start + span.len);
+        Some(Element { first, number: number.into(), content, span, at: span.start + size as u32, overruns: false })
+    }
+}
+
+impl<'a> Elements<'a> {
+    #[inline(never)]
+    fn next_of_any_form(&mut self) -> Option<Element<'a>> {
         let (&first, at) = (self.rest.first()?, self.at);
         let Some((number, length, size)) = header(self.rest) else {
             (self.fault, self.rest) = (Some(Fault::Header { at }), &[]);

@@ -19,7 +19,8 @@ impl Digits {
     #[inline]
     pub fn from_bcd(octets: &[u8], odd: bool) -> Digits {
         let len = (octets.len() * 2).saturating_sub(usize::from(odd));
-        let bits = octets.iter().take(16).rev().fold(0u128, |bits, &octet| bits << 8 | u128::from(octet));
+        let word = |octets: &[u8]| octets.iter().take(8).rev().fold(0, |bits, &octet| bits << 8 | u64::from(octet));
+        let bits = u128::from(word(octets)) | u128::from(octets.get(8..).map_or(0, word)) << 64;
         Digits::from_bits(bits, len)
     }
 
@@ -40,10 +41,12 @@ impl Digits {
         u128::from_le_bytes(self.packed)
     }
 
+    #[inline]
     pub fn len(self) -> usize {
         usize::from(self.len)
     }
 
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.len == 0
     }
@@ -73,16 +76,30 @@ impl Digits {
         self.skip(self.len().saturating_sub(count))
     }
 
+    #[inline]
     pub fn starts_with(self, prefix: Digits) -> bool {
         self.first(prefix.len()) == prefix
     }
 
+    #[inline]
     pub fn ends_with(self, suffix: Digits) -> bool {
         self.last(suffix.len()) == suffix
     }
 
+    #[inline]
     pub fn contains(self, part: Digits) -> bool {
-        (0..=self.len().saturating_sub(part.len())).any(|at| self.skip(at).starts_with(part))
+        let mask = u128::MAX.checked_shr(128 - 4 * u32::from(part.len)).unwrap_or(0);
+        let is_at = |at: u8| self.bits().checked_shr(4 * u32::from(at)).unwrap_or(0) & mask == part.bits();
+        self.len.checked_sub(part.len).is_some_and(|last| (0..=last).any(is_at))
+    }
+
+    /// The last eight signals, with the last in the highest half-octet, and zeros for those that it lacks.
+    #[inline]
+    pub fn ending(self) -> u32 {
+        match self.len.checked_sub(8) {
+            Some(skipped) => (self.bits() >> (4 * skipped)) as u32,
+            None => (self.bits() << (4 * (8 - self.len))) as u32,
+        }
     }
 
     pub fn followed_by(self, more: Digits) -> Digits {

@@ -145,6 +145,10 @@ impl Sink for Auditor<'_> {
         self.engine.frame_seen(frame, time);
     }
 
+    fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
+        self.engine.foresee(messages);
+    }
+
     fn notice(&mut self, notice: Notice) {
         self.engine.notice(notice);
     }

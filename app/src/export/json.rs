@@ -22,8 +22,8 @@ pub(crate) struct Audit<'a> {
     families: Vec<&'static str>,
     links: Vec<Link<'a>>,
     skipped: Vec<Skipped>,
-    findings: Vec<Finding<'a>>,
-    waived: Vec<Finding<'a>>,
+    findings: Findings<'a>,
+    waived: Findings<'a>,
     notices: Vec<Notice<'a>>,
     switches: Vec<super::switches::Switch>,
     operator_switches: Vec<super::switches::Operator>,
@@ -104,8 +104,12 @@ struct Standing {
     needs: &'static [&'static str],
 }
 
-impl<'a> Audit<'a> {
-    pub(crate) fn new(report: &'a model::Report, summary: &'a wire::Summary, options: &Options) -> Audit<'a> {
+/// There can be many, so each is put into words only as it is written.
+struct Findings<'a>(&'a [model::Finding], &'a Options);
+
+impl<'a> Serialize for Findings<'a> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let options = self.1;
         let finding = |finding: &'a model::Finding| Finding {
             requirement: finding.rule.requirement().id,
             frame: finding.frame,
@@ -124,6 +128,12 @@ impl<'a> Audit<'a> {
             field: finding.field.map(Bytes::from),
             waiver: finding.waiver.as_deref(),
         };
+        serializer.collect_seq(self.0.iter().map(finding))
+    }
+}
+
+impl<'a> Audit<'a> {
+    pub(crate) fn new(report: &'a model::Report, summary: &'a wire::Summary, options: &'a Options) -> Audit<'a> {
         let link = |link: &'a wire::Link| Link {
             name: &link.name,
             stack: link.stack,
@@ -153,8 +163,8 @@ impl<'a> Audit<'a> {
             families: report.families.iter().map(model::Family::name).collect(),
             links: summary.links.iter().map(link).collect(),
             skipped: summary.skipped.iter().map(|&(what, frames)| Skipped { what, frames }).collect(),
-            findings: report.findings.iter().map(finding).collect(),
-            waived: report.waived.iter().map(finding).collect(),
+            findings: Findings(&report.findings, options),
+            waived: Findings(&report.waived, options),
             notices: report.notices.iter().map(|notice| Notice { frame: notice.frame, text: &notice.text }).collect(),
             switches: report.switches.iter().map(Into::into).collect(),
             operator_switches: report.operator_switches.iter().map(Into::into).collect(),

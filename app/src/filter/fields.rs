@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use trunkscope_callmodel::replay;
+use trunkscope_callmodel::{Numbers, replay};
 use trunkscope_dissectors::{self as wire, Digits, Node};
 
 use super::Test;
@@ -21,6 +21,10 @@ pub(super) enum OfMessage {
     OfKind(ReadMessage),
     /// Only a message with a defect has a value.
     Faulty(ReadMessage),
+    // These have a column of the index to themselves.
+    Frame,
+    Time,
+    Circuit,
     /// Looks in the field tree for the test's path.
     Tree,
 }
@@ -67,11 +71,15 @@ fn texts<T: Into<Cow<'static, str>>>(values: impl IntoIterator<Item = T>, probe:
 }
 
 fn numbers_of_call(call: &CallFacts<'_>, probe: Probe<'_>) -> bool {
-    let (outline, summary) = (&call.entry.outline, call.summary());
-    let parts = outline.legs.iter().map(|leg| leg.numbers).chain(outline.transactions.iter().map(|it| it.numbers));
-    numbers([summary.calling, summary.called, summary.routed_to], probe)
-        || numbers(parts.flat_map(|it| [it.called, it.calling, it.charge]), probe)
-        || numbers(outline.transactions.iter().map(|it| it.routed_to), probe)
+    let outline = &call.entry.outline;
+    let mut of_part = |it: &Numbers, more: Digits| {
+        [it.called, it.calling, it.charge, more]
+            .iter()
+            .any(|&number| !number.is_empty() && probe(Value::Digits(number)))
+    };
+    outline.legs.iter().any(|leg| of_part(&leg.numbers, Digits::EMPTY))
+        || outline.transactions.iter().any(|it| of_part(&it.numbers, it.routed_to))
+        || outline.ports.iter().any(|port| of_part(&port.numbers, Digits::EMPTY))
 }
 
 fn hardware(call: &CallFacts<'_>, probe: Probe<'_>) -> bool {
@@ -152,8 +160,8 @@ fields! {
         OfKind(|it, probe| it.read(|message| texts([message.protocol().name()], probe))));
     "text", Words, "busy", "Words in the call's or message's line", Each(words_of_call, Own(words_of_message));
     "name", Text, "IAM", "The message's name", Message(OfKind(|it, probe| it.read(|message| texts([message.name()], probe))));
-    "frame", Integer, "31", "The message's frame", Message(Own(|it, probe| integers([it.scan.capture.rows.frame(it.index)], probe)));
-    "time", Time, "09:30:00", "When the message was seen", Message(Own(|it, probe| probe(Value::Time(it.scan.capture.rows.time(it.index)))));
+    "frame", Integer, "31", "The message's frame", Message(Frame);
+    "time", Time, "09:30:00", "When the message was seen", Message(Time);
     "node", Node, "241-1-2", "The message's sender or receiver, or a node in its label", Message(OfKind(|it, probe| {
         it.read(|it| nodes([it.envelope.ends(), it.ends()].into_iter().flatten().flat_map(<[Node; 2]>::from), probe))
     }));
@@ -165,8 +173,7 @@ fields! {
         Message(OfKind(|it, probe| nodes(it.envelope().and_then(|it| it.label().map(wire::Label::destination)), probe)));
     "duplicate", Flag, "true", "The capture holds the message more than once, and this is not the first",
         Message(OfKind(|it, probe| probe(Value::Flag(it.envelope().is_some_and(|it| it.duplicate.is_some())))));
-    "isup.cic", Integer, "101", "The circuit identification code",
-        Message(Own(|it, probe| integers(it.scan.capture.rows.circuit(it.index), probe)));
+    "isup.cic", Integer, "101", "The circuit identification code", Message(Circuit);
     "isup.code", Integer, "12", "The message type code",
         Message(OfKind(|it, probe| it.read(|message| integers(message.isup().and_then(|it| Some(it.message_type?.0)), probe))));
     "isup.called", Digits, "9725550142", "The called party number",

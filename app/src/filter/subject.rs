@@ -39,7 +39,7 @@ pub(super) struct CallFacts<'a> {
 
 pub(super) struct MessageFacts<'a> {
     pub scan: &'a Matcher<'a>,
-    pub index: usize,
+    index: usize,
     /// The one defect in question, when the filter is run on findings.
     defect: Option<usize>,
 }
@@ -67,6 +67,16 @@ impl<'a> Matcher<'a> {
 
     /// Those of a block of messages that pass.
     pub(super) fn messages_passing(&self, test: &Test, first: usize, mut among: u64) -> u64 {
+        // A loop for each of the commonest tests leaves nothing to decide inside it.
+        match test.field.reader {
+            Reader::Message(OfMessage::Frame) => {
+                return keep(among, |bit| self.ask_message(test, OfMessage::Frame, first + bit, None));
+            }
+            Reader::Message(OfMessage::Time) => {
+                return keep(among, |bit| self.ask_message(test, OfMessage::Time, first + bit, None));
+            }
+            _ => {}
+        }
         if matches!(test.field.reader, Reader::Each(_, OfMessage::Faulty(_))) {
             among &=
                 self.capture.audit.faulty_among(first..first + 64).fold(0, |faulty, it| faulty | 1 << (it - first));
@@ -106,12 +116,16 @@ impl<'a> Matcher<'a> {
         read(&CallFacts { scan: self, entry, summary: OnceCell::new() }, &mut |value| test.accepts(&value))
     }
 
-    #[inline]
+    #[inline(always)]
     fn ask_message(&self, test: &Test, read: OfMessage, index: usize, defect: Option<usize>) -> bool {
         let (facts, probe) = (MessageFacts { scan: self, index, defect }, &mut |value| test.accepts(&value));
+        let rows = &self.capture.rows;
         match read {
+            OfMessage::Frame => test.accepts(&Value::Integer(rows.frame(index))),
+            OfMessage::Time => test.accepts(&Value::Time(rows.time(index))),
+            OfMessage::Circuit => rows.circuit(index).is_some_and(|cic| test.accepts(&Value::Integer(cic.into()))),
             OfMessage::Own(read) | OfMessage::Faulty(read) => read(&facts, probe),
-            OfMessage::OfKind(read) => self.remembered(test, self.capture.rows.kind(index), || read(&facts, probe)),
+            OfMessage::OfKind(read) => self.remembered(test, rows.kind(index), || read(&facts, probe)),
             OfMessage::Tree => facts.read(|message| search_tree(&message.describe(), &test.path, probe)),
         }
     }
@@ -140,7 +154,7 @@ impl<'a> Matcher<'a> {
 }
 
 impl Test {
-    #[inline]
+    #[inline(always)]
     fn accepts(&self, value: &Value) -> bool {
         match &self.comparison {
             Some((operator, wanted)) => wanted.accepts(*operator, value),

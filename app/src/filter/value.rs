@@ -16,6 +16,7 @@ use crate::text::timestamp;
 /// Two numbers that agree in this many last digits differ only by a country or trunk prefix.
 const NATIONAL_DIGITS: usize = 9;
 const LONGEST_PREFIX: usize = 4;
+const SECOND: i64 = 1_000_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -54,6 +55,7 @@ impl Kind {
 }
 
 impl Operator {
+    #[inline]
     fn holds(self, order: Ordering) -> bool {
         match self {
             Operator::Equal | Operator::Contains => order.is_eq(),
@@ -84,7 +86,8 @@ pub(super) enum Wanted {
     Integer(u64),
     Duration(Duration),
     Instant(Time),
-    TimeOfDay(civil::Time, TimeZone),
+    /// In nanoseconds since midnight.
+    TimeOfDay(i64, TimeZone),
     Number(Digits),
     Prefix(Digits),
     Nodes(Vec<Node>),
@@ -137,7 +140,9 @@ fn time(text: &str, zone: TimeZone) -> Option<Wanted> {
         return Some(Wanted::Instant(Time::from_unix_nanos(instant.as_nanosecond().try_into().ok()?)));
     }
     let padding = if text.find(':')? == 1 { "0" } else { "" };
-    Some(Wanted::TimeOfDay(format!("{padding}{text}").parse().ok()?, zone))
+    let since_midnight =
+        format!("{padding}{text}").parse::<civil::Time>().ok()?.duration_since(civil::Time::midnight());
+    Some(Wanted::TimeOfDay(since_midnight.as_nanos() as i64, zone))
 }
 
 fn number(text: &str) -> Option<Wanted> {
@@ -156,7 +161,11 @@ fn nodes(text: &str, options: &Options) -> Option<Wanted> {
     (!nodes.is_empty()).then_some(Wanted::Nodes(nodes))
 }
 
+#[inline]
 fn same_number(one: Digits, other: Digits) -> bool {
+    if one.ending() != other.ending() {
+        return false;
+    }
     let significant = |number: Digits| number.skip(number.iter().take_while(|&digit| digit == 0).count());
     let mut pair = [one, other].map(significant);
     pair.sort_by_key(|number| number.len());
@@ -195,6 +204,7 @@ impl Wanted {
         wanted.ok_or_else(|| format!("{typed:?} is not {what}"))
     }
 
+    #[inline(always)]
     pub(super) fn accepts(&self, operator: Operator, value: &Value) -> bool {
         let contains = operator == Operator::Contains;
         match (value, self) {
@@ -202,7 +212,9 @@ impl Wanted {
             (Value::Duration(value), Wanted::Duration(wanted)) => operator.holds(value.cmp(wanted)),
             (Value::Time(value), Wanted::Instant(wanted)) => operator.holds(value.cmp(wanted)),
             (Value::Time(value), Wanted::TimeOfDay(wanted, zone)) => {
-                operator.holds(zone.to_datetime(timestamp(*value)).time().cmp(wanted))
+                let offset = if *zone == TimeZone::UTC { 0 } else { zone.to_offset(timestamp(*value)).seconds() };
+                let local = value.unix_nanos().saturating_add(i64::from(offset) * SECOND);
+                operator.holds(local.rem_euclid(86_400 * SECOND).cmp(wanted))
             }
             (Value::Digits(value), Wanted::Number(wanted)) => {
                 same_number(value.without_stop(), wanted.without_stop()) || contains && value.contains(*wanted)
@@ -211,12 +223,19 @@ impl Wanted {
             (Value::Node(value), Wanted::Nodes(wanted)) => wanted.contains(value),
             (Value::Requirement(value), Wanted::Requirements(wanted)) => wanted.contains(value),
             (Value::Flag(value), Wanted::Flag(wanted)) => value == wanted,
-            (Value::Text(value), Wanted::Words(wanted)) if contains => has_words(&value.to_lowercase(), wanted),
-            (Value::Text(value), Wanted::Text(wanted) | Wanted::Decoded(wanted)) if contains => {
-                value.to_lowercase().contains(wanted)
-            }
-            (Value::Text(value), Wanted::Text(wanted) | Wanted::Words(wanted)) => value.to_lowercase() == *wanted,
-            (Value::Text(value), Wanted::Decoded(wanted)) => {
+            (Value::Text(value), _) => self.accepts_text(operator, value),
+            _ => false,
+        }
+    }
+
+    fn accepts_text(&self, operator: Operator, value: &str) -> bool {
+        let contains = operator == Operator::Contains;
+        match self {
+            Wanted::Words(wanted) if contains => has_words(&value.to_lowercase(), wanted),
+            Wanted::Text(wanted) | Wanted::Decoded(wanted) if contains => value.to_lowercase().contains(wanted),
+            Wanted::Text(wanted) | Wanted::Words(wanted) if value.is_ascii() => value.eq_ignore_ascii_case(wanted),
+            Wanted::Text(wanted) | Wanted::Words(wanted) => value.to_lowercase() == *wanted,
+            Wanted::Decoded(wanted) => {
                 let value = value.trim().to_lowercase();
                 let parts = value.strip_suffix(')').and_then(|value| value.rsplit_once(" ("));
                 let (name, code) = parts.unwrap_or((&value, &value));

@@ -2,20 +2,21 @@
 
 use std::sync::mpsc;
 
-use trunkscope_dissectors::{Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Time};
+use trunkscope_dissectors::{Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Span, Time};
 
 use super::{Ending, Files, Receiver, Status};
 
 /// A batch stays within a core's own cache.
 const FRAMES: usize = 1_024;
 const BYTES: usize = 256 << 10;
-const BATCHES_AHEAD: usize = 6;
+const BATCHES_AHEAD: usize = 8;
+const FORESEEN: usize = 32;
 
 enum Event {
-    /// With the length of its carrier.
-    Message(Envelope, u32),
+    /// With the place of its carrier.
+    Message(Envelope, Span),
     /// A message that is the last of its frame.
-    LastMessage(Envelope, u32),
+    LastMessage(Envelope, Span),
     Frame(u64, Time),
     Notice(Notice),
     Loss(Loss),
@@ -30,15 +31,15 @@ struct Batch {
 impl Sink for Batch {
     #[inline]
     fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
-        self.events.push(Event::Message(*envelope, carrier.len() as u32));
+        self.events.push(Event::Message(*envelope, Span::new(self.carriers.len(), carrier.len())));
         self.carriers.extend_from_slice(carrier);
     }
 
     #[inline]
     fn frame_seen(&mut self, frame: u64, time: Time) {
         match self.events.last_mut() {
-            Some(last @ &mut Event::Message(envelope, len)) if (envelope.frame, envelope.time) == (frame, time) => {
-                *last = Event::LastMessage(envelope, len)
+            Some(last @ &mut Event::Message(envelope, carrier)) if (envelope.frame, envelope.time) == (frame, time) => {
+                *last = Event::LastMessage(envelope, carrier)
             }
             _ => self.events.push(Event::Frame(frame, time)),
         }
@@ -55,20 +56,28 @@ impl Sink for Batch {
 
 impl Batch {
     fn empty_into(&mut self, sink: &mut impl Sink) {
-        let mut carriers = &self.carriers[..];
-        for event in &self.events {
-            match event {
-                Event::Message(envelope, len) | Event::LastMessage(envelope, len) => {
-                    let (carrier, rest) = carriers.split_at(*len as usize);
-                    carriers = rest;
-                    sink.message(envelope, carrier);
-                    if matches!(event, Event::LastMessage(..)) {
-                        sink.frame_seen(envelope.frame, envelope.time);
-                    }
+        let mut messages = Vec::with_capacity(FORESEEN);
+        for events in self.events.chunks(FORESEEN) {
+            messages.clear();
+            messages.extend(events.iter().filter_map(|event| match event {
+                Event::Message(envelope, carrier) | Event::LastMessage(envelope, carrier) => {
+                    Some((envelope, envelope.payload.of(carrier.of(&self.carriers))))
                 }
-                Event::Frame(frame, time) => sink.frame_seen(*frame, *time),
-                Event::Notice(notice) => sink.notice(notice.clone()),
-                Event::Loss(loss) => sink.loss(*loss),
+                _ => None,
+            }));
+            sink.foresee(&messages);
+            for event in events {
+                match event {
+                    Event::Message(envelope, carrier) | Event::LastMessage(envelope, carrier) => {
+                        sink.message(envelope, carrier.of(&self.carriers));
+                        if matches!(event, Event::LastMessage(..)) {
+                            sink.frame_seen(envelope.frame, envelope.time);
+                        }
+                    }
+                    Event::Frame(frame, time) => sink.frame_seen(*frame, *time),
+                    Event::Notice(notice) => sink.notice(notice.clone()),
+                    Event::Loss(loss) => sink.loss(*loss),
+                }
             }
         }
         self.events.clear();

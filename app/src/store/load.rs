@@ -175,6 +175,10 @@ impl Sink for Loader<'_> {
         self.engine.frame_seen(frame, time);
     }
 
+    fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
+        self.engine.foresee(messages);
+    }
+
     fn notice(&mut self, notice: Notice) {
         self.engine.notice(notice);
     }

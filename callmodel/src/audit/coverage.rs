@@ -70,6 +70,7 @@ pub(crate) struct Coverage {
     nodes: HashMap<Node, Reach>,
     losses: HashMap<Scope, Stretches>,
     loss_count: usize,
+    changes: u64,
     /// When each switch sent an error report with no transaction ID, which may be about any of its calls.
     reports: HashMap<Node, Stretches>,
     /// Circuits heard from one end only, between nodes that seem to use links that are not tapped.
@@ -77,12 +78,18 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
+    /// A count that tells whether a copy is still current.
+    pub(crate) fn changes(&self) -> u64 {
+        self.changes
+    }
+
     pub(crate) fn saw(&mut self, from: Node, to: Node, link: LinkId, frame: u64) {
         if self.path_count < limits::PATHS {
             let path = self.paths.entry((from, to)).or_insert(Path { links: SmallVec::new(), first_frame: frame });
             if let Err(at) = path.links.binary_search(&link) {
                 path.links.insert(at, link);
                 self.path_count += 1;
+                self.changes += 1;
                 for node in [from, to] {
                     self.nodes
                         .entry(node)
@@ -97,12 +104,13 @@ impl Coverage {
     /// A message of a switch's service protocol, which the switch has `sent` or received.
     pub(crate) fn saw_service(&mut self, switch: Node, sent: bool) {
         if let Some(reach) = self.nodes.get_mut(&switch) {
-            reach.service[usize::from(sent)] = true;
+            self.changes += u64::from(!std::mem::replace(&mut reach.service[usize::from(sent)], true));
         }
     }
 
     pub(crate) fn saw_unaddressed_report(&mut self, switch: Node, time: Time) {
         if self.nodes.contains_key(&switch) {
+            self.changes += 1;
             let reports = self.reports.entry(switch).or_default();
             // When there are too many, the oldest two become one stretch, which withholds more and never less.
             if reports.0.len() >= limits::UNADDRESSED_REPORTS
@@ -136,6 +144,7 @@ impl Coverage {
 
     fn add_loss(&mut self, scope: Scope, from: Time, to: Time) {
         let (from, to) = (from.min(to), from.max(to));
+        self.changes += 1;
         if self.loss_count < limits::LOSSES {
             self.loss_count += 1;
             self.losses.entry(scope).or_default().add(from, to);

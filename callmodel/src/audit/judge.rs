@@ -1,5 +1,6 @@
 //! What the checks of a finished call write their verdicts with.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use smallvec::SmallVec;
@@ -98,10 +99,16 @@ macro_rules! expect {
         if holds {
             $judge.pass($rules);
         } else {
-            $judge.fail($spot, $rules, format!($expected), format!($seen $(, $argument)*));
+            $judge.fail($spot, $rules, $crate::audit::words(format_args!($expected)), $crate::audit::words(format_args!($seen $(, $argument)*)));
         }
         holds
     }};
+}
+
+/// A text with nothing filled in takes no memory.
+#[cold]
+pub(crate) fn words(text: std::fmt::Arguments<'_>) -> Cow<'static, str> {
+    text.as_str().map_or_else(|| text.to_string().into(), Cow::Borrowed)
 }
 
 pub(crate) struct Judge<'a> {
@@ -149,7 +156,13 @@ impl<'a> Judge<'a> {
 
     #[inline]
     pub(crate) fn pass(&mut self, rules: Rules<'_>) {
-        self.applied(rules).for_each(|rule| self.ledger.pass(rule, self.call));
+        let mut pass = |&rule: &RuleId| {
+            if self.families.contains(rule.requirement().family) {
+                self.ledger.pass(rule, self.call);
+            }
+        };
+        rules.own.iter().for_each(&mut pass);
+        rules.general.iter().for_each(pass);
     }
 
     /// Counts a pass for a rule whose breach is found elsewhere, such as at a deadline.
@@ -162,7 +175,17 @@ impl<'a> Judge<'a> {
     }
 
     #[cold]
-    pub(crate) fn fail(&mut self, spot: Spot, rules: Rules<'_>, expected: String, seen: String) {
+    pub(crate) fn fail(
+        &mut self,
+        spot: Spot,
+        rules: Rules<'_>,
+        expected: impl Into<Cow<'static, str>>,
+        seen: impl Into<Cow<'static, str>>,
+    ) {
+        self.record(spot, rules, expected.into(), seen.into());
+    }
+
+    fn record(&mut self, spot: Spot, rules: Rules<'_>, expected: Cow<'static, str>, seen: Cow<'static, str>) {
         // The end of a capture proves nothing about a message that was not yet due.
         // Nor does silence on a circuit's direction that the capture does not see.
         let is_unseen = |missing: Missing| missing.is_isup() && !self.coverage.sees(missing.from, missing.to);

@@ -41,6 +41,15 @@ impl Ledger {
         }
     }
 
+    /// As `absorb`, but with no copy of the longer list of findings.
+    pub(crate) fn merge(&mut self, mut other: Ledger) {
+        if other.findings.len() > self.findings.len() {
+            other.findings.splice(..0, self.findings.drain(..));
+            self.findings = std::mem::take(&mut other.findings);
+        }
+        self.absorb(&other);
+    }
+
     /// Adds what was found while it was still open whether its family applies.
     pub(crate) fn absorb(&mut self, other: &Ledger) {
         for (tally, more) in self.tallies.iter_mut().zip(&other.tallies) {

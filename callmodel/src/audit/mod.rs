@@ -11,7 +11,7 @@ mod report;
 pub(crate) use coverage::{Coverage, Reliance, Witness};
 pub use finding::{Basis, Finding, Missing, Severity};
 pub(crate) use finding::{Breach, Mark};
-pub(crate) use judge::{Judge, Rules, Spot};
+pub(crate) use judge::{Judge, Rules, Spot, words};
 pub(crate) use ledger::Ledger;
 pub(crate) use notices::Notices;
 pub use report::{Report, Standing, Verdict};

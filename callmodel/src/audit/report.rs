@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use trunkscope_dissectors::Notice;
 
 use super::ledger::Tally;
-use super::{Coverage, Finding, Ledger};
+use super::{Coverage, Finding, Ledger, Reliance};
 use crate::{Families, OperatorSwitch, Pool, Profile, RuleId, SwitchReport, Visibility, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,38 +93,39 @@ impl Report {
         let Ledger { mut tallies, findings, .. } = ledger;
         let filled_at = findings.get(limits::FINDINGS - 1).map(|last| last.0.frame);
         let mut waived = vec![0; tallies.len()];
-        let (mut explained, mut standing) = (HashSet::default(), Vec::new());
-        for (finding, reliance) in findings {
-            let rules = || finding.also.iter().chain([&finding.rule]).map(|rule| rule.index());
-            if let Some(reliance) = reliance.filter(|reliance| {
+        let mut explained = HashSet::default();
+        let stands = |(finding, reliance): (Finding, Option<Reliance>)| {
+            let is_unproven = |reliance: &Reliance| {
                 coverage.lost_during(reliance, finding.culprit) || !coverage.sees_both_ways(reliance.witness)
-            }) {
-                for index in rules() {
-                    tallies[index].failed_kept -= 1;
-                    tallies[index].silenced += 1;
-                }
-                let notice = coverage.one_way_notice(reliance.witness);
-                let room = explained.len() < limits::NOTICES;
-                self.notices.extend(notice.filter(|notice| room && explained.insert(notice.text.clone())));
-            } else {
-                standing.push(finding);
+            };
+            let Some(reliance) = reliance.filter(is_unproven) else { return Some(finding) };
+            for rule in finding.also.iter().chain([&finding.rule]) {
+                tallies[rule.index()].failed_kept -= 1;
+                tallies[rule.index()].silenced += 1;
             }
-        }
-        group_into_defects(&mut standing);
+            let notice = coverage.one_way_notice(reliance.witness);
+            let room = explained.len() < limits::NOTICES;
+            self.notices.extend(notice.filter(|notice| room && explained.insert(notice.text.clone())));
+            None
+        };
+        // There can be many findings, so each step here works in place.
+        self.findings = findings.into_iter().filter_map(stands).collect();
+        group_into_defects(&mut self.findings);
         // A waiver of the most specific requirement covers the whole defect.
         let mut lead = (0, None);
-        for mut finding in standing {
+        let is_waived = |finding: &mut Finding| {
             let own = profile.waiver(finding.rule, finding.culprit);
             lead = if lead.0 == finding.defect { lead } else { (finding.defect, own) };
             finding.waiver = own.or(lead.1).map(str::to_owned);
-            if finding.waiver.is_some() {
-                finding.also.iter().chain([&finding.rule]).for_each(|rule| waived[rule.index()] += 1);
-                self.waived.push(finding);
-            } else {
-                self.findings.push(finding);
-            }
+            finding.waiver.is_some()
+        };
+        self.waived = self.findings.extract_if(.., is_waived).collect();
+        for finding in &self.waived {
+            finding.also.iter().chain([&finding.rule]).for_each(|rule| waived[rule.index()] += 1);
         }
-        group_into_defects(&mut self.findings);
+        if !self.waived.is_empty() {
+            group_into_defects(&mut self.findings);
+        }
         group_into_defects(&mut self.waived);
 
         let unkept: u64 = tallies.iter().map(|tally| tally.failed_unkept).sum();
@@ -175,7 +176,7 @@ fn verdict(rule: RuleId, tally: &Tally, families: Families, profile: &Profile) -
 
 /// Sorts findings into capture order, and numbers as one defect those that say the same about one message.
 fn group_into_defects(findings: &mut [Finding]) {
-    findings.sort_by_key(|finding| (finding.message, finding.culprit));
+    findings.sort_by_cached_key(|finding| (finding.message, finding.culprit));
     let mut defects = 0;
     for group in findings.chunk_by_mut(|one, next| (one.message, one.culprit) == (next.message, next.culprit)) {
         for index in 0..group.len() {

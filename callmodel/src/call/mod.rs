@@ -19,6 +19,12 @@ use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 
 use crate::CircuitState;
 
+/// Most calls have one or two parts of a kind, and thousands of calls are open, so no room is kept for more.
+pub(crate) fn push_snugly<T>(parts: &mut Vec<T>, part: T) {
+    parts.reserve_exact(usize::from(parts.len() < 4));
+    parts.push(part);
+}
+
 /// One part of a call, by its place in the outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -198,6 +204,9 @@ impl Call {
     #[inline]
     pub fn push(&mut self, message: u64, envelope: &Envelope, payload: &[u8], placement: Placement) {
         let bytes = Span::new(self.bytes.len(), payload.len());
+        if self.events.len() == self.events.capacity() {
+            self.events.reserve_exact(6.max(self.events.len() / 2));
+        }
         self.bytes.extend_from_slice(payload);
         self.events.push(Event { message, envelope: *envelope, placement, bytes });
     }
@@ -241,6 +250,27 @@ impl Call {
             );
         }
         self.sort();
+    }
+
+    pub(crate) fn warm(&self) {
+        crate::cache::warm(&self.events[..]);
+        crate::cache::warm(&self.bytes[..]);
+        crate::cache::warm(&self.outline.legs[..]);
+        crate::cache::warm(&self.outline.transactions[..]);
+    }
+
+    /// Keeps the buffers for another call, unless they have grown unusually large.
+    pub(crate) fn clear(&mut self) {
+        if self.bytes.capacity() > 4_096 {
+            *self = Call::default();
+        }
+        self.events.clear();
+        self.bytes.clear();
+        self.outline.legs.clear();
+        self.outline.transactions.clear();
+        self.outline.ports.clear();
+        self.routing.clear();
+        self.claims = [0; 2];
     }
 
     /// Puts messages that joined late in their places.

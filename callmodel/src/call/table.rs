@@ -8,7 +8,7 @@ use trunkscope_dissectors::{Message, Time};
 
 use super::{Call, Join, Placement};
 use crate::audit::Mark;
-use crate::limits;
+use crate::{cache, limits};
 
 /// How long a call stays after its last part has ended. Late messages still find it, and by then the longest
 /// deadline of any rule has passed.
@@ -39,8 +39,6 @@ fn has_lingered(leaves: Time, now: Time) -> bool {
 
 #[derive(Clone, Debug, Default)]
 struct Slot {
-    /// 0 for a free slot.
-    serial: u64,
     call: Call,
     /// When it may leave, once no part is open.
     leaves: Option<Time>,
@@ -55,6 +53,8 @@ struct Slot {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Calls {
     slots: Vec<Slot>,
+    /// Of the call in each slot, or 0. They are apart so that asking for a call that has gone is quick.
+    serials: Vec<u64>,
     free: Vec<u32>,
     /// Calls in the order in which they may leave. An entry is stale if the call has been active since.
     lingering: VecDeque<(Time, CallRef)>,
@@ -81,13 +81,15 @@ impl Calls {
     fn occupy(&mut self, serial: u64, mark: Mark) -> CallRef {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Slot::default());
+            self.serials.push(0);
             self.slots.len() as u32 - 1
         });
-        let entry = &mut self.slots[slot as usize];
-        entry.serial = serial;
-        let outline = &mut entry.call.outline;
+        self.serials[slot as usize] = serial;
+        let outline = &mut self.slots[slot as usize].call.outline;
         (outline.first_frame, outline.start, outline.latest) = (mark.frame, mark.time, mark.time);
-        self.newest.drain(..self.newest.len().saturating_sub(NEWEST - 1));
+        if self.newest.len() >= NEWEST {
+            self.newest.pop_front();
+        }
         self.newest.push_back((mark.time, CallRef { slot, serial }));
         CallRef { slot, serial }
     }
@@ -146,6 +148,15 @@ impl Calls {
         Some(whole)
     }
 
+    /// Puts the whole call into `spare`, whose buffers the slot may keep in exchange. Only `remove` may follow.
+    pub(crate) fn hand_over(&mut self, call: CallRef, spare: &mut Call) {
+        match self.whole(call) {
+            Some(Cow::Owned(whole)) => *spare = whole,
+            Some(Cow::Borrowed(_)) => std::mem::swap(&mut self.slots[call.slot as usize].call, spare),
+            None => spare.clear(),
+        }
+    }
+
     /// A copy of the whole call for others to keep, under its number.
     pub(crate) fn export(&self, call: CallRef) -> Option<Call> {
         let mut whole = self.whole(call).filter(|_| !call.is_hidden())?.into_owned();
@@ -154,13 +165,18 @@ impl Calls {
     }
 
     #[inline]
+    pub(crate) fn has(&self, call: CallRef) -> bool {
+        self.serials.get(call.slot as usize) == Some(&call.serial)
+    }
+
+    #[inline]
     fn slot_mut(&mut self, call: CallRef) -> Option<&mut Slot> {
-        self.slots.get_mut(call.slot as usize).filter(|slot| slot.serial == call.serial)
+        self.has(call).then(|| &mut self.slots[call.slot as usize])
     }
 
     #[inline]
     pub(crate) fn get(&self, call: CallRef) -> Option<&Call> {
-        self.slots.get(call.slot as usize).filter(|slot| slot.serial == call.serial).map(|slot| &slot.call)
+        self.has(call).then(|| &self.slots[call.slot as usize].call)
     }
 
     #[inline]
@@ -192,6 +208,22 @@ impl Calls {
         }
     }
 
+    #[inline]
+    pub(crate) fn warm_slot(&self, call: CallRef) {
+        self.slots.get(call.slot as usize).into_iter().for_each(cache::warm);
+    }
+
+    /// Best some time after `warm_slot`.
+    #[inline]
+    pub(crate) fn warm_parts(&self, call: CallRef) {
+        if let Some(Slot { call, .. }) = self.slots.get(call.slot as usize) {
+            cache::warm(&call.outline.legs[..]);
+            cache::warm(&call.outline.transactions[..]);
+            cache::warm_end(&call.events);
+            cache::warm_end(&call.bytes);
+        }
+    }
+
     /// To be called when a part of the call has closed.
     pub(crate) fn part_closed(&mut self, call: CallRef, now: Time) {
         if let Some(slot) = self.slot_mut(call).filter(|slot| !slot.call.outline.is_open()) {
@@ -204,6 +236,8 @@ impl Calls {
     #[inline]
     pub(crate) fn next_over(&mut self, now: Time) -> Option<CallRef> {
         while let Some((_, call)) = self.lingering.pop_front_if(|(leaves, _)| has_lingered(*leaves, now)) {
+            self.lingering.get(3).into_iter().for_each(|next| self.warm_slot(next.1));
+            self.lingering.get(1).into_iter().for_each(|next| self.warm_parts(next.1));
             let root = self.get(call).and_then(|_| self.ancestors(call).last());
             if let Some(root) = root.filter(|&root| self.is_over(root, now)) {
                 return Some(root);
@@ -236,8 +270,9 @@ impl Calls {
 
     /// Every call in the table, oldest first.
     pub(crate) fn all(&self) -> Vec<CallRef> {
-        let used = self.slots.iter().zip(0..).filter(|(entry, _)| entry.serial != 0 && entry.parent.is_none());
-        let mut calls: Vec<CallRef> = used.map(|(entry, slot)| CallRef { slot, serial: entry.serial }).collect();
+        let all = self.serials.iter().zip(0..).map(|(&serial, slot)| CallRef { slot, serial });
+        let is_root = |call: &CallRef| call.serial != 0 && self.slots[call.slot as usize].parent.is_none();
+        let mut calls: Vec<CallRef> = all.filter(is_root).collect();
         calls.sort_unstable_by_key(|call| call.serial);
         calls
     }
@@ -250,17 +285,10 @@ impl Calls {
     /// Frees the slot, keeping its buffers for the next call.
     pub(crate) fn remove(&mut self, call: CallRef) {
         let Some(slot) = self.slot_mut(call) else { return };
-        let Slot { call: mut spent, children, .. } = std::mem::take(slot);
-        if spent.bytes.capacity() <= 4_096 {
-            spent.events.clear();
-            spent.bytes.clear();
-            spent.outline.legs.clear();
-            spent.outline.transactions.clear();
-            spent.outline.ports.clear();
-            spent.routing.clear();
-            spent.claims = [0; 2];
-            slot.call = spent;
-        }
+        slot.call.clear();
+        (slot.leaves, slot.changed, slot.incomplete, slot.parent) = (None, false, false, None);
+        let children = std::mem::take(&mut slot.children);
+        self.serials[call.slot as usize] = 0;
         self.free.push(call.slot);
         children.into_iter().for_each(|(child, _)| self.remove(child));
     }

@@ -56,7 +56,7 @@ impl Circuits {
             let index = match effect.action {
                 Block | HardwareBlock | Unblock if !effect.extent.is_set(offset) => None,
                 Block | ResetDone => self.find_or_add(key, world, mark),
-                _ => self.by_key.get(&key).copied(),
+                _ => self.find(key),
             };
             if let Some(index) = index {
                 Turn::new(&mut self.circuits[index as usize], world, mark, side).take_group_action(effect.action);

@@ -1,5 +1,6 @@
 //! ISUP circuits: a state machine for each, which cuts the traffic into legs and judges the basic procedures.
 
+mod alarms;
 mod call_control;
 mod group;
 mod maintenance;
@@ -10,21 +11,22 @@ mod state;
 mod timers;
 mod turn;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::time::Duration;
 
+use alarms::Alarms;
 use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
 pub use state::CircuitState;
 use state::{Circuit, CircuitKey, Side};
 pub(crate) use timers::Timer;
 use trunkscope_dissectors::isup::Isup;
-use trunkscope_dissectors::{Message, PointCode, Time};
+use trunkscope_dissectors::{Content, Envelope, Message, PointCode, Time};
 use turn::Turn;
 
 use crate::audit::{Mark, Witness};
+use crate::call::Calls;
 use crate::engine::World;
-use crate::{Family, Placement, limits};
+use crate::{Family, Placement, cache, limits};
 
 /// A message sent this soon after one from the other side may have crossed it in flight.
 pub(crate) const CROSSING: Duration = Duration::from_secs(1);
@@ -37,9 +39,16 @@ const HALF_SEEN_CIRCUITS: usize = 3;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Circuits {
     circuits: Vec<Circuit>,
-    by_key: HashMap<CircuitKey, u32>,
-    /// When each circuit next needs its timers looked at. An entry may be earlier than necessary.
-    alarms: BinaryHeap<Reverse<(Time, u32)>>,
+    /// Each circuit's index, in blocks of neighbouring CICs, which keeps the map small enough for the cache.
+    blocks: HashMap<CircuitKey, [u32; BLOCK as usize]>,
+    alarms: Alarms,
+}
+
+const BLOCK: u16 = 16;
+const VACANT: u32 = u32::MAX;
+
+fn block_of(key: CircuitKey) -> (CircuitKey, usize) {
+    (CircuitKey { cic: key.cic / BLOCK, ..key }, usize::from(key.cic % BLOCK))
 }
 
 impl Circuits {
@@ -77,17 +86,42 @@ impl Circuits {
                 Placement { part: leg.part(), accepted, state, timers, from_switch: false },
             );
         }
-        self.set_alarm(index);
+        self.set_alarm(index, world.now);
         if let Some(effect) = group_effect {
             self.apply_to_group(world, mark, key, side, &effect);
         }
     }
 
+    /// Each pass asks for what the next one follows.
+    pub(crate) fn foresee(&self, calls: &Calls, messages: &[(&Envelope, &[u8])]) {
+        let circuit_of = |&(envelope, payload): &(&Envelope, &[u8])| {
+            let label = envelope.label().filter(|_| envelope.content == Content::Isup)?;
+            let (from, to, cic) = (label.origin(), label.destination(), Isup::cic_of(payload, label.variant)?);
+            self.circuits.get(self.find(CircuitKey { low: from.min(to), high: from.max(to), cic })? as usize)
+        };
+        let mut circuits = SmallVec::<[&Circuit; 32]>::new();
+        for circuit in messages.iter().filter_map(circuit_of) {
+            cache::warm(circuit);
+            circuits.push(circuit);
+        }
+        let legs = || circuits.iter().filter_map(|circuit| circuit.leg);
+        legs().for_each(|leg| calls.warm_slot(leg.call));
+        legs().for_each(|leg| calls.warm_parts(leg.call));
+    }
+
+    #[inline]
+    fn find(&self, key: CircuitKey) -> Option<u32> {
+        let (block, place) = block_of(key);
+        Some(self.blocks.get(&block)?[place]).filter(|&index| index != VACANT)
+    }
+
     #[inline]
     fn find_or_add(&mut self, key: CircuitKey, world: &mut World, mark: Mark) -> Option<u32> {
-        if let Some(&index) = self.by_key.get(&key) {
-            return Some(index);
-        }
+        self.find(key).or_else(|| self.add(key, world, mark))
+    }
+
+    #[cold]
+    fn add(&mut self, key: CircuitKey, world: &mut World, mark: Mark) -> Option<u32> {
         if self.circuits.len() >= limits::CIRCUITS {
             world.notices.once("circuits", mark.frame, || {
                 format!("The limit of {} circuits was reached; further ones are not followed.", limits::CIRCUITS)
@@ -96,32 +130,26 @@ impl Circuits {
         }
         let index = self.circuits.len() as u32;
         self.circuits.push(Circuit::new(key, &world.settings));
-        self.by_key.insert(key, index);
+        let (block, place) = block_of(key);
+        self.blocks.entry(block).or_insert([VACANT; _])[place] = index;
         Some(index)
     }
 
     #[inline]
-    fn set_alarm(&mut self, index: u32) {
-        let circuit = &mut self.circuits[index as usize];
-        if let Some(deadline) = circuit.waits.iter().map(|wait| wait.deadline).min().filter(|&at| at < circuit.alarm) {
-            circuit.alarm = deadline;
-            self.alarms.push(Reverse((deadline, index)));
-        }
+    fn set_alarm(&mut self, index: u32, now: Time) {
+        let deadlines = self.circuits[index as usize].waits.iter().map(|wait| wait.deadline);
+        self.alarms.set(index, deadlines.min().unwrap_or(Time::MAX), now);
     }
 
     #[inline]
     pub(crate) fn expire_timers(&mut self, world: &mut World) {
-        while let Some(&Reverse((at, index))) = self.alarms.peek().filter(|alarm| alarm.0.0 < world.now) {
-            self.alarms.pop();
+        while let Some(index) = self.alarms.next_due(world.now) {
             let circuit = &mut self.circuits[index as usize];
-            if circuit.alarm == at {
-                circuit.alarm = Time::MAX;
-                while let Some(position) = circuit.waits.iter().position(|wait| wait.deadline < world.now) {
-                    let wait = circuit.waits.remove(position);
-                    Turn::new(circuit, world, wait.cause, wait.owner).expire(&wait);
-                }
-                self.set_alarm(index);
+            while let Some(position) = circuit.waits.iter().position(|wait| wait.deadline < world.now) {
+                let wait = circuit.waits.remove(position);
+                Turn::new(circuit, world, wait.cause, wait.owner).expire(&wait);
             }
+            self.set_alarm(index, world.now);
         }
     }
 

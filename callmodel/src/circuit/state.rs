@@ -196,8 +196,6 @@ pub(super) struct Circuit {
     pub blocked: BySide<Option<Time>>,
     pub requests: Vec<Request>,
     pub waits: SmallVec<[Wait; 3]>,
-    /// The earliest entry for this circuit among the alarms.
-    pub alarm: Time,
     pub latest: Time,
     pub link: BySide<Option<LinkId>>,
     /// Messages from each side, up to 255.
@@ -228,7 +226,6 @@ impl Circuit {
             blocked: BySide::default(),
             requests: Vec::new(),
             waits: SmallVec::new(),
-            alarm: Time::MAX,
             latest: Time::MIN,
             link: BySide::default(),
             heard: BySide::default(),

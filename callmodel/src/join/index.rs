@@ -1,6 +1,6 @@
 //! Finds the calls at a switch that share the end of a number, without a scan.
 
-use std::collections::VecDeque;
+use std::collections::hash_map::Entry as Slot;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -12,60 +12,104 @@ use crate::limits;
 
 pub(super) type Candidates = SmallVec<[CallRef; 4]>;
 
-type Key = (PointCode, Digits);
+/// The last eight digits of a number, which rule most strangers out before their calls are looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Ending {
+    digits: u32,
+    len: u8,
+}
 
-#[derive(Clone, Debug, Default)]
+impl Ending {
+    fn of(number: Digits) -> Ending {
+        Ending { digits: number.ending(), len: number.len().min(8) as u8 }
+    }
+
+    /// The switch, and the digits that two matching numbers always share.
+    fn key(self, switch: PointCode) -> u64 {
+        let digits = u64::from(self.digits >> (32 - 4 * SIGNIFICANT)) << 8 | u64::from(self.len.min(SIGNIFICANT as u8));
+        u64::from(switch.value) << 32 | (switch.variant as u64) << 28 | digits
+    }
+
+    fn may_match(self, other: Ending) -> bool {
+        (self.digits ^ other.digits).leading_zeros() >= 4 * u32::from(self.len.min(other.len))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    call: CallRef,
+    until: Time,
+    ending: Ending,
+}
+
+#[derive(Clone, Debug)]
 struct Bucket {
-    entries: SmallVec<[(CallRef, Time); 1]>,
+    entries: SmallVec<[Entry; 1]>,
     /// Until then it has had to forget a call that may still count, so nothing in it is the only candidate.
-    crowded_until: Option<Time>,
+    crowded_until: Time,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    buckets: HashMap<Key, Bucket>,
-    lapses: VecDeque<(Time, Key)>,
+    buckets: HashMap<u64, Bucket>,
+    /// When it is next cleared out, and how many entries it has been given since the last time.
+    sweep_at: Time,
+    added: usize,
+    /// Whether no call stays beyond its time.
+    is_brief: bool,
+}
+
+/// Each number once.
+fn endings(numbers: &[Digits]) -> impl Iterator<Item = Ending> {
+    let is_new = |&(position, number): &(usize, &Digits)| !number.is_empty() && !numbers[..position].contains(number);
+    numbers.iter().enumerate().filter(is_new).map(|(_, &number)| Ending::of(number))
 }
 
 impl Index {
+    pub(super) fn brief() -> Index {
+        Index { is_brief: true, ..Index::default() }
+    }
+
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.buckets.is_empty()
     }
 
-    /// The call can be found under each of `numbers` until the time given, and afterwards for as long as it `stays`.
+    /// The call can be found under each of `numbers` at least until the time given, and for as long as it `stays`.
     pub(super) fn add(&mut self, switch: PointCode, numbers: &[Digits], call: CallRef, until: Time) {
-        for (position, number) in numbers.iter().enumerate().filter(|(_, number)| !number.is_empty()) {
-            if numbers[..position].contains(number) {
-                continue;
-            }
-            let key = (switch, number.last(SIGNIFICANT));
-            let bucket = self.buckets.entry(key).or_insert_with(|| {
-                self.lapses.push_back((until, key));
-                Bucket::default()
-            });
-            match bucket.entries.iter_mut().find(|entry| entry.0 == call) {
-                Some(entry) => entry.1 = until,
-                None => bucket.entries.push((call, until)),
+        for ending in endings(numbers) {
+            self.added += 1;
+            let (key, entry) = (ending.key(switch), Entry { call, until, ending });
+            let bucket = match self.buckets.entry(key) {
+                Slot::Occupied(bucket) => bucket.into_mut(),
+                Slot::Vacant(slot) => {
+                    slot.insert(Bucket { entries: SmallVec::from_buf([entry]), crowded_until: Time::MIN });
+                    continue;
+                }
+            };
+            match bucket.entries.iter_mut().rfind(|other| (other.call, other.ending) == (call, ending)) {
+                Some(known) => known.until = until,
+                None => bucket.entries.push(entry),
             }
             if bucket.entries.len() > limits::JOIN_CANDIDATES {
-                bucket.entries.remove(0);
-                bucket.crowded_until = Some(until);
+                // A crowded bucket is not searched, so half can go at once.
+                bucket.entries.drain(..limits::JOIN_CANDIDATES / 2);
+                bucket.crowded_until = until;
             }
         }
     }
 
-    /// Forgets what has lapsed. A bucket with anything left is looked at again at `again`.
+    /// Forgets what has lapsed, but not before `again` if it has just done so.
     #[inline]
     pub(super) fn expire(&mut self, now: Time, again: Time, stays: impl Fn(CallRef) -> bool) {
-        while let Some((_, key)) = self.lapses.pop_front_if(|(until, _)| *until < now && again > now) {
-            let Some(bucket) = self.buckets.get_mut(&key) else { continue };
-            bucket.entries.retain(|&mut (call, until)| until >= now || stays(call));
-            if bucket.entries.is_empty() {
-                self.buckets.remove(&key);
-            } else {
-                self.lapses.push_back((again, key));
-            }
+        // A large index waits for entries in proportion, so that a clock that leaps cannot make this quadratic.
+        if (self.sweep_at < now || self.sweep_at > again) && self.buckets.capacity() <= 64 * self.added + 1_024 {
+            (self.sweep_at, self.added) = (again, 0);
+            self.buckets.retain(|_, bucket| {
+                bucket.entries.retain(|entry| entry.until >= now || stays(entry.call));
+                !bucket.entries.is_empty()
+            });
+            self.buckets.shrink_to(4 * self.buckets.len() + 256);
         }
     }
 
@@ -79,20 +123,25 @@ impl Index {
         matters: impl Fn(CallRef) -> bool,
     ) -> bool {
         let mut sure = true;
-        for number in numbers.iter().filter(|number| !number.is_empty()) {
-            if let Some(bucket) = self.buckets.get_mut(&(switch, number.last(SIGNIFICANT))) {
-                // A crowd under one number does no harm if the other number picks out a few.
-                if bucket.crowded_until.is_some_and(|until| until >= now) {
-                    sure = false;
-                    continue;
-                }
-                bucket.entries.retain(|entry| matters(entry.0));
-                for &(call, _) in &bucket.entries {
-                    if !found.contains(&call) {
-                        found.push(call);
-                    }
-                }
+        for ending in endings(numbers) {
+            let Some(bucket) = self.buckets.get_mut(&ending.key(switch)) else { continue };
+            // A crowd under one number does no harm if the other number picks out a few.
+            if bucket.crowded_until >= now {
+                sure = false;
+                continue;
             }
+            let is_crowding = bucket.entries.len() > limits::JOIN_CANDIDATES / 2;
+            bucket.entries.retain(|entry| {
+                if self.is_brief && entry.until < now {
+                    return false;
+                }
+                let may_match = entry.ending.may_match(ending);
+                let stays = !(may_match || is_crowding) || matters(entry.call);
+                if stays && may_match && !found.contains(&entry.call) {
+                    found.push(entry.call);
+                }
+                stays
+            });
         }
         sure
     }

@@ -21,7 +21,7 @@ use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::{PointCode, Time};
 
 use crate::audit::Mark;
-use crate::call::{CallRef, Calls, Role};
+use crate::call::{CallRef, Calls, Role, push_snugly};
 use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, limits};
 
 /// A switch routes a call, or acts on an instruction, within this time.
@@ -56,7 +56,7 @@ struct Tentative {
     claims: u32,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Joins {
     /// Calls by every number, for the length of the window.
     recent: Index,
@@ -69,6 +69,13 @@ pub(crate) struct Joins {
     /// Transactions that have just ended in connectToSCU.
     handovers: VecDeque<(Time, CallRef, u8)>,
     operator: operator::OperatorLegs,
+}
+
+impl Default for Joins {
+    fn default() -> Joins {
+        let (callers, tentative, sent, announced, handovers, operator) = Default::default();
+        Joins { recent: Index::brief(), callers, tentative, sent, announced, handovers, operator }
+    }
 }
 
 fn keys(numbers: &Numbers) -> [trunkscope_dissectors::Digits; 3] {
@@ -154,7 +161,7 @@ impl Joins {
             leg.operator.role = Some(Role::Onward);
         }
         let index = entry.outline.legs.len() as u8;
-        entry.outline.legs.push(leg);
+        push_snugly(&mut entry.outline.legs, leg);
         if announced.is_none() {
             self.sent.add(iam, call, PartId::Leg(index), now);
         }
@@ -232,14 +239,14 @@ impl Joins {
         if routing(entry, switch).is_none() {
             let mut new = Routing::new(switch, query, now);
             incoming(entry, switch).into_iter().for_each(|(_, leg)| new.learn_numbers(&leg.numbers));
-            entry.routing.push(new);
+            push_snugly(&mut entry.routing, new);
         }
         entry
             .routing
             .iter_mut()
             .filter(|routing| routing.switch == switch)
             .for_each(|routing| (routing.trigger, routing.dialling) = (query.op, false));
-        entry.outline.transactions.push(transaction);
+        push_snugly(&mut entry.outline.transactions, transaction);
         (call, entry.outline.transactions.len() as u8 - 1)
     }
 
@@ -265,11 +272,12 @@ impl Joins {
         }
     }
 
-    fn index(&mut self, routing: &Routing, call: CallRef, now: Time) {
+    fn index(&mut self, routing: &mut Routing, call: CallRef, now: Time) {
         if routing.expects_leg {
             self.recent.add(routing.switch, &routing.called, call, now + JOIN_WINDOW);
         }
-        self.callers.add(routing.switch, &routing.callers, call, now + CALLER_SWEEP);
+        self.callers.add(routing.switch, &routing.callers[routing.indexed_callers..], call, now + CALLER_SWEEP);
+        routing.indexed_callers = routing.callers.len().min(routing::REMEMBERED - 1);
     }
 
     /// More digits have come for an incoming leg.
@@ -303,7 +311,7 @@ impl Joins {
         mark: Mark,
         fit: impl Fn(&Call) -> Option<(Fit, Join)>,
     ) -> (CallRef, Option<Join>) {
-        let (mut candidates, exists) = (Candidates::new(), |call| calls.get(call).is_some());
+        let (mut candidates, exists) = (Candidates::new(), |call| calls.has(call));
         let waits = |call| {
             calls.get(call).is_some_and(|call| match routing(call, switch) {
                 Some(routing) => routing.expects_leg,
@@ -312,15 +320,12 @@ impl Joins {
         };
         let all_recent = self.recent.find(switch, &keys(numbers), mark.time, &mut candidates, waits);
         let all_callers = self.callers.find(switch, &keys(numbers)[1..], mark.time, &mut candidates, exists);
-        let mut fitting: smallvec::SmallVec<[(Fit, Join, CallRef); 2]> = (candidates.into_iter())
-            .filter_map(|call| {
-                calls
-                    .get(call)
-                    .filter(|entry| entry.outline.part_count() < limits::PARTS_PER_CALL)
-                    .and_then(&fit)
-                    .map(|(fit, join)| (fit, join, call))
-            })
-            .collect();
+        let mut fitting = smallvec::SmallVec::<[(Fit, Join, CallRef); 2]>::new();
+        for &call in &candidates {
+            if let Some((fit, join)) = calls.get(call).filter(|_| calls.has_room(call)).and_then(&fit) {
+                fitting.push((fit, join, call));
+            }
+        }
         let best = fitting.iter().map(|fitting| fitting.0).max();
         fitting.retain(|fitting| Some(fitting.0) == best);
         for &(.., call) in &fitting {
@@ -366,7 +371,7 @@ impl Joins {
         }
         self.operator.expire(calls, now);
         self.recent.expire(now, now + JOIN_WINDOW, |_| false);
-        self.callers.expire(now, now + CALLER_SWEEP, |call| calls.get(call).is_some());
+        self.callers.expire(now, now + CALLER_SWEEP, |call| calls.has(call));
     }
 
     /// The serial from which call numbers may still change.

@@ -64,7 +64,7 @@ impl OperatorLegs {
 
     #[inline]
     pub(super) fn expire(&mut self, calls: &Calls, now: Time) {
-        self.originations.expire(now, now + CALLER_SWEEP, |call| calls.get(call).is_some());
+        self.originations.expire(now, now + CALLER_SWEEP, |call| calls.has(call));
     }
 
     /// The live OSNC legs into `switch` that may be this caller's, and whether that is all of them.

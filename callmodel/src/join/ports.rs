@@ -19,6 +19,8 @@ type Showing = (Time, CallRef, PartId);
 pub(super) struct Iams {
     by_digest: HashMap<u64, SmallVec<[Showing; 1]>>,
     order: VecDeque<(Time, u64)>,
+    /// In a capture with no PSN nothing is ever claimed, so they are indexed only then.
+    unindexed: VecDeque<(u64, Showing)>,
 }
 
 /// An embedded IAM may be padded with zeros.
@@ -29,31 +31,40 @@ fn digest(iam: &[u8]) -> u64 {
 
 impl Iams {
     pub(super) fn add(&mut self, iam: &[u8], call: CallRef, part: PartId, now: Time) {
-        while let Some((_, old)) =
-            self.order.pop_front_if(|entry| entry.0 + JOIN_WINDOW < now || entry.0 > now + JOIN_WINDOW)
-        {
+        let is_stale = |time: Time| time + JOIN_WINDOW < now || time > now + JOIN_WINDOW;
+        while self.unindexed.pop_front_if(|entry| is_stale(entry.1.0)).is_some() {}
+        while let Some((_, old)) = self.order.pop_front_if(|entry| is_stale(entry.0)) {
             if self
                 .by_digest
                 .get(&old)
                 .and_then(|shown| shown.last())
-                .is_some_and(|last| last.0 + JOIN_WINDOW < now || last.0 > now)
+                .is_some_and(|last| is_stale(last.0) || last.0 > now)
             {
                 self.by_digest.remove(&old);
             }
         }
-        let digest = digest(iam);
-        let shown = self.by_digest.entry(digest).or_default();
-        if shown.len() >= limits::JOIN_CANDIDATES {
-            shown.remove(0);
+        self.unindexed.push_back((digest(iam), (now, call, part)));
+    }
+
+    fn index(&mut self) {
+        for (digest, showing) in self.unindexed.drain(..) {
+            let shown = self.by_digest.entry(digest).or_default();
+            if shown.len() >= limits::JOIN_CANDIDATES {
+                shown.remove(0);
+            }
+            shown.push(showing);
+            self.order.push_back((showing.0, digest));
         }
-        shown.push((now, call, part));
-        self.order.push_back((now, digest));
     }
 
     /// The one call that has shown this IAM.
     #[inline]
     pub(super) fn claim(&mut self, calls: &Calls, iam: &[u8], now: Time) -> Option<(CallRef, Join)> {
-        let digest = Some(iam).filter(|_| !self.by_digest.is_empty()).map(digest)?;
+        if self.by_digest.is_empty() && self.unindexed.is_empty() {
+            return None;
+        }
+        self.index();
+        let digest = digest(iam);
         let shown = self.by_digest.get_mut(&digest)?;
         shown.retain(|entry| now <= entry.0 + JOIN_WINDOW && calls.has_room(entry.1));
         let &(_, call, to) = shown.last().filter(|last| shown.iter().all(|other| other.1 == last.1))?;

@@ -18,6 +18,8 @@ pub(crate) struct Routing {
     pub member: Option<u64>,
     /// Every calling and charge number that the call has had.
     pub callers: SmallVec<[Digits; 2]>,
+    /// How many of those the call can be found under already.
+    pub indexed_callers: usize,
     /// Every number dialled or instructed.
     pub called: SmallVec<[Digits; 4]>,
     pub latest: Time,
@@ -29,9 +31,12 @@ pub(crate) struct Routing {
     pub trigger: Op,
 }
 
+/// Numbers of each kind. Beyond this the second oldest makes room.
+pub(super) const REMEMBERED: usize = 12;
+
 fn remember<const N: usize>(known: &mut SmallVec<[Digits; N]>, digits: Digits) {
     if !digits.is_empty() && !known.contains(&digits) {
-        if known.len() >= 12 {
+        if known.len() >= REMEMBERED {
             known.remove(1);
         }
         known.push(digits);
@@ -52,6 +57,7 @@ impl Routing {
             user,
             member: trunk_member(query),
             callers,
+            indexed_callers: 0,
             called,
             latest: time,
             expects_leg: true,

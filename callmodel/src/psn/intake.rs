@@ -204,7 +204,7 @@ impl Switch {
         let has_room = self.intake.seats.len() < limits::PORTS || self.intake.seats.contains_key(&port.port);
         let ports = &mut calls.get_mut(call)?.outline.ports;
         let seat = Seat { call, index: ports.len() as u8 };
-        ports.push(port.clone());
+        crate::call::push_snugly(ports, port.clone());
         if !has_room {
             calls.set_incomplete(call);
         }

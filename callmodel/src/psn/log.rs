@@ -13,8 +13,8 @@ use trunkscope_dissectors::{Node, Span, Time};
 use super::intake::Seat;
 use super::{DEADLINE, real};
 use crate::audit::{Mark, Spot};
-use crate::limits;
 use crate::story::CROSSING;
+use crate::{cache, limits};
 
 /// A member advance can come this long after its Connect.
 const MEMORY: Duration = Duration::from_secs(40);
@@ -233,6 +233,8 @@ impl Log {
 
     pub(super) fn next_due(&mut self, is_due: impl Fn(Time) -> bool) -> Option<u64> {
         self.get(self.cursor).filter(|item| is_due(item.mark.time))?;
+        self.get(self.cursor + 4).into_iter().for_each(cache::warm);
+        self.get(self.cursor + 2).into_iter().for_each(|soon| cache::warm(&*soon.bytes));
         self.cursor += 1;
         Some(self.cursor - 1)
     }
@@ -242,6 +244,7 @@ impl Log {
         while self.first < self.cursor
             && (self.items[0].mark.time + MEMORY < latest || self.items.len() > limits::PSN_BACKLOG)
         {
+            self.items.get(4).into_iter().for_each(cache::warm);
             for key in self.items.pop_front().iter().flat_map(keys) {
                 let Some(list) = self.index.get_mut(&key) else { continue };
                 list.pop_front_if(|seq| *seq == self.first);
@@ -352,9 +355,12 @@ impl Log {
             let age = if is_error || !is_open { seq as i64 } else { -(seq as i64) };
             Some(((closeness, same_session, is_fresh, (asked.fate > Fate::Flawed) == is_error, age), seq, !is_open))
         };
-        let candidates =
-            keys.into_iter().flatten().flat_map(|key| self.listed(key)).filter(|entry| !entry.1.reading.from_switch);
-        candidates.filter_map(rank).max_by_key(|ranked| ranked.0).map(|(_, seq, again)| (seq, again))
+        let best = |keys: &[Option<Key>]| {
+            let candidates = keys.iter().flatten().flat_map(|&key| self.listed(key));
+            candidates.filter(|entry| !entry.1.reading.from_switch).filter_map(rank).max_by_key(|ranked| ranked.0)
+        };
+        // A busy link has many primitives with each tag, and none for another port is as close as 3.
+        best(&keys[..1]).filter(|ranked| ranked.0.0 >= 3).or_else(|| best(&keys)).map(|(_, seq, again)| (seq, again))
     }
 
     /// The primitive, of the last datagram for its port, that `item` is a copy of.
@@ -397,7 +403,9 @@ impl Log {
         }
         for key in keys(&item) {
             let list = self.index.entry(key).or_default();
-            list.drain(..list.len().saturating_sub(DEPTH - 1));
+            if list.len() >= DEPTH {
+                list.pop_front();
+            }
             list.push_back(seq);
         }
         self.items.push_back(item);

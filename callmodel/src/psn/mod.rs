@@ -166,10 +166,10 @@ impl Switches {
 
     /// Judges what ties a call's ports to its ISUP legs and CAIN transactions.
     pub(crate) fn judge_call(&mut self, world: &World, call: crate::call::CallRef) {
-        let Some(whole) = world.calls.whole(call).filter(|_| !self.all.is_empty() && !world.calls.overflowed(call))
-        else {
+        if self.all.is_empty() || world.calls.overflowed(call) {
             return;
-        };
+        }
+        let Some(whole) = world.calls.whole(call) else { return };
         if let Some(switch) = whole.outline.ports.first().and_then(|port| self.all.get_mut(&port.switch)) {
             let office = Office { profile: &world.settings.profile, switch: switch.address };
             let mut judge = judge(&mut switch.ledger, world, switch.address, Some(call.serial), whole.outline.start);

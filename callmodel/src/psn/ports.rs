@@ -53,7 +53,7 @@ pub(crate) struct Circle {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ports {
-    agents: HashMap<Port, Agent>,
+    agents: HashMap<Port, Box<Agent>>,
     /// Those that are not idle, as far as we know.
     pub(super) busy: BTreeSet<Port>,
     pub(super) connections: HashMap<u64, Connection>,
@@ -71,7 +71,7 @@ pub(crate) struct Ports {
 
 impl Ports {
     pub(crate) fn agent(&self, port: Port) -> &Agent {
-        self.agents.get(&port).unwrap_or(&UNKNOWN)
+        self.agents.get(&port).map_or_else(|| &*UNKNOWN, |agent| agent)
     }
 
     pub(super) fn agent_mut(&mut self, port: Port) -> &mut Agent {

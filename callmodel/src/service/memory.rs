@@ -88,6 +88,13 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
+    /// Whether `take` has a use for an operation that is not the switch's first.
+    pub(super) fn is_concerned_by(op: Op, is_unidirectional: bool) -> bool {
+        matches!(op, Op::Acg | Op::AcgOverflow | Op::AcgGlobalRestore | Op::Update | Op::UpdateRequest)
+            || matches!(op, Op::ActivateServiceFiltering | Op::ServiceFilteringResponse | Op::Result)
+            || op.is_error() && is_unidirectional
+    }
+
     pub(super) fn take(&mut self, invocation: &Invocation<'_>, mark: Mark, call: u64, is_unidirectional: bool) {
         self.first_seen.get_or_insert(mark.time);
         match invocation.op {

@@ -9,6 +9,7 @@ use trunkscope_dissectors::sccp::Sccp;
 use trunkscope_dissectors::tcap::{Package, Tcap, TransactionId};
 use trunkscope_dissectors::{Message, PointCode, Time};
 
+use super::Memory;
 use crate::audit::Mark;
 use crate::call::CallRef;
 use crate::engine::World;
@@ -42,7 +43,7 @@ enum Key {
 #[derive(Clone, Debug, Default)]
 struct Suspects {
     requests: VecDeque<(Time, TransactionRef)>,
-    responses: VecDeque<(Time, TransactionRef)>,
+    response: Option<(Time, TransactionRef)>,
     /// The first few transactions that asked for a notification.
     debtors: Vec<TransactionRef>,
 }
@@ -99,8 +100,8 @@ impl Transactions {
         world.coverage.saw(sender.into(), receiver.into(), message.envelope.link, mark.frame);
 
         let codes = world.settings.profile.codes();
-        let is_ain = tcap.components().any(|component| codes.recognises(&component));
-        let ops = tcap.components().take(16).map(|component| Invocation::parse(component, &codes)).collect();
+        let ops = Invocation::all(tcap, &codes);
+        let is_ain = ops.iter().any(|invocation| codes.recognises(&invocation.component));
         let arrival = Arrival { mark, sender, receiver, sccp, tcap, ops, is_ain };
         if tcap.package == Package::Unidirectional
             && arrival
@@ -159,7 +160,7 @@ impl Transactions {
             now <= since + LONGEST_WAIT && get(world, at).is_some_and(|each| each.waiting == Some(since))
         });
         let answered =
-            suspects.responses.back().filter(|&&(time, at)| now <= time + REPORT_DELAY && get(world, at).is_some());
+            suspects.response.as_ref().filter(|&&(time, at)| now <= time + REPORT_DELAY && get(world, at).is_some());
         if main.parameters.error_cause() == Some(TIMER_EXPIRED) { waiting } else { answered.or(waiting) }
             .map(|suspect| suspect.1)
     }
@@ -233,24 +234,30 @@ impl Transactions {
             && let [query, _] = call.events()
             && call.message(query).kind() == Op::AssistRequestInstructions.name()
         {
-            world.switches.note_refused_assist(
+            world.court.bench(&world.coverage).switches.note_refused_assist(
                 switch,
                 Mark { message: query.message, frame: query.envelope.frame, time: query.envelope.time },
             );
         }
-        let Some(memory) = world.switches.record(switch).map(|record| &mut record.memory) else { return };
+        // Reaching a switch's memory waits for the calls that are being judged, so it is done only with news.
+        let (is_new, World { court, calls, coverage, .. }) = (!self.suspects.contains_key(&switch), world);
+        let mut with_memory = |note: &dyn Fn(&mut Memory)| {
+            court.bench(coverage).switches.record(switch).into_iter().for_each(|record| note(&mut record.memory))
+        };
         for invocation in &arrival.ops {
             let parameters = &invocation.parameters;
-            memory.take(invocation, mark, at.call.serial, is_unidirectional);
+            if is_new || Memory::is_concerned_by(invocation.op, is_unidirectional) {
+                with_memory(&|memory| memory.take(invocation, mark, at.call.serial, is_unidirectional));
+            }
             match (invocation.op, parameters.integer(tag::ECHO_DATA)) {
                 (Op::SendNotification, Some(echo)) => {
                     let earlier = self.by_key.insert(Key::Echo(switch, echo), at);
-                    if earlier.is_some_and(|earlier| earlier != at && world.calls.get(earlier.call).is_some()) {
-                        memory.note_reused_echo(echo);
+                    if earlier.is_some_and(|earlier| earlier != at && calls.has(earlier.call)) {
+                        with_memory(&|memory| memory.note_reused_echo(echo));
                     }
                 }
                 (Op::TerminationNotification, Some(echo)) if !self.by_key.contains_key(&Key::Echo(switch, echo)) => {
-                    memory.note_stray(invocation, mark)
+                    with_memory(&|memory| memory.note_stray(invocation, mark))
                 }
                 (Op::SendToResource, _) => {
                     let block = parameters.block().map(|block| block.element()).filter(|block| block.number == 3);
@@ -265,7 +272,7 @@ impl Transactions {
             if let Some((cause, title)) =
                 parameters.integer(tag::ACG_ENCOUNTERED).and_then(|cause| Some((cause, arrival.sccp.called()?.title?)))
             {
-                memory.controls.take_query(&title, cause, mark);
+                with_memory(&|memory| memory.controls.take_query(&title, cause, mark));
             }
         }
     }
@@ -287,12 +294,12 @@ impl Transactions {
                 .response
                 .or(transaction.waiting.filter(|_| transaction.from_start).map(|since| now.since(since)));
         }
-        let peer_keys = peer
-            .filter(|_| tcap.otid.is_some())
-            .into_iter()
-            .flat_map(|id| [Some(transaction.service), None].map(|service| Key::Peer(switch, service, id)));
-        let own_key = own.filter(|_| transaction.id.is_none()).map(|id| Key::Own(switch, id));
-        self.by_key.extend(own_key.into_iter().chain(peer_keys).map(|key| (key, at)));
+        if let Some(id) = own.filter(|_| transaction.id.is_none()) {
+            self.by_key.insert(Key::Own(switch, id), at);
+        }
+        if let Some(id) = peer.filter(|_| tcap.otid.is_some()) {
+            self.by_key.extend([Some(transaction.service), None].map(|service| (Key::Peer(switch, service, id), at)));
+        }
         transaction.id = transaction.id.or(own);
 
         let notifies = main.is_some_and(|main| {
@@ -345,12 +352,11 @@ impl Transactions {
                 (asks_notice && suspects.debtors.len() < DEBTORS && !suspects.debtors.contains(&at)).then_some(at),
             );
             suspects.requests.extend((asks && from_switch).then_some((now, at)));
-            suspects.responses.extend((ends && !from_switch).then_some((now, at)));
+            suspects.response = (ends && !from_switch).then_some((now, at)).or(suspects.response);
             let is_stale = |&mut (since, at): &mut (Time, TransactionRef)| {
                 now > since + LONGEST_WAIT || get(world, at).is_none_or(|each| each.waiting != Some(since))
             };
             while suspects.requests.pop_front_if(is_stale).is_some() {}
-            suspects.responses.drain(..suspects.responses.len().saturating_sub(1));
         }
         world.coverage.saw_service(switch.into(), from_switch);
         if let Some(main) = main {
@@ -358,7 +364,7 @@ impl Transactions {
         }
         world.calls.part_closed(at.call, world.now);
         if self.by_key.len() > self.sweep_at {
-            self.by_key.retain(|_, at| world.calls.get(at.call).is_some());
+            self.by_key.retain(|_, at| world.calls.has(at.call));
             self.sweep_at = self.by_key.len() * 2 + 1_024;
         }
     }

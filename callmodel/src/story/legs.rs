@@ -19,6 +19,7 @@ pub(crate) struct Signal<'a> {
 }
 
 impl<'a> Signal<'a> {
+    #[inline]
     pub(crate) fn new(mark: Mark, leg: usize, envelope: &Envelope, isup: Isup<'a>) -> Option<Signal<'a>> {
         let (label, kind) = (envelope.label()?, isup.message_type.filter(|_| isup.fault.is_none())?);
         Some(Signal { mark, leg, sender: label.origin(), receiver: label.destination(), kind, isup })

@@ -12,9 +12,10 @@ pub(crate) use dialogue::{Dialogue, Phase, detection_point, event_bits};
 pub(crate) use interaction::Interaction;
 pub(crate) use legs::Signal;
 use trunkscope_dissectors::ain::{Codes, Invocation, Op, Parameters};
+use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::sccp::Sccp;
 use trunkscope_dissectors::tcap::{self, Tcap};
-use trunkscope_dissectors::{Body, PointCode, Span};
+use trunkscope_dissectors::{Body, Content, PointCode, Span};
 
 use crate::audit::{Mark, Spot};
 use crate::{Call, Leg, PartId, Profile};
@@ -160,8 +161,8 @@ impl<'a> Story<'a> {
             profile,
             codes,
             legs: &outline.legs,
-            packages: Vec::new(),
-            signals: Vec::new(),
+            packages: Vec::with_capacity(2),
+            signals: Vec::with_capacity(call.events().len()),
             interactions: Vec::new(),
             triggers_elsewhere: Vec::new(),
         };
@@ -170,52 +171,52 @@ impl<'a> Story<'a> {
         for event in call.events().iter().filter(|event| event.envelope.duplicate.is_none()) {
             let (envelope, placement) = (&event.envelope, event.placement);
             let mark = Mark { message: event.message, frame: envelope.frame, time: envelope.time };
-            match (placement.part, call.message(event).body) {
-                (PartId::Leg(leg), Body::Isup(isup)) => {
-                    story.signals.extend(Signal::new(mark, leg.into(), envelope, isup))
+            if let (PartId::Leg(leg), Content::Isup) = (placement.part, envelope.content) {
+                if let Some(signal) =
+                    Signal::new(mark, leg.into(), envelope, Isup::parse(call.payload(event), envelope.variant()))
+                {
+                    story.signals.push(signal);
                 }
-                (PartId::Transaction(index), Body::Tcap(sccp, tcap)) if placement.accepted => {
-                    let Some(transaction) = outline.transactions.get(usize::from(index)).filter(|each| each.is_ain)
-                    else {
-                        continue;
-                    };
-                    if transaction.switch != switch {
-                        let query = tcap.components().next().filter(|_| tcap.package == tcap::Package::Query);
-                        story
-                            .triggers_elsewhere
-                            .extend(query.map(|query| (transaction.switch, codes.classify(&query), mark)));
-                        continue;
-                    }
-                    let ops: Vec<Invocation<'a>> =
-                        tcap.components().take(16).map(|component| Invocation::parse(component, &codes)).collect();
-                    let main = ops.iter().position(|invocation| invocation.op.is_call_related()).unwrap_or(0);
-                    let mut package = Package {
-                        index: story.packages.len(),
-                        mark,
-                        transaction: index.into(),
-                        from_switch: placement.from_switch,
-                        sender: if placement.from_switch { switch } else { transaction.service },
-                        service: transaction.service,
-                        sccp,
-                        tcap,
-                        kind: tcap.package,
-                        op: ops.get(main).map_or(
-                            if tcap.package == tcap::Package::Abort { Op::Abort } else { Op::Unknown },
-                            |main| main.op,
-                        ),
-                        main,
-                        readable: !envelope.cut_short && !tcap.is_cut() && ops.iter().all(is_whole),
-                        is_cut_short: envelope.cut_short,
-                        ops,
-                        before: dialogues[usize::from(index)],
-                        after: Dialogue::default(),
-                    };
-                    package.after = package.before.take(&package);
-                    dialogues[usize::from(index)] = package.after;
-                    story.packages.push(package);
-                }
-                _ => {}
+                continue;
             }
+            let (PartId::Transaction(index), true, Body::Tcap(sccp, tcap)) =
+                (placement.part, placement.accepted, call.message(event).body)
+            else {
+                continue;
+            };
+            let Some(transaction) = outline.transactions.get(usize::from(index)).filter(|each| each.is_ain) else {
+                continue;
+            };
+            if transaction.switch != switch {
+                let query = tcap.components().next().filter(|_| tcap.package == tcap::Package::Query);
+                story.triggers_elsewhere.extend(query.map(|query| (transaction.switch, codes.classify(&query), mark)));
+                continue;
+            }
+            let ops = Invocation::all(&tcap, &codes);
+            let main = ops.iter().position(|invocation| invocation.op.is_call_related()).unwrap_or(0);
+            let mut package = Package {
+                index: story.packages.len(),
+                mark,
+                transaction: index.into(),
+                from_switch: placement.from_switch,
+                sender: if placement.from_switch { switch } else { transaction.service },
+                service: transaction.service,
+                sccp,
+                tcap,
+                kind: tcap.package,
+                op: ops
+                    .get(main)
+                    .map_or(if tcap.package == tcap::Package::Abort { Op::Abort } else { Op::Unknown }, |main| main.op),
+                main,
+                readable: !envelope.cut_short && !tcap.is_cut() && ops.iter().all(is_whole),
+                is_cut_short: envelope.cut_short,
+                ops,
+                before: dialogues[usize::from(index)],
+                after: Dialogue::default(),
+            };
+            package.after = package.before.take(&package);
+            dialogues[usize::from(index)] = package.after;
+            story.packages.push(package);
         }
         story.interactions = story.find_interactions();
         story

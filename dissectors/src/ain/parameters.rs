@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Codes, Op, tag};
 use crate::Digits;
 use crate::ber::{Class, Element, Elements};
-use crate::tcap::Component;
+use crate::tcap::{Component, Tcap};
 
 /// Elements that follow each other, found by context tag without a second walk.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,9 @@ impl<'a> Parameters<'a> {
         for element in elements {
             if element.class() == Class::Context && element.number < 256 {
                 parameters.present[element.number as usize / 64] |= 1 << (element.number % 64);
+            }
+            if parameters.elements.is_empty() {
+                parameters.elements.reserve_exact(12);
             }
             parameters.elements.push(element);
         }
@@ -146,6 +149,16 @@ impl<'a> Invocation<'a> {
         let set = parts.next().filter(|_| authority == Some(Authority::Nortel));
         let extensions = Parameters::new(set.map(|set| set.children()).unwrap_or_default());
         Invocation { op: codes.classify(&component), component, parameters, authority, extensions }
+    }
+
+    /// Those of a package, up to a number that no sender has a use for.
+    #[inline]
+    pub fn all(tcap: &Tcap<'a>, codes: &Codes) -> Vec<Invocation<'a>> {
+        let mut all = Vec::with_capacity(2);
+        for component in tcap.components().take(16) {
+            all.push(Invocation::parse(component, codes));
+        }
+        all
     }
 
     /// A Return Result has no operation code, but its parameters may tell what it is.

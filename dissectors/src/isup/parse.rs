@@ -18,7 +18,8 @@ pub struct Isup<'a> {
     pub fault: Option<Fault>,
     /// Where the message type octet is.
     pub(super) type_at: usize,
-    slots: SmallVec<[Slot; 12]>,
+    is_known: bool,
+    slots: SmallVec<[Slot; 10]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,13 +74,17 @@ impl<'a> Isup<'a> {
     /// Parses a message that starts with its CIC.
     #[inline]
     pub fn parse(bytes: &'a [u8], variant: Variant) -> Isup<'a> {
+        Isup::parse_from(bytes, 2, Isup::cic_of(bytes, variant), variant)
+    }
+
+    #[inline]
+    pub fn cic_of(bytes: &[u8], variant: Variant) -> Option<u16> {
         let mask = match variant {
             Variant::Ansi => 0x3FFF,
             Variant::Itu => 0x0FFF,
             Variant::Japan => 0x1FFF,
         };
-        let cic = bytes.first_chunk().map(|octets| u16::from_le_bytes(*octets) & mask);
-        Isup::parse_from(bytes, 2, cic, variant)
+        bytes.first_chunk().map(|octets| u16::from_le_bytes(*octets) & mask)
     }
 
     /// Parses a message that starts with its type, as one embedded in another does.
@@ -90,39 +95,51 @@ impl<'a> Isup<'a> {
     #[inline]
     fn parse_from(bytes: &'a [u8], type_at: usize, cic: Option<u16>, variant: Variant) -> Isup<'a> {
         let message_type = bytes.get(type_at).copied().map(MessageType);
-        let mut isup = Isup { bytes, variant, cic, message_type, fault: None, type_at, slots: SmallVec::new() };
-        isup.fault = match message_type {
-            None => Some(Fault::TooShort { needed: type_at + 1, present: bytes.len() }),
-            Some(known) => layout(known, variant).and_then(|layout| isup.find_parameters(layout).err()),
-        };
+        let layout = message_type.and_then(|known| layout(known, variant));
+        let (is_known, slots) = (layout.is_some(), SmallVec::new());
+        let mut isup = Isup { bytes, variant, cic, message_type, fault: None, type_at, is_known, slots };
+        match layout {
+            Some(layout) => isup.find_parameters(layout),
+            None if message_type.is_none() => {
+                isup.fault = Some(Fault::TooShort { needed: type_at + 1, present: bytes.len() })
+            }
+            None => {}
+        }
         isup
     }
 
-    fn find_parameters(&mut self, layout: Layout) -> Result<(), Fault> {
+    fn find_parameters(&mut self, layout: Layout) {
         let present = self.bytes.len();
         let mut at = self.type_at + 1;
-        let needed = at + layout.fixed.iter().map(|(_, size)| size).sum::<usize>() + layout.variable.len();
         for &(code, size) in layout.fixed {
             if at + size <= present {
                 self.push(code, 0, at, size as u8);
             }
             at += size;
         }
+        let needed = at + layout.variable.len();
         if present < needed {
-            return Err(Fault::TooShort { needed, present });
+            return self.note(Fault::TooShort { needed, present });
         }
         // Each part has its own pointer, so a fault in one hides nothing of the others.
-        let mut outcome = Ok(());
         for &code in layout.variable {
-            outcome = outcome.and(self.follow_mandatory(code, at));
+            if let Err(fault) = self.follow_mandatory(code, at) {
+                self.note(fault);
+            }
             at += 1;
         }
         // Some switches leave the pointer out when there is no optional part, so a parameter may stand in its place.
-        let displaced = self.slots.iter().any(|slot| slot.header == 1 && slot.start as usize == at + 1);
-        if layout.optional && !displaced {
-            outcome = outcome.and(self.follow_optional(at));
+        if layout.optional
+            && !self.slots.iter().any(|slot| slot.header == 1 && slot.start as usize == at + 1)
+            && let Err(fault) = self.follow_optional(at)
+        {
+            self.note(fault);
         }
-        outcome
+    }
+
+    #[cold]
+    fn note(&mut self, fault: Fault) {
+        self.fault.get_or_insert(fault);
     }
 
     fn follow_mandatory(&mut self, code: ParameterCode, pointer_at: usize) -> Result<(), Fault> {
@@ -165,13 +182,15 @@ impl<'a> Isup<'a> {
         self.slots.push(Slot { code, header, len, start: start as u32 });
     }
 
+    #[inline]
     pub fn is(&self, message_type: MessageType) -> bool {
         self.message_type == Some(message_type)
     }
 
     /// Whether we know how this type is laid out in this variant.
+    #[inline]
     pub fn has_known_format(&self) -> bool {
-        self.message_type.is_some_and(|known| layout(known, self.variant).is_some())
+        self.is_known
     }
 
     /// How well the bytes suit the variant: see `transport::variant`.

@@ -86,8 +86,10 @@ impl<'a> Address<'a> {
         let (point_at, subsystem_at) =
             if ansi_layout { (1 + usize::from(has_subsystem), 1) } else { (1, 1 + point_len) };
         let (start, title_at) = (span.start as usize, 1 + point_len + usize::from(has_subsystem));
-        let parsed_title =
-            bytes.get(title_at..).and_then(|rest| GlobalTitle::parse(rest, start + title_at, title, ansi_layout));
+        let parsed_title = bytes
+            .get(title_at..)
+            .filter(|_| title != 0)
+            .and_then(|rest| GlobalTitle::parse(rest, start + title_at, title, ansi_layout));
         Address {
             span,
             routes_on_subsystem: indicator & 0x40 != 0,

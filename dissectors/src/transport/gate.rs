@@ -69,11 +69,9 @@ impl Gate {
             (None, Raw::Msu | Raw::Sccp) => Some(Subject::Link(link)),
             _ => None,
         };
-        let settled = subject.and_then(|subject| self.evidence.get(&subject)).filter(|evidence| evidence.settled);
-        if let Some(variant) = settled.and_then(|evidence| evidence.used.filter(|&used| used == evidence.best()))
-            && self.held.is_empty()
-        {
-            return self.pass(unit, Some((variant, Certainty::Detected)), carrier, links, sink);
+        let decided = subject.and_then(|subject| self.evidence.get(&subject)?.decided);
+        if self.held.is_empty() && (subject.is_none() || decided.is_some()) {
+            return self.pass(unit, decided.map(|variant| (variant, Certainty::Detected)), carrier, links, sink);
         }
         if let Some(subject) = subject {
             self.weigh(subject, unit, label, payload);
@@ -126,6 +124,7 @@ impl Gate {
     fn choose(&mut self, subject: Subject, unit: &Unit, sink: &mut dyn Sink) -> Option<(Variant, Certainty)> {
         let evidence = self.evidence.get_mut(&subject)?;
         let variant = evidence.used.filter(|_| !evidence.settled).unwrap_or(evidence.best());
+        evidence.decided = evidence.settled.then_some(variant);
         if let Some(earlier) = evidence.used.replace(variant).filter(|&earlier| earlier != variant) {
             let Envelope { frame, time, link, .. } = unit.envelope;
             sink.notice(Notice {

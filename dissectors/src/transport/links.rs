@@ -1,5 +1,6 @@
 //! The links of a capture, as they are found.
 
+use std::hash::{Hash, Hasher};
 use std::net::{IpAddr, SocketAddr};
 
 use foldhash::HashMap;
@@ -27,11 +28,24 @@ pub struct Link {
     pub(super) forced: Option<Variant>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Endpoints {
     pub source: IpAddr,
     pub destination: IpAddr,
     pub ports: (u16, u16),
+}
+
+impl Hash for Endpoints {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for address in [self.source, self.destination] {
+            match address {
+                IpAddr::V4(address) => state.write_u32(address.to_bits()),
+                IpAddr::V6(address) => state.write_u128(address.to_bits()),
+            }
+        }
+        self.ports.hash(state);
+    }
 }
 
 impl Endpoints {

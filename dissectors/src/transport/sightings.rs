@@ -1,5 +1,6 @@
 //! The same message on two hops, as a tap on both sides of an STP sees it.
 
+use std::collections::hash_map::Entry;
 use std::time::Duration;
 
 use foldhash::HashMap;
@@ -46,7 +47,16 @@ impl Sightings {
             }
         };
         let this = Sighting { time, link: envelope.link, opc: label.opc, dpc: label.dpc };
-        let slot = self.young.entry(key).or_insert_with(|| self.old.get(&key).copied().unwrap_or(this));
+        let slot = match self.young.entry(key) {
+            Entry::Occupied(slot) => slot.into_mut(),
+            Entry::Vacant(slot) => match self.old.get(&key) {
+                Some(&first) => slot.insert(first),
+                None => {
+                    slot.insert(this);
+                    return None;
+                }
+            },
+        };
         let (first, same_label) = (*slot, (slot.opc, slot.dpc) == (this.opc, this.dpc));
         let relayed = translatable.is_some_and(|print| {
             this.dpc != first.opc

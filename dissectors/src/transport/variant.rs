@@ -52,6 +52,8 @@ pub(super) struct Evidence {
     pub settled: bool,
     /// What messages have been delivered as.
     pub used: Option<Variant>,
+    /// The variant, once it is both settled and in use.
+    pub decided: Option<Variant>,
 }
 
 impl Evidence {

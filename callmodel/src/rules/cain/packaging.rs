@@ -79,9 +79,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
 
 fn transport(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     let (carrier, first_octet) = (&package.sccp, package.at(Span::new(0, 1)));
-    let itu_address = [carrier.called(), carrier.calling()].iter().flatten().any(|address| address.is_itu_only());
+    let addresses = [carrier.called(), carrier.calling()];
+    let itu_address = addresses.iter().flatten().any(|address| address.is_itu_only());
     // Over SIGTRAN the variant is only a guess from the size of the point codes, unless the addresses bear it out.
-    let ansi_address = [carrier.called(), carrier.calling()].iter().flatten().any(|address| address.ansi_layout);
+    let ansi_address = addresses.iter().flatten().any(|address| address.ansi_layout);
     if !carrier.is_sua && (itu_address || ansi_address || carrier.variant == Variant::Ansi) {
         expect!(j, first_octet, [CAIN_1], !itu_address, "ANSI MTP and SCCP", "addresses that can only be ITU");
     }
@@ -96,7 +97,7 @@ fn transport(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         "ANSI TCAP that needs no dialogue portion",
         "{seen}"
     );
-    let (Some(called), Some(calling), true) = (carrier.called(), carrier.calling(), package.from_switch) else {
+    let ([Some(called), Some(calling)], true) = (addresses, package.from_switch) else {
         return;
     };
 
