@@ -1,6 +1,6 @@
 //! The field tree of a package.
 
-use super::{Code, Component, ComponentKind, Tcap};
+use super::{Code, Component, ComponentKind, Tcap, ansi_ids};
 use crate::ber::{Element, Oid, describe_each};
 use crate::table::Words;
 use crate::{Field, KeyValue};
@@ -56,8 +56,10 @@ impl Tcap<'_> {
             vec![Field::new("Package type", format!("{}{permission}", self.package_name()), self.type_span())];
         fields.extend(describe_each(self.parts(), 1, |part| match part.first {
             0xC7 => {
-                let ids = [("Originating", self.otid), ("Responding", self.dtid)]
+                // The package's own IDs may come from another element, if it has several.
+                let ids = ["Originating", "Responding"]
                     .into_iter()
+                    .zip(ansi_ids(self.package, part.content))
                     .filter_map(|(name, id)| Some((name, id?)));
                 let at = part.at as usize;
                 let ids = ids.zip([at, at + 4]).map(|((name, id), at)| {

@@ -37,6 +37,15 @@ impl TransactionId {
     }
 }
 
+/// The sender's and the receiver's ID in ANSI's one element for both.
+#[inline]
+fn ansi_ids(package: Package, content: &[u8]) -> [Option<TransactionId>; 2] {
+    let (first, second) = content.split_at(content.len().min(4));
+    let (first, second) = (TransactionId::new(first), TransactionId::new(second));
+    let sender_first = second.is_some() || !matches!(package, Package::Response | Package::Abort);
+    if sender_first { [first, second] } else { [None, first] }
+}
+
 impl fmt::Display for TransactionId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:01$x}", self.value, usize::from(self.len) * 2)
@@ -85,13 +94,7 @@ impl<'a> Tcap<'a> {
         };
         for part in element.children() {
             match part.first {
-                0xC7 => {
-                    let (first, second) = part.content.split_at(part.content.len().min(4));
-                    let (first, second) = (TransactionId::new(first), TransactionId::new(second));
-                    let sender_first = second.is_some() || !matches!(package, Package::Response | Package::Abort);
-                    (tcap.otid, tcap.dtid) = if sender_first { (first, second) } else { (None, first) };
-                    tcap.id_span = part.span;
-                }
+                0xC7 => ([tcap.otid, tcap.dtid], tcap.id_span) = (ansi_ids(package, part.content), part.span),
                 0x48 => (tcap.otid, tcap.id_span) = (TransactionId::new(part.content), part.span),
                 0x49 => (tcap.dtid, tcap.id_span) = (TransactionId::new(part.content), part.span),
                 0xE8 | 0x6C => tcap.components = (part.content, part.at),

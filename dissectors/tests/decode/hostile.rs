@@ -63,3 +63,14 @@ fn a_frame_cut_at_any_length_is_marked_and_described() {
         assert!(!decoded.losses.is_empty() && decoded.messages.iter().all(|message| message.0.cut_short), "{len}");
     }
 }
+
+#[test]
+fn each_of_several_transaction_id_elements_shows_its_own_ids() {
+    for (package, len) in [("f609 c70410000087 480109", 11), ("e20c c700 c7080102030405060708", 14)] {
+        let file = capture(142, [hex(&format!("09 00 030507 024208 024208 {len:02x} {package}"))]);
+        examine(&file);
+        let tree = &decode(&file).trees(&file)[0].1;
+        let shown: Vec<_> = tree.find("Transaction ID").unwrap().children.iter().map(|id| id.value.as_str()).collect();
+        assert_eq!(shown, if len == 11 { &["10000087"][..] } else { &[] });
+    }
+}
