@@ -127,6 +127,10 @@ impl<'a> Address<'a> {
     }
 
     pub(crate) fn describe(&self, name: &str) -> Field {
+        if self.span.len == 0 {
+            let fault = Field::malformed("the address has no indicator", self.span);
+            return Field::new(name, "", self.span).with_children(vec![fault]);
+        }
         let indicator = Span { len: 1, ..self.span };
         let mut fields = vec![Field::new(
             "Route on",

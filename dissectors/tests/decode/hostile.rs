@@ -74,3 +74,11 @@ fn each_of_several_transaction_id_elements_shows_its_own_ids() {
         assert_eq!(shown, if len == 11 { &["10000087"][..] } else { &[] });
     }
 }
+
+#[test]
+fn an_empty_optional_address_is_malformed() {
+    let file = capture(142, [hex("02 000001 000002 02 01 0400")]);
+    examine(&file);
+    let tree = &decode(&file).trees(&file)[0].1;
+    assert!(tree.find("Calling party address").unwrap().children[0].malformed);
+}
