@@ -27,6 +27,8 @@ pub(crate) fn parse(bytes: &[u8], variant: Variant) -> Sccp<'_> {
 
 pub(crate) fn address(message: &[u8], span: Span, variant: Variant) -> Address<'_> {
     let start = span.start as usize;
+    // The parameter may promise more than there is.
+    let span = Span::new(start, span.of(message).len());
     let routes_on_subsystem = be16(message, start).is_some_and(|routing| routing != 1);
     let mut address = Address { span, routes_on_subsystem, is_sound: true, ..Address::default() };
     for (tag, part) in sigtran::parameters(&message[..span.range().end.min(message.len())], start + 4) {

@@ -82,3 +82,14 @@ fn an_empty_optional_address_is_malformed() {
     let tree = &decode(&file).trees(&file)[0].1;
     assert!(tree.find("Calling party address").unwrap().children[0].malformed);
 }
+
+#[test]
+fn an_sua_address_that_the_message_ends_before_stays_inside_it() {
+    let sua = hex("01000701 0000000c 01020104");
+    let file = capture(
+        1,
+        [wire::sctp_frame(trunkscope_samples::Peer(1), trunkscope_samples::Peer(2), &wire::data_chunk(1, 0, 4, &sua))],
+    );
+    examine(&file);
+    assert!(decode(&file).trees(&file)[0].1.find("Source address").unwrap().children[0].malformed);
+}
