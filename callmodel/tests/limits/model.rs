@@ -147,6 +147,7 @@ fn psn_switches() {
 }
 
 #[test]
+#[ignore = "takes 20 s in a debug build"]
 fn psn_backlog() {
     let mut heartbeat = Sent::script("scu Heartbeat");
     // It waits like any other, and skips the checks that take most of the time.
