@@ -2,16 +2,18 @@
 
 use std::sync::{LazyLock, RwLock};
 
-use crate::filter::{Filter, Matcher, complete};
+use crate::filter::{Filter, Items, complete};
 use crate::hexdump;
 use crate::options::Options;
 use crate::samples::SAMPLES;
-use crate::source::Input;
+use crate::source::{Input, Source};
 use crate::store::{self, Capture, Progress};
+use crate::task::Watch;
 
 static CAPTURE: LazyLock<RwLock<Capture>> = LazyLock::new(|| {
     let (capture, inputs) = (RwLock::default(), SAMPLES.iter().map(Input::Sample).collect::<Vec<_>>());
-    store::load(&inputs, &Options::default(), &capture, &Progress::default()).expect("the samples load");
+    let load = |source| store::load(source, &Options::default(), &capture, &Progress::default(), &mut |_, _| {})?;
+    Source::open(&inputs).and_then(load).expect("the samples load");
     capture
 });
 
@@ -25,13 +27,12 @@ pub fn typed(text: &str) {
         Err(error) => assert!(text.get(error.span).is_some(), "an error splits a character"),
         Ok(filter) => {
             let capture = store::read(&CAPTURE);
-            let matcher = Matcher::new(&filter, &capture);
-            // A few of each keeps a run short, and the length of the text varies which.
-            for index in (text.len() % 41..capture.message_count()).step_by(41) {
-                matcher.message(index).expect("the bytes can be read");
+            // A few messages keep a run short, and the length of the text varies which, and what else is searched.
+            let messages: Vec<usize> = capture.messages().skip(text.len() % 41).step_by(41).collect();
+            filter.select_messages(&messages, &capture).expect("the bytes can be read");
+            if let Some(&items) = [Items::Calls, Items::Defects].get(text.len() % 8) {
+                filter.select(items, || &*capture, &Watch::default()).expect("the bytes can be read");
             }
-            matcher.call((text.len() % capture.call_count()) as u64 + 1).expect("the bytes can be read");
-            matcher.defect(0).expect("the bytes can be read");
         }
     }
     if let Ok(reading) = hexdump::decode(text, None, None, &options) {

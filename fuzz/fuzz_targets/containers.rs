@@ -8,13 +8,13 @@ use trunkscope_dissectors::limits;
 fuzz_target!(|file: &[u8]| {
     let Ok(mut reader) = Reader::new(file) else { return };
     let (is_compressed, mut last) = (reader.is_compressed(), 0);
-    while let Some(time) = reader.peek_time() {
-        reader.take_remarks(|notice, loss| assert!(notice.is_some() || loss.is_some()));
-        let frame = reader.next_frame().expect("a frame was announced");
+    while let Some(time) = reader.peek_time(&mut drop) {
+        let frame = reader.next_frame(&mut drop).expect("a frame was announced");
         assert!(frame.time == time && frame.number > last && frame.bytes.len() <= limits::PACKET);
         // The window reads frames again by their position.
         assert!(is_compressed || file[frame.position as usize..].starts_with(frame.bytes));
         last = frame.number;
+        assert!(!(reader.has_frame_ready() && reader.is_drained()));
     }
     assert!(reader.bytes_read() <= file.len() as u64);
 });

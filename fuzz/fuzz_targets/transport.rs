@@ -30,7 +30,7 @@ fuzz_target!(|file: &[u8]| {
     let variant = file.get(8).and_then(|byte| Variant::ALL.get(usize::from(byte % 8).checked_sub(1)?)).copied();
     let mut decoder = Decoder::new(DecoderOptions { variant, ..DecoderOptions::default() });
     let (mut messages, mut frames) = (Messages::default(), std::collections::BTreeMap::new());
-    while let Some(frame) = reader.next_frame() {
+    while let Some(frame) = reader.next_frame(&mut drop) {
         frames.insert(frame.number, frame.bytes.to_vec());
         decoder.frame(&frame, &mut messages);
     }

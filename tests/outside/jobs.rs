@@ -205,6 +205,7 @@ fn a_missing_datum_is_entered_and_the_audit_runs_again() {
     let needy = |driver: &Driver| driver.query_all_by_label_contains("  ✎ needs-profile").count();
     fill(&mut driver, "Search the requirements", "PRIVATE_FACILITY_GROUP_USERID");
     let before = needy(&driver);
+    click(&mut driver, "CAIN-319");
     click(&mut driver, "Enter nodes.*.cain.private_facility_group_userid");
     write(&mut driver, "fal");
     assert_shows(&driver, &["expected a boolean (line 2: "]);

@@ -11,7 +11,7 @@ use trunkscope_samples::wire;
 use crate::*;
 
 /// Only a test that fails waits this long.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A run whose output is read as it comes.
 pub(crate) struct Running {
@@ -124,11 +124,11 @@ fn a_timer_runs_out_on_a_silent_link_and_in_its_spool() {
     let spool = folder.path().join("spool.pcapng").display().to_string();
     let mut audit = impatient_audit(&folder, &["--format", "json", "-w", &spool]);
     audit.send(&unanswered_call(""));
-    audit.wait_for("ISUP-11 at frame 5");
+    audit.wait_for("ISUP-35 at frame 5");
     audit.input = None;
-    assert_eq!(findings(&report(&audit.end().1)), ["ISUP-11@5"]);
+    assert_eq!(findings(&report(&audit.end().1)), ["ISUP-35@5"]);
     let profile = folder.path().join("office.toml").display().to_string();
-    assert_eq!(findings(&audit_of(&[&spool, "--profile", &profile])), ["ISUP-11@5"]);
+    assert_eq!(findings(&audit_of(&[&spool, "--profile", &profile])), ["ISUP-35@5"]);
     let unspooled = file(&folder, "call.pcap", unanswered_call("")).display().to_string();
     assert!(findings(&audit_of(&[&unspooled, "--profile", &profile])).is_empty());
 }
@@ -139,7 +139,7 @@ fn a_finding_is_withdrawn_when_the_pipe_had_only_held_its_answer_back() {
     let folder = TempDir::new().unwrap();
     let mut audit = impatient_audit(&folder, &[]);
     audit.send(&before);
-    audit.wait_for("ISUP-11 at frame 5");
+    audit.wait_for("ISUP-35 at frame 5");
     audit.send(&whole[before.len()..]);
     audit.wait_for("is withdrawn");
     audit.input = None;

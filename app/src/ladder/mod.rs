@@ -224,7 +224,7 @@ impl Ladder {
 /// Where each switch that moved has got to: in an operator call's story, on its originating half, or else on its terminating one.
 fn states(step: &Step) -> impl Iterator<Item = (Node, &'static str)> {
     step.after.switches.iter().filter_map(|state| {
-        if let Some(milestone) = step.milestones.iter().find(|milestone| milestone.switch == state.switch) {
+        if let Some(milestone) = step.milestones.iter().rfind(|milestone| milestone.switch == state.switch) {
             return Some((state.switch, milestone.name));
         }
         let last = |half| step.moves.iter().rfind(|step| step.switch == state.switch && step.half() == half);

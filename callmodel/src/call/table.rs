@@ -227,8 +227,15 @@ impl Calls {
     /// To be called when a part of the call has closed.
     pub(crate) fn part_closed(&mut self, call: CallRef, now: Time) {
         if let Some(slot) = self.slot_mut(call).filter(|slot| !slot.call.outline.is_open()) {
-            slot.leaves = Some(now + LINGER);
-            self.lingering.push_back((now + LINGER, call));
+            let is_queued = slot.leaves.replace(now + LINGER) == Some(now + LINGER);
+            self.lingering.extend((!is_queued).then_some((now + LINGER, call)));
+        }
+        // While the clock all but stands still, stale entries never reach the front.
+        if self.lingering.len() > 16 * self.slots.len() + 1_024 {
+            let Calls { lingering, slots, serials, .. } = self;
+            lingering.retain(|&(leaves, it)| {
+                serials[it.slot as usize] == it.serial && slots[it.slot as usize].leaves == Some(leaves)
+            });
         }
     }
 

@@ -33,6 +33,9 @@ impl Iams {
     pub(super) fn add(&mut self, iam: &[u8], call: CallRef, part: PartId, now: Time) {
         let is_stale = |time: Time| time + JOIN_WINDOW < now || time > now + JOIN_WINDOW;
         while self.unindexed.pop_front_if(|entry| is_stale(entry.1.0)).is_some() {}
+        if self.unindexed.len() >= limits::OPEN_CALLS {
+            self.unindexed.pop_front();
+        }
         while let Some((_, old)) = self.order.pop_front_if(|entry| is_stale(entry.0)) {
             if self
                 .by_digest

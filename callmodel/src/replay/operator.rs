@@ -191,10 +191,6 @@ impl LegState {
                     iam if iam.nature() == INWARD => {
                         ("inward", "The operator switch takes another operator's call; no ANM will follow.")
                     }
-                    _ if signal.has(F::HOLD_REQUEST) => (
-                        "held by operator",
-                        "The operator switch takes the call and holds the connection: an on-hook no longer releases it.",
-                    ),
                     _ => (
                         "at operator",
                         "The operator switch takes the call and opens the voice path; no ANM will follow.",

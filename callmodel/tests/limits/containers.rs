@@ -125,3 +125,13 @@ fn damage_to_any_record_costs_only_that_record_and_names_the_byte() {
         }
     }
 }
+
+#[test]
+fn a_length_that_points_past_the_end_hides_no_later_block() {
+    let frames = call().frames();
+    let (mut file, at) = (pcapng(&frames), pcapng(&frames[..2]).len());
+    file[at + 4..at + 8].copy_from_slice(&2_000_u32.to_le_bytes());
+    let report = audit(&file[..]);
+    assert_eq!(report.messages, 4);
+    assert_notice(&report, &format!("damaged at byte {at}:"));
+}

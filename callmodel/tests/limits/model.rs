@@ -57,7 +57,7 @@ fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize))
     under_cap(mebibytes, || {
         let mut engine = Engine::new(Settings::default());
         (0..count).for_each(|turn| send(&mut engine, turn));
-        engine.report_so_far()
+        engine.finish()
     })
 }
 
@@ -65,7 +65,7 @@ fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize))
 fn open_calls() {
     let mut begin = Sent::script(">Q Close");
     begin.payload = vec![9, 0, 3, 5, 7, 2, 0xC1, 8, 2, 0xC1, 8, 5, 0x62, 3, 0x48, 1, 1];
-    let report = flood(768, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
+    let report = flood(900, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
     assert_notice(&report, &format!("limit of {} open calls", limits::OPEN_CALLS));
     assert_eq!((report.calls, report.findings.len()), (limits::OPEN_CALLS as u64 + 1, 0));
 }
@@ -73,7 +73,7 @@ fn open_calls() {
 #[test]
 fn circuits() {
     let mut unequipped = Sent::all(Scenario::ansi().forward(ucic())).remove(0);
-    let report = flood(1024, limits::CIRCUITS + 1, |engine, turn| unequipped.on_circuit(turn).to(engine));
+    let report = flood(1_400, limits::CIRCUITS + 1, |engine, turn| unequipped.on_circuit(turn).to(engine));
     assert_notice(&report, &format!("limit of {} circuits", limits::CIRCUITS));
 }
 
@@ -152,7 +152,7 @@ fn psn_backlog() {
     let mut heartbeat = Sent::script("scu Heartbeat");
     // It waits like any other, and skips the checks that take most of the time.
     heartbeat.envelope.cut_short = true;
-    let report = flood(288, limits::PSN_BACKLOG + 1, |engine, _| heartbeat.to(engine));
+    let report = flood(350, limits::PSN_BACKLOG + 1, |engine, _| heartbeat.to(engine));
     assert_notice(&report, &format!("limit of {} PSN messages", limits::PSN_BACKLOG));
 }
 

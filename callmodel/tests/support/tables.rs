@@ -204,6 +204,7 @@ impl Book {
             "@code",
             "@cut",
             "@ports",
+            "B9",
             "ACG",
             "Filtering",
             ">U",

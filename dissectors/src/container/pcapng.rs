@@ -74,8 +74,10 @@ impl Pcapng {
         let block = input.peek(len);
         match block.get(len - 4..len) {
             Some(trailer) if self.number(trailer) as usize == len => Ok((kind, len)),
-            // No signalling packet is this long, so the length is wrong rather than the file cut off.
-            None if len < 4_096 => Err(Found::End),
+            // No signalling packet is longer, and one that is cut off has no other inside it. Else the length is wrong.
+            None if len < 4_096 && !(4..block.len()).step_by(4).any(|at| self.starts_with_packet(&block[at..])) => {
+                Err(Found::End)
+            }
             _ => Err(Found::Damage("a block's two length fields disagree")),
         }
     }
@@ -190,9 +192,8 @@ impl Pcapng {
     }
 
     pub(super) fn starts_with_packet(&self, bytes: &[u8]) -> bool {
-        bytes.len() >= 8
-            && self.number(&bytes[..4]) == ENHANCED_PACKET.into()
-            && self.number(&bytes[4..8]) <= bytes.len() as u64
+        let word = |at: usize| bytes.get(at..)?.get(..4).map(|word| self.number(word) as usize);
+        word(0) == Some(ENHANCED_PACKET as usize) && word(4).is_some_and(|len| len >= 32 && word(len - 4) == Some(len))
     }
 
     pub(super) fn resumes(&mut self, input: &mut Input<'_>) -> bool {

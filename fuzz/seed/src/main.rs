@@ -32,7 +32,7 @@ impl Seeds {
 
         // The mutator knows one form of file.
         let mut frames = Vec::new();
-        while let Some(frame) = reader.next_frame().filter(|_| frames.len() < 200) {
+        while let Some(frame) = reader.next_frame(&mut drop).filter(|_| frames.len() < 200) {
             let nanos = frame.time.since(Time::from_unix_nanos(0));
             let header = [nanos.as_secs() as u32, nanos.subsec_micros(), frame.bytes.len() as u32, frame.original_len];
             frames.push((frame.link_type, [header.map(u32::to_le_bytes).as_flattened(), frame.bytes].concat()));
