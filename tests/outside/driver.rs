@@ -10,6 +10,10 @@ use crate::*;
 pub(crate) type Driver = Harness<'static, Window>;
 
 pub(crate) fn open(files: &[PathBuf]) -> Driver {
+    Window::capture_with(
+        env!("CARGO_BIN_EXE_trunkscope").into(),
+        concat!(env!("CARGO_TARGET_TMPDIR"), "/spool").into(),
+    );
     let mut driver = Harness::builder()
         .with_size([1280.0, 800.0])
         .build_ui_state(|ui, window: &mut Window| window.show(ui), Window::opening(files));

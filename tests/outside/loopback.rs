@@ -135,7 +135,6 @@ fn the_window_starts_follows_stops_and_saves_a_capture() {
         }
         assert_shows(driver, &[label]);
     };
-    trunkscope_app::Window::capture_with(env!("CARGO_BIN_EXE_trunkscope").into(), folder.path().to_owned());
     let mut driver = open(&[]);
     click(&mut driver, "Capture…");
     click_exactly(&mut driver, "lo");
@@ -160,4 +159,9 @@ fn the_window_starts_follows_stops_and_saves_a_capture() {
     fill(&mut driver, "Path to save the capture to", &saved);
     click_exactly(&mut driver, "Save");
     assert_eq!(findings(&audit_of(&[&saved])), ["CAIN-58@8", "CAIN-72@8"]);
+
+    press(&mut driver, Modifiers::COMMAND, Key::W);
+    wait_for(&mut driver, "Latest live captures");
+    click(&mut driver, "Until ");
+    assert_shows(&driver, &["2 calls", "1 finding"]);
 }

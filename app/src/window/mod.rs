@@ -60,8 +60,7 @@ pub struct Window {
     options: Options,
     session: Option<Session>,
     remembered: Remembered,
-    /// The spools of earlier live captures, once they have been looked for.
-    captured: Option<Vec<Vec<PathBuf>>>,
+    welcome: welcome::Welcome,
     dialogs: Dialogs,
     error: Option<String>,
     /// The file that is being saved or has just been, and the work if it still goes on.
@@ -159,10 +158,7 @@ impl Window {
             }
         }
         match &mut self.session {
-            None => {
-                let captured = self.captured.get_or_insert_with(live::folder::earlier);
-                CentralPanel::default().show(ui, |ui| welcome::show(ui, &self.remembered.recent, captured, commands));
-            }
+            None => _ = CentralPanel::default().show(ui, |ui| self.welcome.show(ui, &self.remembered.recent, commands)),
             Some(session) => show_session(ui, session, commands),
         }
         self.dialogs.show(ui.ctx(), self.session.as_ref(), &self.options, commands);
@@ -275,7 +271,7 @@ impl Window {
             Action::Reload => return self.reload(),
             Action::ClearFilter => return self.carry_out(Command::Filter(String::new()), ctx),
             Action::StopExport => (self.saving, self.saved) = (None, None),
-            Action::Close => (self.session, self.captured) = (None, None),
+            Action::Close => self.session = None,
             Action::Quit => ctx.send_viewport_cmd(egui::ViewportCommand::Close),
             Action::Theme => {
                 ctx.set_theme(if ctx.theme() == egui::Theme::Dark { egui::Theme::Light } else { egui::Theme::Dark })

@@ -93,7 +93,10 @@ fn facts(ui: &mut Ui, step: &Step, call: &Replayed, is_drawn: bool, options: &Op
         sections.push(("Timers", after.timers.iter().map(|timer| legs::timer_text(timer, step, options)).collect()));
         sections.push(("Hardware", after.hardware.iter().map(|held| legs::held_text(held, options)).collect()));
     }
-    sections.extend([("Armed", vec![armed]), ("May come next", next.collect())]);
+    // The ports of a conference mostly expect the same.
+    let mut said = std::collections::BTreeSet::new();
+    sections
+        .extend([("Armed", vec![armed]), ("May come next", next.filter(|line| said.insert(line.clone())).collect())]);
     let sections: Vec<(&str, String)> = sections.into_iter().map(|(title, lines)| (title, lines.join("\n"))).collect();
     ui.add_space(4.0);
     theme::facts(ui, ui.scope_id().with("facts"), sections.iter().map(|(title, text)| (*title, text.as_str())));

@@ -10,6 +10,7 @@ use crate::samples::SAMPLES;
 use crate::source::Input;
 
 const WIDTH: f32 = 620.0;
+const LOOK_SECONDS: f64 = 1.0;
 
 /// A name, what it is, and what it opens.
 type Entry = (String, String, Vec<Input>);
@@ -22,7 +23,26 @@ fn live_entry(files: &[PathBuf]) -> Entry {
     (name, format!("{size:.1} MB"), files.iter().cloned().map(Input::File).collect())
 }
 
-pub(super) fn show(ui: &mut Ui, recent: &[PathBuf], captured: &[Vec<PathBuf>], commands: &mut Vec<Command>) {
+#[derive(Default)]
+pub(super) struct Welcome {
+    /// The spools of earlier live captures, and when they are next looked for.
+    captured: Vec<Vec<PathBuf>>,
+    look_at: f64,
+}
+
+impl Welcome {
+    pub(super) fn show(&mut self, ui: &mut Ui, recent: &[PathBuf], commands: &mut Vec<Command>) {
+        // A capture that has just been closed takes a moment to let go of its files.
+        let now = ui.input(|input| input.time);
+        if now >= self.look_at {
+            (self.captured, self.look_at) = (crate::live::folder::earlier(), now + LOOK_SECONDS);
+        }
+        ui.ctx().request_repaint_after_secs(LOOK_SECONDS as f32);
+        choices(ui, recent, &self.captured, commands);
+    }
+}
+
+fn choices(ui: &mut Ui, recent: &[PathBuf], captured: &[Vec<PathBuf>], commands: &mut Vec<Command>) {
     let room = ui.available_rect_before_wrap();
     let column = room
         .shrink2(egui::vec2(((room.width() - WIDTH) / 2.0).max(0.0), 0.0))

@@ -71,7 +71,7 @@ pub(crate) struct Ports {
 
 impl Ports {
     pub(crate) fn agent(&self, port: Port) -> &Agent {
-        self.agents.get(&port).map_or_else(|| &*UNKNOWN, |agent| agent)
+        self.agents.get(&port).map_or_else(|| &*UNKNOWN, Box::as_ref)
     }
 
     pub(super) fn agent_mut(&mut self, port: Port) -> &mut Agent {

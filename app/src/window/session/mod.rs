@@ -1,5 +1,8 @@
 //! One open capture: its loading, and the selection that every view shares.
 
+mod live;
+mod stepping;
+
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use std::time::Duration;
@@ -9,7 +12,6 @@ use egui::Context;
 use trunkscope_callmodel::trace::Step;
 use trunkscope_dissectors::Node;
 
-use super::actions::Action;
 use super::conformance::Conformance;
 use super::derived::{Derived, Version};
 use super::fields::Inspector;
@@ -17,8 +19,7 @@ use super::filter_bar::FilterBar;
 use super::lists::Lists;
 use crate::export::Mask;
 use crate::filter::Filter;
-use crate::ladder::{self, Ladder, Replayed};
-use crate::live::Recording;
+use crate::ladder::{Ladder, Replayed};
 use crate::notation::Notation;
 use crate::options::Options;
 use crate::source::{Input, Source};
@@ -185,14 +186,6 @@ impl Session {
         self.loading.is_some()
     }
 
-    pub(super) fn recording(&self) -> Option<&Arc<Recording>> {
-        self.inputs.first()?.recording()
-    }
-
-    pub(super) fn is_live(&self) -> bool {
-        self.is_loading() && self.was_live
-    }
-
     /// How far filtering, sorting or counting has got, while any goes on.
     pub(super) fn work_progress(&self) -> Option<f32> {
         self.statistics.progress().or(self.lists.progress())
@@ -235,34 +228,6 @@ impl Session {
             ctx.request_repaint_after(Duration::from_millis(30));
         }
         self.failure.take().map_or(Ok(()), Err)
-    }
-
-    /// Draws the selection anew whenever a live capture has been judged anew.
-    fn keep_up(&mut self) {
-        let shared = self.shared.clone();
-        let capture = store::read(&shared);
-        let is_listing = matches!(self.view, View::Calls | View::Messages | View::Findings);
-        let newest = (self.is_following && is_listing).then(|| self.lists.newest(self.view, &capture)).flatten();
-        if Arc::ptr_eq(&self.audit, &capture.audit) {
-            return;
-        }
-        let earlier = std::mem::replace(&mut self.audit, capture.audit.clone());
-        let chosen = self.defect.and_then(|defect| earlier.defect(defect).first());
-        let is_it = |defect: &usize, rule| capture.audit.defect(*defect).first().is_some_and(|it| it.rule == rule);
-        self.defect = chosen.and_then(|it| capture.audit.of_message(it.message).find(|defect| is_it(defect, it.rule)));
-        std::thread::spawn(move || drop(earlier));
-        // What has left the history stays on show as it was.
-        let numbers = self.calls.iter().map(|replayed| replayed.call.outline.number);
-        if let Ok(calls) = numbers.map(|number| Replayed::new(&capture, number)).collect::<Result<Vec<_>>>()
-            && let Some(Ok(ladder)) = (!calls.is_empty()).then(|| Ladder::of_calls(&capture, &calls, Mask::default()))
-        {
-            (self.calls, self.ladder) = (calls, ladder);
-            self.step = self.step.min(self.steps().len().saturating_sub(1));
-        }
-        if newest.is_some_and(|newest| self.try_select(newest, &capture).is_ok()) && self.view == View::Calls {
-            let last = self.ladder.rows.iter().rev().find_map(|row| row.message);
-            last.into_iter().for_each(|last| _ = self.try_select(Selection::Message(last), &capture));
-        }
     }
 
     /// Keeps up to date what the present view shows.
@@ -398,82 +363,6 @@ impl Session {
                 self.inspector.select_in_payload(finding.field);
                 Ok(())
             }
-        }
-    }
-
-    fn go_to_step(&mut self, step: usize) {
-        let Some(last) = self.steps().len().checked_sub(1) else {
-            // Maintenance has no replay, so its ladder is stepped through.
-            let messages: Vec<u64> = self.ladder.rows.iter().filter_map(|row| row.message).collect();
-            if let Some(&message) = messages.get(step).or(messages.last()) {
-                self.select(Selection::Message(message));
-            }
-            return;
-        };
-        let step = step.min(last);
-        if let Some(message) = self.steps()[..=step].iter().rev().find_map(|step| step.message) {
-            self.select(Selection::Message(message));
-        }
-        self.step = step;
-    }
-
-    fn position(&self) -> usize {
-        let on_ladder =
-            || self.ladder.rows.iter().filter_map(|row| row.message).position(|message| Some(message) == self.message);
-        if self.steps().is_empty() { on_ladder().unwrap_or(0) } else { self.step }
-    }
-
-    fn go_to_finding(&mut self, forward: bool) {
-        let audit = self.capture().audit.clone();
-        if matches!(self.view, View::Conformance | View::Statistics) {
-            self.view = View::Findings;
-        }
-        let here = self
-            .defect
-            .map_or_else(|| audit.of_message(self.message.unwrap_or(0)).start, |defect| defect + usize::from(forward));
-        if let Some(count) = Some(audit.defects.len()).filter(|&count| count > 0) {
-            self.select(Selection::Defect(if forward { here % count } else { (here + count - 1) % count }));
-        }
-    }
-
-    pub(super) fn act(&mut self, action: Action, ctx: &Context) {
-        use Action::{FirstStep, LastStep, NextFinding, Play, PreviousFinding, StepBack, StepForward};
-        self.is_following &=
-            !matches!(action, FirstStep | LastStep | StepBack | StepForward | Play | NextFinding | PreviousFinding);
-        match action {
-            Action::Cancel | Action::StopCapture => self.progress.cancelled.store(true, Ordering::Relaxed),
-            Action::Follow => self.is_following = !self.is_following,
-            Action::Calls => self.view = View::Calls,
-            Action::Messages => (self.view, self.tab) = (View::Messages, Tab::Fields),
-            Action::Findings => (self.view, self.tab) = (View::Findings, Tab::Findings),
-            Action::Conformance => self.view = View::Conformance,
-            Action::Statistics => self.view = View::Statistics,
-            Action::Find if self.view == View::Conformance => self.conformance.focus = true,
-            Action::Find => self.filter_bar.focus(),
-            Action::NextTab => self.tab = [Tab::Legs, Tab::Fields, Tab::Findings, Tab::Replay][self.tab as usize],
-            Action::NextFinding | Action::PreviousFinding => self.go_to_finding(action == Action::NextFinding),
-            Action::FirstStep => self.go_to_step(0),
-            Action::LastStep => self.go_to_step(usize::MAX),
-            Action::StepBack => self.go_to_step(self.position().saturating_sub(1)),
-            Action::StepForward => self.go_to_step(self.position() + 1),
-            Action::Play if self.playing.take().is_none() => {
-                if self.step + 1 >= self.steps().len() {
-                    self.go_to_step(0);
-                }
-                self.playing = Some(ctx.input(|input| input.time) + PLAY_SECONDS);
-            }
-            Action::NextField | Action::PreviousField => {
-                self.tab = Tab::Fields;
-                self.inspector.step(action == Action::NextField);
-            }
-            Action::CopyFields => ctx.copy_text(self.inspector.text()),
-            Action::CopyLadder => {
-                let mut text = Vec::new();
-                if ladder::text::write(&self.ladder, &mut text).is_ok() {
-                    ctx.copy_text(String::from_utf8_lossy(&text).into_owned());
-                }
-            }
-            _ => {}
         }
     }
 }
