@@ -17,7 +17,7 @@ pub(crate) fn warm_end<T>(list: &[T]) {
 
 #[inline]
 fn warm_bytes(start: *const u8, len: usize) {
-    for line in 0..=len.min(16 * LINE).div_ceil(LINE) {
-        branches::prefetch_read_data::<u8, 0>(start.wrapping_add((line * LINE).min(len.saturating_sub(1))));
+    for line in 0..len.min(20 * LINE).div_ceil(LINE) {
+        branches::prefetch_read_data::<u8, 0>(start.wrapping_add(line * LINE));
     }
 }

@@ -224,17 +224,16 @@ impl Engine {
         tops::mark_inferred_roles(&mut report);
         report
     }
-}
 
-impl Sink for Engine {
-    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
+    /// As [`Sink::message`], for a caller that has kept only the payload.
+    pub fn take(&mut self, envelope: &Envelope, payload: &[u8]) {
         self.advance(envelope.time);
         let mark = Mark { message: self.messages, frame: envelope.frame, time: envelope.time };
         self.messages += 1;
         if self.world.calls.is_full() {
             self.make_room(envelope.frame);
         }
-        let message = Message::parse(envelope, envelope.payload.of(carrier));
+        let message = Message::parse(envelope, payload);
         match &message.body {
             Body::Isup(isup) => self.circuits.take(&mut self.world, mark, &message, isup),
             Body::Tcap(sccp, tcap) => self.transactions.take(&mut self.world, mark, &message, sccp, tcap),
@@ -243,8 +242,15 @@ impl Sink for Engine {
         }
     }
 
-    fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
+    /// Gets ready for the next few dozen messages. It only saves time.
+    pub fn foresee(&self, messages: &[(&Envelope, &[u8])]) {
         self.circuits.foresee(&self.world.calls, messages);
+    }
+}
+
+impl Sink for Engine {
+    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
+        self.take(envelope, envelope.payload.of(carrier));
     }
 
     #[inline]

@@ -160,9 +160,6 @@ pub trait Sink {
     /// when time passes on a silent link.
     fn frame_seen(&mut self, frame: u64, time: Time);
 
-    /// These are the next messages, with their payloads. A sink may get ready for them, but must not take them yet.
-    fn foresee(&mut self, _messages: &[(&Envelope, &[u8])]) {}
-
     fn notice(&mut self, notice: Notice);
 
     fn loss(&mut self, loss: Loss);

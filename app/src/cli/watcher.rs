@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use trunkscope_callmodel::{Engine, Report, RuleId};
-use trunkscope_dissectors::{Envelope, Loss, Notice, Sink, Time};
+use trunkscope_dissectors::Notice;
 
 use super::commands::warn;
 use crate::export::{Mask, plain};
@@ -134,31 +134,11 @@ pub(super) struct Auditor<'a> {
     pub pace: Pace,
 }
 
-impl Sink for Auditor<'_> {
-    #[inline]
-    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
-        self.engine.message(envelope, carrier);
-    }
-
-    #[inline]
-    fn frame_seen(&mut self, frame: u64, time: Time) {
-        self.engine.frame_seen(frame, time);
-    }
-
-    fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
-        self.engine.foresee(messages);
-    }
-
-    fn notice(&mut self, notice: Notice) {
-        self.engine.notice(notice);
-    }
-
-    fn loss(&mut self, loss: Loss) {
-        self.engine.loss(loss);
-    }
-}
-
 impl Receiver for Auditor<'_> {
+    fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
     fn pause(&mut self, status: Status) -> ControlFlow<()> {
         self.watcher.see(&status, None);
         if status.is_live {

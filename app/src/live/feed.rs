@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use trunkscope_dissectors::container::{Frame, Reader, Remark};
-use trunkscope_dissectors::{Decoder, DecoderOptions, Notice, Time};
+use trunkscope_dissectors::{Decoder, DecoderOptions, Notice, Sink, Time};
 
 use super::interface::Tap;
 use super::spool::Spool;
 use super::{Origin, Recording, Storage, wall_clock};
-use crate::source::{Ending, Receiver, Scratch, Shelf, Status};
+use crate::source::{Direct, Ending, Receiver, Scratch, Shelf, Status};
 
 /// How often the spool is written and the receiver gets its say.
 const TICK: Duration = Duration::from_millis(100);
@@ -129,7 +129,7 @@ impl Feed {
             || self.recording.plan.duration.is_some_and(|most| started.elapsed() >= most)
     }
 
-    pub(crate) fn read(mut self, options: DecoderOptions, receiver: &mut impl Receiver) -> Result<Ending> {
+    pub(crate) fn read(mut self, options: DecoderOptions, receiver: &mut Direct<'_, impl Receiver>) -> Result<Ending> {
         let (pieces, started, origin) = (self.start_pump(), Instant::now(), self.recording.origin.to_string());
         loop {
             match pieces.recv_timeout(TICK) {
@@ -164,7 +164,7 @@ impl Feed {
         run: &mut Run,
         pieces: mpsc::Receiver<Piece>,
         started: Instant,
-        receiver: &mut impl Receiver,
+        receiver: &mut Direct<'_, impl Receiver>,
     ) -> Result<()> {
         let (mut tick, mut last_call) = (Instant::now(), None);
         while last_call.is_none_or(|last| Instant::now() < last) {
@@ -195,7 +195,7 @@ impl Feed {
             }
             if Instant::now() >= tick {
                 run.flush(SILENCE_SPOOLED_EVERY)?;
-                let is_refused = receiver.pause(run.status()).is_break();
+                let is_refused = receiver.0.pause(run.status()).is_break();
                 if last_call.is_none() && (is_refused || self.is_over(started)) {
                     self.tap.iter_mut().for_each(Tap::stop);
                     last_call = Some(Instant::now() + LAST_WORDS[usize::from(self.tap.is_some())]);
@@ -208,7 +208,7 @@ impl Feed {
 }
 
 impl Run {
-    fn frame(&mut self, mut frame: Frame<'_>, receiver: &mut impl Receiver) -> Result<()> {
+    fn frame(&mut self, mut frame: Frame<'_>, receiver: &mut Direct<'_, impl Receiver>) -> Result<()> {
         if frame.time < self.silent_until {
             self.take_silence_back(&frame, receiver)?;
         }
@@ -224,7 +224,7 @@ impl Run {
 
     /// The link was not silent after all, so no timer that ran out meanwhile proves anything.
     #[cold]
-    fn take_silence_back(&mut self, frame: &Frame<'_>, receiver: &mut impl Receiver) -> Result<()> {
+    fn take_silence_back(&mut self, frame: &Frame<'_>, receiver: &mut Direct<'_, impl Receiver>) -> Result<()> {
         if !std::mem::replace(&mut self.has_been_late, true) {
             let text = "Packets came late, so what ran out while they were held back is inconclusive. `tcpdump -U` holds none back.";
             self.decoder.remark(Remark::Notice(Notice { frame: frame.number, text: text.to_owned() }), receiver);
@@ -233,7 +233,7 @@ impl Run {
         self.remark(Remark::Gap { from: frame.time, to, dropped: 0 }, receiver)
     }
 
-    fn remark(&mut self, remark: Remark, receiver: &mut impl Receiver) -> Result<()> {
+    fn remark(&mut self, remark: Remark, receiver: &mut Direct<'_, impl Receiver>) -> Result<()> {
         match (&remark, &mut self.spool) {
             (&Remark::Gap { from, to, dropped }, Some(spool)) => spool.gap(from, to, dropped)?,
             (&Remark::Silence(until), _) => self.silent_until = self.silent_until.max(until),
@@ -244,7 +244,7 @@ impl Run {
     }
 
     /// Nothing has come for a tick. A tap tells how long its link is silent, but of a pipe only the wall clock does.
-    fn wait(&mut self, is_pipe: bool, receiver: &mut impl Receiver) -> Result<()> {
+    fn wait(&mut self, is_pipe: bool, receiver: &mut Direct<'_, impl Receiver>) -> Result<()> {
         let Some((time, came, is_drained)) = self.latest.filter(|latest| latest.1.elapsed() >= PAUSE) else {
             return Ok(());
         };

@@ -2,9 +2,9 @@
 
 use std::sync::mpsc;
 
-use trunkscope_dissectors::{Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Span, Time};
+use trunkscope_dissectors::{Carrier, Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Span, Time};
 
-use super::{Ending, Files, Receiver, Status};
+use super::{Direct, Ending, Files, Receiver, Status};
 
 /// A batch stays within a core's own cache.
 const FRAMES: usize = 1_024;
@@ -13,7 +13,7 @@ const BATCHES_AHEAD: usize = 8;
 const FORESEEN: usize = 32;
 
 enum Event {
-    /// With the place of its carrier.
+    /// With the place of its payload, if its carrier is a frame, and else of its carrier.
     Message(Envelope, Span),
     /// A message that is the last of its frame.
     LastMessage(Envelope, Span),
@@ -25,14 +25,15 @@ enum Event {
 #[derive(Default)]
 struct Batch {
     events: Vec<Event>,
-    carriers: Vec<u8>,
+    bytes: Vec<u8>,
 }
 
 impl Sink for Batch {
     #[inline]
     fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
-        self.events.push(Event::Message(*envelope, Span::new(self.carriers.len(), carrier.len())));
-        self.carriers.extend_from_slice(carrier);
+        let bytes = if envelope.carrier == Carrier::Frame { envelope.payload.of(carrier) } else { carrier };
+        self.events.push(Event::Message(*envelope, Span::new(self.bytes.len(), bytes.len())));
+        self.bytes.extend_from_slice(bytes);
     }
 
     #[inline]
@@ -55,33 +56,36 @@ impl Sink for Batch {
 }
 
 impl Batch {
-    fn empty_into(&mut self, sink: &mut impl Sink) {
+    fn empty_into(&mut self, receiver: &mut impl Receiver) {
         let mut messages = Vec::with_capacity(FORESEEN);
         for events in self.events.chunks(FORESEEN) {
             messages.clear();
             messages.extend(events.iter().filter_map(|event| match event {
-                Event::Message(envelope, carrier) | Event::LastMessage(envelope, carrier) => {
-                    Some((envelope, envelope.payload.of(carrier.of(&self.carriers))))
+                Event::Message(envelope, place) | Event::LastMessage(envelope, place) => {
+                    (envelope.carrier == Carrier::Frame).then(|| (envelope, place.of(&self.bytes)))
                 }
                 _ => None,
             }));
-            sink.foresee(&messages);
+            receiver.engine().foresee(&messages);
             for event in events {
                 match event {
-                    Event::Message(envelope, carrier) | Event::LastMessage(envelope, carrier) => {
-                        sink.message(envelope, carrier.of(&self.carriers));
+                    Event::Message(envelope, place) | Event::LastMessage(envelope, place) => {
+                        match envelope.carrier {
+                            Carrier::Frame => receiver.take(envelope, place.of(&self.bytes)),
+                            _ => Direct(receiver).message(envelope, place.of(&self.bytes)),
+                        }
                         if matches!(event, Event::LastMessage(..)) {
-                            sink.frame_seen(envelope.frame, envelope.time);
+                            receiver.engine().frame_seen(envelope.frame, envelope.time);
                         }
                     }
-                    Event::Frame(frame, time) => sink.frame_seen(*frame, *time),
-                    Event::Notice(notice) => sink.notice(notice.clone()),
-                    Event::Loss(loss) => sink.loss(*loss),
+                    Event::Frame(frame, time) => Direct(receiver).frame_seen(*frame, *time),
+                    Event::Notice(notice) => Direct(receiver).notice(notice.clone()),
+                    Event::Loss(loss) => Direct(receiver).loss(*loss),
                 }
             }
         }
         self.events.clear();
-        self.carriers.clear();
+        self.bytes.clear();
     }
 }
 
@@ -94,7 +98,7 @@ pub(super) fn read(mut files: Files, options: DecoderOptions, receiver: &mut imp
             let mut batch = emptied.try_recv().unwrap_or_default();
             for _ in 0..FRAMES {
                 goes_on = files.step(&mut decoder, &mut batch);
-                if !goes_on || batch.carriers.len() > BYTES {
+                if !goes_on || batch.bytes.len() > BYTES {
                     break;
                 }
             }

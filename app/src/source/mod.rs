@@ -11,7 +11,8 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 pub(crate) use bytes::{Bytes, ReadAhead, Scratch, Shelf};
 use files::Files;
-use trunkscope_dissectors::{Sink, Summary};
+use trunkscope_callmodel::Engine;
+use trunkscope_dissectors::{Carrier, Envelope, Loss, Notice, Sink, Summary, Time};
 
 use crate::live::{Feed, Origin, Plan, Recording};
 use crate::options::Options;
@@ -75,10 +76,48 @@ pub(crate) struct Status {
     pub is_live: bool,
 }
 
-/// Gets the messages of a capture, and a say in the reading.
-pub(crate) trait Receiver: Sink {
-    /// Called every few thousand frames, and several times a second while live.
+/// Feeds an engine with a capture, and has a say in the reading.
+pub(crate) trait Receiver {
+    fn engine(&mut self) -> &mut Engine;
+
+    /// Gives the engine a message.
+    #[inline]
+    fn take(&mut self, envelope: &Envelope, payload: &[u8]) {
+        self.engine().take(envelope, payload);
+    }
+
+    /// The next message lies in these bytes, which no frame holds.
+    fn note_carrier(&mut self, _carrier: &[u8]) {}
+
+    fn note_loss(&mut self, _loss: Loss) {}
+
+    /// Called every thousand frames or so, and several times a second while live.
     fn pause(&mut self, status: Status) -> ControlFlow<()>;
+}
+
+/// A receiver that a decoder can write to.
+pub(crate) struct Direct<'a, R>(pub &'a mut R);
+
+impl<R: Receiver> Sink for Direct<'_, R> {
+    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
+        if envelope.carrier != Carrier::Frame {
+            self.0.note_carrier(carrier);
+        }
+        self.0.take(envelope, envelope.payload.of(carrier));
+    }
+
+    fn frame_seen(&mut self, frame: u64, time: Time) {
+        self.0.engine().frame_seen(frame, time);
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        self.0.engine().notice(notice);
+    }
+
+    fn loss(&mut self, loss: Loss) {
+        self.0.note_loss(loss);
+        self.0.engine().loss(loss);
+    }
 }
 
 /// What was read, and why reading stopped early if it did.
@@ -126,7 +165,7 @@ impl Source {
     pub(crate) fn read(self, options: &Options, receiver: &mut impl Receiver) -> Result<Ending> {
         match self.supply {
             Supply::Files(files) => Ok(ahead::read(files, options.decoder(), receiver)),
-            Supply::Live(feed) => feed.read(options.decoder(), receiver),
+            Supply::Live(feed) => feed.read(options.decoder(), &mut Direct(receiver)),
         }
     }
 }

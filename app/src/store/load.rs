@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockWriteGuard};
 use anyhow::Result;
 use trunkscope_callmodel::{Call, Engine, Report};
 use trunkscope_dissectors::ain::Codes;
-use trunkscope_dissectors::{Carrier, Envelope, Loss, Message, Notice, Sink, Summary, Time};
+use trunkscope_dissectors::{Envelope, Loss, Message, Notice, Sink, Summary};
 
 use super::rows::NewRows;
 use super::{Audit, CallEntry, Capture};
@@ -65,7 +65,7 @@ pub(crate) fn load(
     let ending = source.read(options, &mut loader)?;
     if progress.cancelled.load(Ordering::Relaxed) && recording.is_none() {
         let text = "Reading was stopped here, before the end of the capture.".to_owned();
-        loader.notice(Notice { frame: ending.summary.frames, text });
+        loader.engine.notice(Notice { frame: ending.summary.frames, text });
     }
     let (mut report, calls) = (loader.engine.finish(), loader.engine.take_ended());
     loader.publish(calls, ending.summary, None);
@@ -160,36 +160,26 @@ impl Capture {
     }
 }
 
-impl Sink for Loader<'_> {
-    fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
-        if envelope.carrier != Carrier::Frame {
-            let place = Bytes::place(self.scratch_shelf, self.scratch.keep(carrier));
-            self.carriers.push((self.messages, place, carrier.len() as u32));
-        }
-        self.messages += 1;
-        self.rows.push(&Message { codes: self.codes, ..Message::parse(envelope, envelope.payload.of(carrier)) });
-        self.engine.message(envelope, carrier);
-    }
-
-    fn frame_seen(&mut self, frame: u64, time: Time) {
-        self.engine.frame_seen(frame, time);
-    }
-
-    fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
-        self.engine.foresee(messages);
-    }
-
-    fn notice(&mut self, notice: Notice) {
-        self.engine.notice(notice);
-    }
-
-    fn loss(&mut self, loss: Loss) {
-        self.losses.push(loss);
-        self.engine.loss(loss);
-    }
-}
-
 impl Receiver for Loader<'_> {
+    fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    fn take(&mut self, envelope: &Envelope, payload: &[u8]) {
+        self.messages += 1;
+        self.rows.push(&Message { codes: self.codes, ..Message::parse(envelope, payload) });
+        self.engine.take(envelope, payload);
+    }
+
+    fn note_carrier(&mut self, carrier: &[u8]) {
+        let place = Bytes::place(self.scratch_shelf, self.scratch.keep(carrier));
+        self.carriers.push((self.messages, place, carrier.len() as u32));
+    }
+
+    fn note_loss(&mut self, loss: Loss) {
+        self.losses.push(loss);
+    }
+
     fn pause(&mut self, status: Status) -> ControlFlow<()> {
         self.progress.read.store(status.bytes_read, Ordering::Relaxed);
         if let Some(options) = self.progress.new_options.lock().ok().and_then(|mut options| options.take()) {

@@ -204,6 +204,9 @@ impl Call {
     #[inline]
     pub fn push(&mut self, message: u64, envelope: &Envelope, payload: &[u8], placement: Placement) {
         let bytes = Span::new(self.bytes.len(), payload.len());
+        if self.bytes.capacity() == 0 {
+            self.bytes.reserve_exact(256);
+        }
         if self.events.len() == self.events.capacity() {
             self.events.reserve_exact(6.max(self.events.len() / 2));
         }

@@ -104,6 +104,9 @@ impl Circuits {
             cache::warm(circuit);
             circuits.push(circuit);
         }
+        // The call of a circuit that has just had a message is in the cache still.
+        let lately = messages.first().map_or(Time::MIN, |first| first.0.time - CROSSING);
+        circuits.retain(|circuit| circuit.latest < lately);
         let legs = || circuits.iter().filter_map(|circuit| circuit.leg);
         legs().for_each(|leg| calls.warm_slot(leg.call));
         legs().for_each(|leg| calls.warm_parts(leg.call));

@@ -202,19 +202,22 @@ impl Turn<'_> {
 
     #[inline]
     fn stop_where(&mut self, why: impl Fn(&Wait) -> Option<Stop>) {
-        let mut index = 0;
-        while let Some(wait) = self.circuit.waits.get(index) {
+        let mut kept = 0;
+        for index in 0..self.circuit.waits.len() {
+            let wait = &self.circuit.waits[index];
             let Some(why) = why(wait) else {
-                index += 1;
+                self.circuit.waits.swap(kept, index);
+                kept += 1;
                 continue;
             };
-            let rule = self.circuit.waits.remove(index).rule();
+            let rule = wait.rule();
             // These rules are about what follows when no answer comes, so an answer does not exercise them.
             let needs_expiry = matches!(rule, ISUP_22 | ISUP_23 | ISUP_34 | ISUP_35);
             if why == Stop::Acted || why == Stop::Answered && !needs_expiry {
                 self.pass(rule);
             }
         }
+        self.circuit.waits.truncate(kept);
     }
 
     pub(super) fn stop_call_timers(&mut self, why: Stop) {

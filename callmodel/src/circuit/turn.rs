@@ -142,7 +142,9 @@ impl<'a> Turn<'a> {
         if self.circuit.judged {
             self.world.ledger.pass(rule, self.call());
         }
-        if let Some(restated) = self.restated(rule, self.side) {
+        if self.circuit.has_operator_leg
+            && let Some(restated) = self.restated(rule, self.side)
+        {
             self.world.ledger.pass(restated, self.call());
         }
     }

@@ -1,8 +1,6 @@
 //! Finds the calls at a switch that share the end of a number, without a scan.
 
-use std::collections::hash_map::Entry as Slot;
-
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 use trunkscope_dissectors::{Digits, PointCode, Time};
 
@@ -52,6 +50,9 @@ struct Bucket {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
     buckets: HashMap<u64, Bucket>,
+    /// Many switches are only ever seen to receive calls. Their entries wait, with their keys, until one is searched.
+    searched: HashSet<PointCode>,
+    waiting: Vec<(u64, Entry)>,
     /// When it is next cleared out, and how many entries it has been given since the last time.
     sweep_at: Time,
     added: usize,
@@ -72,30 +73,35 @@ impl Index {
 
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
-        self.buckets.is_empty()
+        self.buckets.is_empty() && self.waiting.is_empty()
     }
 
     /// The call can be found under each of `numbers` at least until the time given, and for as long as it `stays`.
     pub(super) fn add(&mut self, switch: PointCode, numbers: &[Digits], call: CallRef, until: Time) {
+        let can_wait = !self.searched.contains(&switch) && self.searched.len() < limits::PATHS;
         for ending in endings(numbers) {
             self.added += 1;
             let (key, entry) = (ending.key(switch), Entry { call, until, ending });
-            let bucket = match self.buckets.entry(key) {
-                Slot::Occupied(bucket) => bucket.into_mut(),
-                Slot::Vacant(slot) => {
-                    slot.insert(Bucket { entries: SmallVec::from_buf([entry]), crowded_until: Time::MIN });
-                    continue;
-                }
-            };
-            match bucket.entries.iter_mut().rfind(|other| (other.call, other.ending) == (call, ending)) {
-                Some(known) => known.until = until,
-                None => bucket.entries.push(entry),
+            if can_wait && self.waiting.len() < limits::OPEN_CALLS {
+                self.waiting.push((key, entry));
+            } else {
+                self.insert(key, entry);
             }
-            if bucket.entries.len() > limits::JOIN_CANDIDATES {
-                // A crowded bucket is not searched, so half can go at once.
-                bucket.entries.drain(..limits::JOIN_CANDIDATES / 2);
-                bucket.crowded_until = until;
-            }
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, key: u64, entry: Entry) {
+        let bucket =
+            self.buckets.entry(key).or_insert_with(|| Bucket { entries: SmallVec::new(), crowded_until: Time::MIN });
+        match bucket.entries.iter_mut().rfind(|other| (other.call, other.ending) == (entry.call, entry.ending)) {
+            Some(known) => known.until = entry.until,
+            None => bucket.entries.push(entry),
+        }
+        if bucket.entries.len() > limits::JOIN_CANDIDATES {
+            // A crowded bucket is not searched, so half can go at once.
+            bucket.entries.drain(..limits::JOIN_CANDIDATES / 2);
+            bucket.crowded_until = entry.until;
         }
     }
 
@@ -103,12 +109,15 @@ impl Index {
     #[inline]
     pub(super) fn expire(&mut self, now: Time, again: Time, stays: impl Fn(CallRef) -> bool) {
         // A large index waits for entries in proportion, so that a clock that leaps cannot make this quadratic.
-        if (self.sweep_at < now || self.sweep_at > again) && self.buckets.capacity() <= 64 * self.added + 1_024 {
+        if (self.sweep_at < now || self.sweep_at > again)
+            && self.buckets.capacity() + self.waiting.len() <= 64 * self.added + 1_024
+        {
             (self.sweep_at, self.added) = (again, 0);
             self.buckets.retain(|_, bucket| {
                 bucket.entries.retain(|entry| entry.until >= now || stays(entry.call));
                 !bucket.entries.is_empty()
             });
+            self.waiting.retain(|(_, entry)| entry.until >= now || stays(entry.call));
             self.buckets.shrink_to(4 * self.buckets.len() + 256);
         }
     }
@@ -122,6 +131,9 @@ impl Index {
         found: &mut Candidates,
         matters: impl Fn(CallRef) -> bool,
     ) -> bool {
+        if self.searched.len() < limits::PATHS && self.searched.insert(switch) {
+            std::mem::take(&mut self.waiting).into_iter().for_each(|(key, entry)| self.insert(key, entry));
+        }
         let mut sure = true;
         for ending in endings(numbers) {
             let Some(bucket) = self.buckets.get_mut(&ending.key(switch)) else { continue };
