@@ -65,7 +65,7 @@ fn main() {
     println!("\n| Ten times the load | Messages | Faulty calls | Audit | Memory | Growth of time | Growth of memory |");
     println!("|---|---|---|---|---|---|---|");
     for (name, load, small) in audits {
-        let large = median(AUDIT, &loads::file(load, CALLS * 10), 3);
+        let large = run(AUDIT, &loads::file(load, CALLS * 10));
         let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
         println!("| {name} | {} | {time:.1}× | {memory:.2}× |", describe(&large));
     }
