@@ -47,7 +47,7 @@ fn describe(audit: &Measure) -> String {
 }
 
 fn main() {
-    println!("| Load | Messages | Faulty calls | Audit | Memory | tshark | Memory | Speed | Share of memory |");
+    println!("| Load | Messages | Breaches | Audit | Memory | tshark | Memory | Speed | Share of memory |");
     println!("|---|---|---|---|---|---|---|---|---|");
     let mut audits = Vec::new();
     for (name, load) in Load::NAMED {
@@ -62,7 +62,7 @@ fn main() {
         );
         audits.push((name, load, ours));
     }
-    println!("\n| Ten times the load | Messages | Faulty calls | Audit | Memory | Growth of time | Growth of memory |");
+    println!("\n| Ten times the load | Messages | Breaches | Audit | Memory | Growth of time | Growth of memory |");
     println!("|---|---|---|---|---|---|---|");
     for (name, load, small) in audits {
         let large = run(AUDIT, &loads::file(load, CALLS * 10));

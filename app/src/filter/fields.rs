@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use trunkscope_callmodel::{Numbers, replay};
+use trunkscope_callmodel::replay;
 use trunkscope_dissectors::{self as wire, Digits, Node};
 
 use super::Test;
@@ -71,15 +71,7 @@ fn texts<T: Into<Cow<'static, str>>>(values: impl IntoIterator<Item = T>, probe:
 }
 
 fn numbers_of_call(call: &CallFacts<'_>, probe: Probe<'_>) -> bool {
-    let outline = &call.entry.outline;
-    let mut of_part = |it: &Numbers, more: Digits| {
-        [it.called, it.calling, it.charge, more]
-            .iter()
-            .any(|&number| !number.is_empty() && probe(Value::Digits(number)))
-    };
-    outline.legs.iter().any(|leg| of_part(&leg.numbers, Digits::EMPTY))
-        || outline.transactions.iter().any(|it| of_part(&it.numbers, it.routed_to))
-        || outline.ports.iter().any(|port| of_part(&port.numbers, Digits::EMPTY))
+    numbers(call.entry.outline.numbers(), probe)
 }
 
 fn hardware(call: &CallFacts<'_>, probe: Probe<'_>) -> bool {
@@ -210,7 +202,7 @@ pub(super) fn named(name: &str) -> Option<Test> {
         None => (name.as_str(), Vec::new()),
     };
     let field = FIELDS.iter().find(|field| field.name == name).filter(|_| !path.iter().any(String::is_empty))?;
-    Some(Test { number: 0, field, path, comparison: None })
+    Some(Test { number: 0, signature: Default::default(), field, path, comparison: None })
 }
 
 /// A name of the field tree as a filter spells it: `Nature of address` is `nature_of_address`.

@@ -18,6 +18,7 @@ pub(crate) use value::duration;
 use value::{Operator, Wanted};
 
 use crate::options::Options;
+use crate::store::Signature;
 
 /// The default lets everything through.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +39,8 @@ enum Expression {
 struct Test {
     /// Its place among the filter's tests.
     number: usize,
+    /// What a call's numbers must hold for it to pass.
+    signature: Signature,
     field: &'static Field,
     /// For `field.a.b`, the names to look for in the field tree.
     path: Vec<String>,
@@ -59,13 +62,16 @@ impl fmt::Display for FilterError {
 }
 
 impl Expression {
-    fn number_tests(&mut self, next: &mut usize) {
+    fn prepare_tests(&mut self, next: &mut usize) {
         match self {
             Expression::All(parts) | Expression::Any(parts) => {
-                parts.iter_mut().for_each(|part| part.number_tests(next))
+                parts.iter_mut().for_each(|part| part.prepare_tests(next))
             }
-            Expression::Not(inner) => inner.number_tests(next),
-            Expression::Test(test) => test.number = std::mem::replace(next, *next + 1),
+            Expression::Not(inner) => inner.prepare_tests(next),
+            Expression::Test(test) => {
+                test.number = std::mem::replace(next, *next + 1);
+                test.signature = test.comparison.as_ref().map(|(_, wanted)| wanted.signature()).unwrap_or_default();
+            }
         }
     }
 }
@@ -73,7 +79,7 @@ impl Expression {
 impl Filter {
     pub(crate) fn parse(text: &str, options: &Options) -> Result<Filter, FilterError> {
         let mut root = parse::parse(text, options)?;
-        root.iter_mut().for_each(|root| root.number_tests(&mut 0));
+        root.iter_mut().for_each(|root| root.prepare_tests(&mut 0));
         Ok(Filter { root, text: text.trim().to_owned() })
     }
 

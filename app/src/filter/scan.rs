@@ -79,7 +79,13 @@ impl Filter {
         std::thread::scope(|scope| {
             let later = scope.spawn(|| half(middle..all.end));
             let mut found = half(all.start..middle)?;
-            found.extend(later.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            let mut later = later.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            // New memory costs more than moving within the old.
+            if later.len() > found.len() {
+                later.splice(..0, found);
+                return Ok(later);
+            }
+            found.extend(later);
             Ok(found)
         })
     }

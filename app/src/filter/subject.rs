@@ -10,7 +10,7 @@ use trunkscope_dissectors::{Envelope, Message};
 use super::Test;
 use super::fields::{OfCall, OfMessage, Probe, Reader, search_tree};
 use super::scan::keep;
-use super::value::Value;
+use super::value::{Kind, Value};
 use crate::source::ReadAhead;
 use crate::store::{CallEntry, Capture, Loaded, rules_of};
 
@@ -112,7 +112,12 @@ impl<'a> Matcher<'a> {
     }
 
     fn ask_call(&self, test: &Test, read: OfCall, number: u64) -> bool {
-        let Some(entry) = self.capture.call(number) else { return false };
+        let Some(entry) = self.capture.call(number).filter(|entry| entry.signature.may_hold(test.signature)) else {
+            return false;
+        };
+        if let Some(soon) = self.capture.call(number + 6).filter(|_| test.field.kind != Kind::Requirement) {
+            soon.outline.warm();
+        }
         read(&CallFacts { scan: self, entry, summary: OnceCell::new() }, &mut |value| test.accepts(&value))
     }
 

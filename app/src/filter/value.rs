@@ -11,6 +11,7 @@ use trunkscope_callmodel::profile::NodeName;
 use trunkscope_dissectors::{Digits, Node, Time};
 
 use crate::options::Options;
+use crate::store::Signature;
 use crate::text::timestamp;
 
 /// Two numbers that agree in this many last digits differ only by a country or trunk prefix.
@@ -202,6 +203,14 @@ impl Wanted {
             Kind::Words => return Ok(Wanted::Words(text)),
         };
         wanted.ok_or_else(|| format!("{typed:?} is not {what}"))
+    }
+
+    /// A number that matches, under whatever prefix, holds the last eight digits of the one that is wanted.
+    pub(super) fn signature(&self) -> Signature {
+        match self {
+            Wanted::Number(number) | Wanted::Prefix(number) => Signature::of(number.without_stop().last(8)),
+            _ => Signature::default(),
+        }
     }
 
     #[inline(always)]

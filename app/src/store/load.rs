@@ -10,7 +10,7 @@ use trunkscope_dissectors::ain::Codes;
 use trunkscope_dissectors::{Envelope, Loss, Message, Notice, Sink, Summary};
 
 use super::rows::NewRows;
-use super::{Audit, CallEntry, Capture};
+use super::{Audit, CallEntry, Capture, Signature};
 use crate::live::Pace;
 use crate::options::Options;
 use crate::source::{Bytes, Receiver, Scratch, Source, Status};
@@ -134,7 +134,8 @@ impl Capture {
         if self.calls.len() <= index {
             self.calls.resize_with(index + 1, CallEntry::default);
         }
-        self.calls[index] = CallEntry { outline: call.outline, first, offsets };
+        self.calls[index] =
+            CallEntry { signature: Signature::of_call(&call.outline), outline: call.outline, first, offsets };
     }
 
     /// Forgets the messages beyond `history`, those that the ring has overwritten, and the calls that they began.

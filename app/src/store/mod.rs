@@ -3,6 +3,7 @@
 mod audit;
 mod load;
 mod rows;
+mod signature;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -13,6 +14,7 @@ pub(crate) use audit::{Audit, rules_of, verdict_name};
 pub(crate) use load::{Progress, load};
 pub(crate) use rows::Row;
 use rows::{Rows, checksum};
+pub(crate) use signature::Signature;
 use trunkscope_callmodel::{Call, Outline};
 use trunkscope_dissectors::{Carrier, Dissection, Envelope, Link, Loss, Message, Summary, Time, describe};
 
@@ -23,6 +25,7 @@ use crate::task::Watch;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CallEntry {
     pub outline: Outline,
+    pub signature: Signature,
     /// Its first message, and how many messages after that each of its own came.
     first: usize,
     offsets: Box<[u32]>,

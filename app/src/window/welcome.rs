@@ -20,7 +20,7 @@ fn live_entry(files: &[PathBuf]) -> Entry {
     let ended = metadata().filter_map(|it| jiff::Zoned::try_from(it.modified().ok()?).ok()).max();
     let name = ended.map_or("Capture".to_owned(), |time| time.strftime("Until %Y-%m-%d %H:%M:%S").to_string());
     let size = metadata().map(|it| it.len()).sum::<u64>() as f64 / 1e6;
-    (name, format!("{size:.1} MB"), files.iter().cloned().map(Input::File).collect())
+    (name, format!("{:.1} MB", size.max(0.1)), files.iter().cloned().map(Input::File).collect())
 }
 
 #[derive(Default)]

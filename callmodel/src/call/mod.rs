@@ -129,6 +129,24 @@ impl Outline {
         services.chain(self.ports.iter().filter_map(|port| Some(("SCU", Node::Host(port.scu), port.response?))))
     }
 
+    /// Every number that any part has, repeats included.
+    pub fn numbers(&self) -> impl Iterator<Item = Digits> + '_ {
+        let parts = self.legs.iter().map(|leg| leg.numbers).chain(self.ports.iter().map(|port| port.numbers));
+        let parts = parts.chain(self.transactions.iter().map(|each| each.numbers));
+        let routed = self.transactions.iter().map(|each| each.routed_to);
+        parts
+            .flat_map(|each| [each.called, each.calling, each.charge])
+            .chain(routed)
+            .filter(|number| !number.is_empty())
+    }
+
+    /// Has its parts brought into the processor's cache, for a scan that will reach it soon. It only saves time.
+    #[inline]
+    pub fn warm(&self) {
+        crate::cache::warm(&self.legs[..]);
+        crate::cache::warm(&self.transactions[..]);
+    }
+
     pub fn part_count(&self) -> usize {
         self.legs.len() + self.transactions.len() + self.ports.len()
     }
@@ -258,8 +276,7 @@ impl Call {
     pub(crate) fn warm(&self) {
         crate::cache::warm(&self.events[..]);
         crate::cache::warm(&self.bytes[..]);
-        crate::cache::warm(&self.outline.legs[..]);
-        crate::cache::warm(&self.outline.transactions[..]);
+        self.outline.warm();
     }
 
     /// Keeps the buffers for another call, unless they have grown unusually large.
