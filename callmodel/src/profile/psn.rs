@@ -69,7 +69,7 @@ section! {
         service_reset_drops_agents: bool = "true",
         /// The lesser of PSN_PRIMITIVE_NUM_EXT_BLOCKS and PSN_SCRATCHPAD_NUM_EXT_BLOCKS.
         blocks: u32 = "2000",
-        /// The trunk groups in table PSNROUTE.
+        /// Every trunk group that is in table PSNROUTE at any time in the capture.
         routes: Ranges = r#""220-229, 670""#,
         /// Every identifier in table PSNMSGIX.
         messages: Ranges = r#""1-40""#,

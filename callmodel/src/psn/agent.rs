@@ -209,6 +209,8 @@ pub(crate) struct Agent {
     /// When its events stopped going to the arbitrator.
     pub left_arbitrator: Option<Time>,
     pub session_given: Option<Time>,
+    /// Whether a primitive that gave one had a reply.
+    pub session_confirmed: bool,
     /// The tag, Instruction ID and time of each primitive that may yet draw an Instruction_Completed.
     pub instructions: Vec<(Option<u8>, u8, Time)>,
     /// Unanswered Query_Ports from the SCU and from the switch.

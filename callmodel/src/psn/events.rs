@@ -134,6 +134,7 @@ impl Ports {
         (agent.seized_by, agent.has_iam, agent.bearer) =
             (Some((party, routing.mark.message)), routing.has_iam, routing.bearer);
         (agent.instructed, agent.session_given, agent.since) = (true, Some(routing.mark.time), Some(routing.mark.time));
+        agent.session_confirmed = true;
         agent.homes = inherited.into_iter().chain(routing.home).collect();
         agent.left_arbitrator = routing.home.map(|_| now);
         routing.controls.iter().for_each(|&control| agent.reports.set(control));

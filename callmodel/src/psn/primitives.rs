@@ -26,7 +26,12 @@ impl Ports {
             Outcome::Confirmed | Outcome::Presumed if item.kind == Kind::ResetSwitch => self.reset(item, unit, link),
             Outcome::Doubtful if item.kind == Kind::ResetSwitch => self.blinded = Some(item.mark.time),
             Outcome::Confirmed | Outcome::Presumed => self.carry_out(item, unit),
-            Outcome::Doubtful => real(&item.ports).for_each(|port| self.lose(port)),
+            Outcome::Doubtful => real(&item.ports).for_each(|port| {
+                self.lose(port);
+                if unit.get(P::Control).or(unit.get(P::SignallingMask)).is_some() {
+                    self.agent_mut(port).reports = Reports::default();
+                }
+            }),
             Outcome::NoEffect if item.refused_for() == Some(11) => {
                 real(&item.ports)
                     .filter(|&port| self.is_active(port))
@@ -77,6 +82,7 @@ impl Ports {
                 agent.last_primitive = Some((item.kind, item.mark));
                 if outcome != Outcome::NoEffect && item.session.is_some() {
                     agent.session_given.get_or_insert(item.mark.time);
+                    agent.session_confirmed |= item.success.is_some();
                 }
             }
         }
@@ -103,7 +109,13 @@ impl Ports {
             party: None,
             stopped: None,
             home: unit.all(P::Service).filter(for_party_b).last().map(Home::of).filter(Home::is_valid),
-            controls: unit.all(P::Control).filter(for_party_b).take(4).map(Parameter::reports).collect(),
+            controls: unit
+                .all(P::Control)
+                .filter(for_party_b)
+                .filter(|control| control.port().is_none_or(|port| !self.busy.contains(&port)))
+                .take(4)
+                .map(Parameter::reports)
+                .collect(),
             has_iam: signalling
                 .as_ref()
                 .is_some_and(|signalling| signalling.carried() == Carried::Isup(MessageType::IAM)),
@@ -307,8 +319,11 @@ impl Ports {
 
     fn take_options(&mut self, item: &Item, unit: &Unit<'_>) {
         let changed = item.success.map_or(item.mark.time, |reply| reply.mark.time);
-        for parameter in &unit.parameters {
-            let Some(port) = target(item, parameter) else { continue };
+        // An optional parameter with a value out of range is dropped.
+        for parameter in unit.parameters.iter().filter(|parameter| parameter.target() <= Some(1)) {
+            // Before version 3, Control Info may name any port.
+            let named = parameter.port().filter(|port| parameter.kind == P::Control && port.is_real());
+            let Some(port) = target(item, parameter).or(named) else { continue };
             let agent = self.agent_mut(port);
             match parameter.kind {
                 P::Service if Home::of(parameter).is_valid() => {
@@ -323,7 +338,7 @@ impl Ports {
                 P::SignallingMask if item.kind == Kind::Connect => {}
                 P::Control | P::SignallingMask => {
                     agent.reports.set(parameter.reports());
-                    (agent.reports.changed, agent.reports.unconfirmed) = (Some(item.mark.time), item.success.is_none());
+                    (agent.reports.changed, agent.reports.unconfirmed) = (Some(changed), item.success.is_none());
                     self.heed_reports(port);
                 }
                 _ => {}

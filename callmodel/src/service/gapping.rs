@@ -9,6 +9,7 @@ use trunkscope_dissectors::{Digits, Time};
 
 use crate::audit::Mark;
 use crate::limits;
+use crate::story::{CROSSING, REACTION};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Control {
@@ -66,6 +67,10 @@ impl Control {
         }
     }
 
+    fn had_arrived(&self, time: Time) -> bool {
+        time > self.from + CROSSING
+    }
+
     /// In T1 IN, the low six bits of the cause count the digits that it covers.
     pub(crate) fn covers(&self, title: &GlobalTitle<'_>) -> bool {
         let count = self.cause.map_or(0, |cause| cause as usize & 0x3F);
@@ -103,7 +108,9 @@ impl Controls {
             |control: &&mut Control| control.cause == Some(cause) && mark.time < control.until && control.covers(title);
         for control in self.all.iter_mut().filter(met) {
             let is_too_soon = control.interval == Duration::MAX
-                || control.marked.is_some_and(|(_, last)| mark.time.since(last) < control.interval / 2);
+                || control
+                    .marked
+                    .is_some_and(|(_, last)| control.had_arrived(last) && mark.time.since(last) < control.interval / 2);
             control
                 .too_soon
                 .extend((is_too_soon && control.too_soon.len() < limits::GAP_CONTROLS).then_some(mark.message));
@@ -113,9 +120,7 @@ impl Controls {
 
     /// The controls surely in force at `time`, allowing for messages in flight.
     pub(crate) fn in_force(&self, time: Time) -> impl Iterator<Item = &Control> {
-        self.all.iter().filter(move |control| {
-            control.from + Duration::from_millis(500) < time && time + Duration::from_secs(2) < control.until
-        })
+        self.all.iter().filter(move |control| control.had_arrived(time) && time + REACTION < control.until)
     }
 
     /// Whether some have been forgotten to make room.

@@ -134,6 +134,15 @@ impl Transactions {
         if tcap.package == Package::Unidirectional {
             return self.find_subject(world, arrival).map(|at| (at, true));
         }
+        // The switch's first reply to a Query may bring an ID that an ended transaction had.
+        let awaits_id = |at: &TransactionRef| get(world, *at).is_some_and(|each| each.open && each.id.is_none());
+        if let (Some(_), Some(id)) = (tcap.otid, tcap.dtid)
+            && let Some(at) = [Some(receiver), None]
+                .into_iter()
+                .find_map(|service| self.by_key.get(&Key::Peer(sender, service, id)).copied().filter(awaits_id))
+        {
+            return Some((at, true));
+        }
         let keys = [
             (tcap.dtid.map(|id| Key::Own(receiver, id)), false),
             (tcap.otid.map(|id| Key::Own(sender, id)), true),

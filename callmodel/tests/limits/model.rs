@@ -51,7 +51,7 @@ impl Sent {
     }
 }
 
-/// The report after `count` turns of `send`. Calls that are still open are not judged, which saves most of the time.
+/// The report after `count` turns of `send`.
 #[track_caller]
 fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize)) -> Report {
     under_cap(mebibytes, || {

@@ -158,6 +158,7 @@ fn a_fault_that_a_lost_primitive_explains_is_advisory() {
     };
     for (unconfirmed, confirmed) in [
         ("$ARBITRATOR; +1; $NEW @host=21", "$ARBITRATOR; +1; $NEW; +1; psn New_Call C @host=21"),
+        ("$CALL; psn On_Hook A @session=9", "$NEW; +1; scu Play_Message A message:; ok; +1; psn On_Hook A @session=9"),
         ("$CALL; scu Hold A; ok", "$TALK; scu Hold A; ok; +1; scu Mute A; ok"),
         (
             "scu Flow_Control 11=0x66; +1; scu Flow_Control 11=0x06; +2; $NEW 12=0",

@@ -5,6 +5,7 @@
 mod support;
 
 mod calls;
+mod doubts;
 
 use support::tables::Book;
 use trunkscope_callmodel::Family;

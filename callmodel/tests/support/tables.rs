@@ -119,6 +119,11 @@ impl Book {
         Case { frames: Scenario::script(0, &statements).frames(), profile }
     }
 
+    /// One of several calls that run side by side.
+    pub(crate) fn scenario(&self, call: u16, script: &str) -> Scenario {
+        Scenario::script(call, &self.split(script).0)
+    }
+
     pub(crate) fn pairs(&self, table: &str) -> Vec<Pair> {
         let mut pairs = Vec::new();
         for case in table.split("\ncase").skip(1) {

@@ -161,6 +161,8 @@ fn check_filter_response(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory
         .max();
     let holds = match (filter.interval, filter.calls) {
         (Some(-1), _) | (_, Some(0)) => false,
+        // Counters sent at once show that a running filter was changed, and its timer may run on.
+        _ if previous.is_some_and(|time| time > filter.time && time <= filter.time + REACTION) => return,
         (Some(interval @ 1..), _) => {
             (now.since(previous.unwrap_or(now)) + REACTION).as_secs() >= interval.unsigned_abs()
         }

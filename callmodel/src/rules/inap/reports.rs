@@ -21,7 +21,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
                     "it unasked"
                 );
             }
-            Op::CallInformationRequest if !story.drew_error(package) && story.pending(package).is_some() => {
+            Op::CallInformationRequest if !was_refused(story, package) && story.pending(package).is_some() => {
                 check_information(j, it)
             }
             Op::CallInformationReport => {
@@ -44,6 +44,13 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
     }
 }
 
+/// A request may be refused for as long as its operation timer runs, which Table 11 puts at up to 10 s.
+fn was_refused(story: &Story<'_>, request: &Package<'_>) -> bool {
+    let due = request.time() + SECOND * 10 + REACTION;
+    story.drew_error(request)
+        || story.rest(request).any(|later| later.from_switch && later.has_error() && later.time() <= due)
+}
+
 /// The switch's normal end of the transaction, unless it crossed the package.
 fn normal_end<'s, 'a>(it: Operand<'s, 'a>) -> Option<&'s Package<'a>> {
     let end = it.story.rest(it.package).find(|later| later.ends());
@@ -55,7 +62,7 @@ fn check_charging(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let answered =
         story.heard_from_called().find(|signal| signal.is_answer() && signal.time() > request.time() + CROSSING);
     if let Some(end) = normal_end(it)
-        .filter(|end| !story.drew_error(request) && answered.is_some_and(|answer| !answer.is_after(end.mark)))
+        .filter(|end| !was_refused(story, request) && answered.is_some_and(|answer| !answer.is_after(end.mark)))
     {
         let holds = story.rest(request).any(|later| later.has(Op::ApplyChargingReport));
         expect!(
@@ -85,9 +92,10 @@ fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
     let requests = story
         .past(package)
-        .flat_map(|earlier| earlier.ops.iter().map(move |each| (earlier, each)))
+        .flat_map(|earlier| earlier.ops.iter().rev().map(move |each| (earlier, each)))
         .filter(|(_, each)| each.op == Op::RequestNotificationCharging);
-    let events = requests.flat_map(|(earlier, each)| each.parameters.all().iter().map(move |event| (earlier, event)));
+    let events =
+        requests.flat_map(|(earlier, each)| each.parameters.all().iter().rev().map(move |event| (earlier, event)));
     // The latest request for each leg decides.
     let mut legs = Vec::new();
     let mut latest =
@@ -100,7 +108,7 @@ fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         });
     let holds = latest.any(|(request, event)| {
         event.child(1).and_then(|mode| mode.unsigned()) != TRANSPARENT
-            || story.drew_error(request)
+            || was_refused(story, request)
             || package.time() <= request.time() + CROSSING
     });
     expect!(j, it.spot().in_context(), [IN_7_4_3_18_1], holds, "only charging events that are requested", "another");
@@ -196,6 +204,12 @@ fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
                 "it while the parties talk"
             );
         }
+        return;
+    }
+    // A caller who has gone ends the relationship before the answer can act.
+    let is_abandoned = story.pending(request).is_none_or(|asked| asked.op != Op::ODisconnect)
+        && story.caller_release().is_some_and(|release| release.time() <= request.time() + CROSSING);
+    if is_abandoned || memory.has_loose_error(request.time(), request.time() + REACTION) {
         return;
     }
     // Another call may have been given the same EchoData, and taken this one's notification.

@@ -36,7 +36,8 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut W
             other != port
                 && (Some(other) == item.port()
                     || later.next().is_some_and(|later| {
-                        later.session.is_some() && !matches!(later.kind, Kind::Error | Kind::RouteSelected)
+                        later.session.is_some()
+                            && !matches!(later.kind, Kind::Error | Kind::RouteSelected | Kind::PortStatus)
                     }))
         };
         let others = if turn.ports.active().count() < blocks as usize {

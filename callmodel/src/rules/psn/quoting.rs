@@ -62,7 +62,7 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
     if let Some(session) = item.session.filter(|_| !answers_address && is_given) {
         expect!(
             judge,
-            spot,
+            if_received(spot, agent.session_confirmed || turn.asked().is_some()),
             [PSN_18_1],
             circle.sessions.contains(&session),
             "a Session ID that the SCU gave",

@@ -2,11 +2,13 @@
 
 use trunkscope_dissectors::ain::{Invocation, Op, Role, ext};
 use trunkscope_dissectors::psn::Datagram;
+use trunkscope_dissectors::tcap::Package;
 use trunkscope_dissectors::{Message, PointCode};
 
 use super::prelude::*;
 use crate::audit::Mark;
-use crate::{Call, JoinReason, Leg, PartId, PortUse};
+use crate::join::matches;
+use crate::{Call, JoinReason, Leg, Numbers, PartId, PortUse};
 
 struct Seen<'a> {
     mark: Mark,
@@ -50,9 +52,11 @@ pub(crate) fn check_trunks(judge: &mut Judge<'_>, call: &Call, office: Office<'_
         if let Some((leg, index)) = leg {
             check_circuit(judge, &seen, used, leg, index);
         }
-        if used.offered {
-            let needs_scp = leg.is_some() && group.is_some_and(|group| group.queries_scu == Some(false));
-            check_handover(judge, &seen, used, office, needs_scp);
+        // A call may pass through several switches, and a handover by one says nothing of the next.
+        let is_only_switch = std::ptr::eq(used, &call.outline.ports[0])
+            && call.outline.transactions.iter().all(|each| point.matches(each.switch.into()));
+        if used.offered && is_only_switch {
+            check_handover(judge, &seen, used, office, leg.is_some());
         }
     }
 }
@@ -119,7 +123,7 @@ fn check_circuit(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: 
     }
 }
 
-fn check_handover(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, office: Office<'_>, needs_scp: bool) {
+fn check_handover(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, office: Office<'_>, has_leg: bool) {
     let is_offer = |unit: &Unit<'_>| unit.kind == Kind::NewCall && unit.ports().next() == Some(used.port);
     let Some((offer, unit)) = seen.iter().find_map(|offer| Some((offer, offer.units().find(|unit| is_offer(unit))?)))
     else {
@@ -137,7 +141,7 @@ fn check_handover(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, offi
     let was_handed =
         seen.iter().any(|package| package.mark.message < offer.mark.message && operation(package, &hands_over));
     let spot = Spot::new(offer.mark, switch).at(unit.span).assumed().in_context();
-    if needs_scp {
+    if has_leg && office.group(used.port.group).is_some_and(|group| group.queries_scu == Some(false)) {
         expect!(
             judge,
             spot,
@@ -164,16 +168,15 @@ fn check_handover(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, offi
     let while_active = |package: &&Seen<'_>| {
         package.mark.time > used.start + SECOND && used.end.is_some_and(|end| package.mark.time < end.time)
     };
-    let is_own_query = |package: &&Seen<'_>| {
-        package.message.tcap().is_some_and(|tcap| tcap.package == trunkscope_dissectors::tcap::Package::Query)
-            && package
-                .message
-                .ends()
-                .zip(office.get(|psn| psn.point_code.as_ref()))
-                .is_some_and(|(ends, point)| point.matches(ends.0))
-            && operation(package, &|invocation| invocation.op.role() == Role::Event)
+    let asks_again = |invocation: &Invocation<'_>| {
+        invocation.op.role() == Role::Event
+            && matches(Numbers::of_query(invocation).called, used.numbers.called) == Some(true)
     };
-    if has_both_numbers && used.join.is_some() {
+    let is_own_query = |package: &&Seen<'_>| {
+        package.message.tcap().is_some_and(|tcap| tcap.package == Package::Query) && operation(package, &asks_again)
+    };
+    // Without a leg of its own, a second call from the same caller would be joined to this one.
+    if has_leg && has_both_numbers && used.join.is_some() {
         let query = seen.iter().filter(while_active).find(is_own_query);
         let spot = query.map_or(spot, |query| Spot::new(query.mark, switch).assumed().in_context());
         expect!(
