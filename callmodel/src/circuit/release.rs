@@ -34,8 +34,15 @@ impl Turn<'_> {
             (self.leg, self.accepted) = (self.circuit.previous, false);
             return self.grant_rlc();
         }
+        // A reset or hardware block settles a REL that crosses it, though that may still draw an RLC.
+        if self.circuit.episode.reset[!side].is_some_and(|at| self.may_have_crossed(at))
+            || matches!(state, S::Resetting | S::Unknown) && self.may_have_crossed(self.circuit.since)
+        {
+            (self.leg, self.accepted) = (self.leg.or(self.circuit.previous), false);
+            return self.grant_rlc();
+        }
         if self.circuit.leg.is_none() {
-            if state == S::Unknown && !self.may_have_crossed(self.circuit.since) && self.circuit.previous.is_none() {
+            if state == S::Unknown && self.circuit.previous.is_none() {
                 self.begin_partial_leg(side);
             } else if state == S::Failed || self.may_have_crossed(self.circuit.since) {
                 self.leg = self.circuit.previous;

@@ -18,12 +18,13 @@ impl Turn<'_> {
     pub(super) fn take_iam(&mut self, message: &Message<'_>, isup: &Isup<'_>) {
         let circuit = &*self.circuit;
         let (state, episode) = (circuit.state, &circuit.episode);
-        let crossed_iam = matches!(state, S::Setup | S::Checking)
-            && episode.caller == Some(!self.side)
-            && !episode.had_backward_message
-            && self.may_have_crossed(circuit.since);
+        let just_seized =
+            episode.caller == Some(!self.side) && !episode.had_backward_message && self.may_have_crossed(circuit.since);
+        let crossed_iam = just_seized && matches!(state, S::Setup | S::Checking);
+        // A hardware block ends, with no release, a call that crosses it.
+        let crossed_block = state == S::Unknown && self.may_have_crossed(circuit.since);
         // The other side may clear a circuit just as this one seizes it.
-        let crossed_clearing = circuit.leg.is_none()
+        let crossed_clearing = (circuit.leg.is_none() || just_seized)
             && [episode.released[!self.side], episode.reset[!self.side]]
                 .into_iter()
                 .flatten()
@@ -46,13 +47,14 @@ impl Turn<'_> {
         } else if crossed_iam {
             self.begin_dual_seizure();
         } else if crossed_clearing {
+            self.clear_call(!self.side, Ending::Superseded);
             self.circuit.leg = self.leg;
             self.circuit.known = false;
         } else {
             self.begin_call(isup);
             // After a busy circuit is seized, nobody can say which of the two calls a message belongs to. But an
             // IAM that was not judged is the first sure sign of the circuit's state.
-            if !free && was_known {
+            if crossed_block || !free && was_known {
                 self.doubt();
             }
         }
@@ -226,7 +228,11 @@ impl Turn<'_> {
     pub(super) fn take_ccr(&mut self) {
         self.stop(Timer::T27, self.side, Stop::Acted);
         self.stop(Timer::T27, !self.side, Stop::Moot);
-        if !self.circuit.state.is_in_call() && !self.awaits_rlc() {
+        if self.circuit.state.is_in_call() {
+            // A recheck can collide with a seizure.
+            return self.doubt();
+        }
+        if !self.awaits_rlc() {
             let known = self.circuit.known;
             self.begin_episode(S::Recheck);
             (self.circuit.known, self.circuit.previous) = (known, None);

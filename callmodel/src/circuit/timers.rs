@@ -259,7 +259,8 @@ impl Turn<'_> {
         let own = |wait: &&Wait| wait.provisioned && (wait.timer, wait.owner) == (timer, self.side);
         if let Some(wait) = self.circuit.waits.iter().find(own).copied() {
             let after = self.time().since(wait.cause.time);
-            if after + SLACK < wait.allowed() {
+            // ANSI sends a group message twice, and an IAM that crosses a BLO draws another. Neither is an expiry.
+            if after > CROSSING && after + SLACK < wait.allowed() {
                 let expected = format!("a repeat after {}, provisioned as {:?}", timer.spec().name, wait.allowed());
                 let breach = Breach::new(expected, format!("one after {:.1} s", after.as_secs_f64()));
                 self.fail_since(ISUP_35, wait.cause.time, breach);

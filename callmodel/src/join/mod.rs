@@ -89,6 +89,11 @@ fn incoming(call: &Call, switch: PointCode) -> Option<(u8, &Leg)> {
     live().find(|(_, leg)| is_from_operator(leg) && leg.address_complete.is_none()).or_else(|| live().next())
 }
 
+/// Whether more legs have fitted the call than have joined it.
+pub(crate) fn may_lack_leg(call: &Call) -> bool {
+    call.claims[Seeker::Leg as usize] as usize > call.outline.legs.iter().filter(|leg| leg.join.is_some()).count()
+}
+
 fn is_from_operator(leg: &Leg) -> bool {
     leg.operator.role.is_some_and(|role| role != Role::Served)
 }
@@ -126,7 +131,8 @@ impl Joins {
                     Agreement::Full => {
                         Some((if now <= routing.latest + JOIN_WINDOW { Fit::Full } else { Fit::Caller }, join))
                     }
-                    Agreement::Partial => Some((Fit::Partial, join)),
+                    // With no leg coming in, it is as likely another call of the same PBX, or to the same number.
+                    Agreement::Partial => incoming(call, switch).map(|_| (Fit::Partial, join)),
                     Agreement::None => None,
                 };
             }
@@ -145,7 +151,7 @@ impl Joins {
         let (call, join) = placed.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, mark, fit));
         leg.join = join;
         if leg.operator.osnc {
-            self.operator.add(&leg, call, now);
+            self.operator.add(&leg, isup, call, now);
         }
         self.recent.add(leg.to, &keys(&numbers), call, now + JOIN_WINDOW);
         self.callers.add(leg.to, &keys(&numbers)[1..], call, now + CALLER_SWEEP);
@@ -209,7 +215,10 @@ impl Joins {
                         each.switch == switch && each.waiting.is_some_and(|since| now <= since + JOIN_WINDOW)
                     });
                 let gone = call.outline.legs.iter().any(|leg| leg.to == switch) && incoming(call, switch).is_none();
-                let fresh = !late && !again && (waits || gone || query.op == Op::OriginationAttempt);
+                // A PBX has many calls with one number. With no leg to go by, only one that is still being routed
+                // triggers again at set-up, and then for a number that it has.
+                let is_other = incoming(call, switch).is_none() && !routing.may_trigger_for(&dialled, now);
+                let fresh = !late && !again && (waits || gone || is_other || query.op == Op::OriginationAttempt);
                 let fits = live
                     && !fresh
                     && routing.has_caller(&numbers) == Some(true)

@@ -19,6 +19,8 @@ pub(super) struct OperatorLegs {
     /// OSNC legs by their numbers, at their called switch, for as long as their calls last.
     originations: Index,
     served: HashMap<PointCode, Served>,
+    /// The latest inward call to each switch.
+    inward: HashMap<PointCode, (Time, CallRef)>,
     /// The switches that have just been asked to call a number.
     handed_back: VecDeque<(Time, PointCode, Digits, LegAt)>,
 }
@@ -43,6 +45,10 @@ fn is_same_call(one: &Numbers, other: &Numbers) -> bool {
     one.same_caller(other).or(matches(one.called, other.called)) == Some(true)
 }
 
+fn is_inward(iam: &Isup<'_>) -> bool {
+    iam.called().is_some_and(|called| called.nature == INWARD)
+}
+
 fn is_completed(call: &Call, served: u8) -> bool {
     call.outline.legs.iter().any(|leg| {
         matches!(leg.operator.role, Some(Role::Completion | Role::Transfer))
@@ -58,7 +64,10 @@ impl OperatorLegs {
         self.originations.is_empty()
     }
 
-    pub(super) fn add(&mut self, leg: &Leg, call: CallRef, now: Time) {
+    pub(super) fn add(&mut self, leg: &Leg, iam: &Isup<'_>, call: CallRef, now: Time) {
+        if is_inward(iam) && self.inward.len() < limits::PATHS {
+            self.inward.insert(leg.to, (now, call));
+        }
         self.originations.add(leg.to, &keys(&leg.numbers), call, now + CALLER_SWEEP);
     }
 
@@ -91,6 +100,15 @@ impl OperatorLegs {
             }
         }
         found
+    }
+
+    /// The same for an inward call, which has no caller to go by and whose code a tandem may shorten.
+    fn note_onward_inward(&self, calls: &mut Calls, switch: PointCode, now: Time) -> bool {
+        let latest = self.inward.get(&switch).filter(|latest| now <= latest.0 + JOIN_WINDOW);
+        let mut legs =
+            latest.and_then(|latest| calls.get_mut(latest.1)).into_iter().flat_map(|call| &mut call.outline.legs);
+        let waiting = legs.find(|leg| leg.to == switch && leg.is_live() && leg.address_complete.is_none());
+        waiting.map(|leg| leg.operator.passed_on = true).is_some()
     }
 
     /// The oldest and the newest of the legs that `switch` serves now.
@@ -150,7 +168,9 @@ impl Joins {
         fits_otherwise: impl Fn(&Call) -> bool,
     ) -> Option<(CallRef, Join)> {
         let (switch, numbers, now) = (leg.from, leg.numbers, leg.start);
-        if self.operator.note_onward(calls, switch, &numbers, now) {
+        if self.operator.note_onward(calls, switch, &numbers, now)
+            || is_inward(iam) && self.operator.note_onward_inward(calls, switch, now)
+        {
             leg.operator.contested = true;
             return None;
         }

@@ -99,16 +99,24 @@ impl Routing {
             let before_dialling = matches!(self.trigger, Op::OriginationAttempt | Op::OFeatureRequested | Op::OMidCall);
             self.dialling = invocation.op == Op::CollectInformation || invocation.op == Op::Continue && before_dialling;
         }
-        // A notification or a Close says nothing of what the switch will do next.
-        self.expects_leg |= !from_switch
-            || !matches!(
+        // A notification, a Close or an exchange with a peripheral says nothing of what the switch will do next.
+        let is_idle = from_switch
+            && matches!(
                 invocation.op,
                 Op::OAnswer | Op::OTermSeized | Op::Close | Op::TerminationNotification | Op::AcgOverflow
             );
+        let is_relayed = matches!(invocation.op, Op::CallInfoFromResource | Op::Result | Op::CancelResourceEvent);
+        self.expects_leg |= !is_idle && !is_relayed;
     }
 
     pub(super) fn is_recent(&self, now: Time) -> bool {
         self.dialling || now <= self.latest + JOIN_WINDOW
+    }
+
+    /// Whether the call is still being routed, and may be the one that dialled these numbers.
+    pub(super) fn may_trigger_for(&self, dialled: &[Digits], now: Time) -> bool {
+        let compared = dialled.iter().flat_map(|&digits| self.called.iter().map(move |&known| matches(known, digits)));
+        self.expects_leg && self.is_recent(now) && (self.dialling || compared.max().flatten() != Some(false))
     }
 
     /// `None` if there is nothing to compare. Three digits are only an area code.

@@ -52,7 +52,7 @@ impl Bench {
                     rules::inap::check(&mut judge, &story, &record.memory);
                     continue;
                 }
-                rules::cain::check(&mut judge, &story, &record.memory.controls);
+                rules::cain::check(&mut judge, &story, &record.memory);
                 if families.contains(Family::Nbip) {
                     rules::nbip::check(&mut judge, &story);
                 }

@@ -4,6 +4,7 @@ mod bench;
 mod court;
 mod gapping;
 mod memory;
+mod suspects;
 mod switches;
 mod transactions;
 

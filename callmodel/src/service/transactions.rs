@@ -1,30 +1,24 @@
 //! Follows TCAP transactions as their packages pass, and gives each package to its call.
 
-use std::collections::VecDeque;
-use std::time::Duration;
-
 use foldhash::HashMap;
 use trunkscope_dissectors::ain::{Invocation, Op, Role, tag};
 use trunkscope_dissectors::sccp::Sccp;
 use trunkscope_dissectors::tcap::{Package, Tcap, TransactionId};
-use trunkscope_dissectors::{Message, PointCode, Time};
+use trunkscope_dissectors::{Message, PointCode};
 
 use super::Memory;
+use super::suspects::{LONGEST_WAIT, Suspects};
 use crate::audit::Mark;
 use crate::call::CallRef;
 use crate::engine::World;
 use crate::story::detection_point;
 use crate::{Join, JoinReason, Numbers, PartId, Placement, Transaction};
 
-/// A Report_Error with no ID is about a request at most this old, or a Response at most `REPORT_DELAY` old.
-const LONGEST_WAIT: Duration = Duration::from_secs(32);
-const REPORT_DELAY: Duration = Duration::from_secs(5);
-const DEBTORS: usize = 8;
 const TIMER_EXPIRED: u64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct TransactionRef {
-    call: CallRef,
+pub(super) struct TransactionRef {
+    pub call: CallRef,
     index: u8,
 }
 
@@ -37,15 +31,6 @@ enum Key {
     Echo(PointCode, u64),
     /// The correlation ID that a peripheral is to quote.
     Assist(u64),
-}
-
-/// What a Report_Error in a Unidirectional package may be about.
-#[derive(Clone, Debug, Default)]
-struct Suspects {
-    requests: VecDeque<(Time, TransactionRef)>,
-    response: Option<(Time, TransactionRef)>,
-    /// The first few transactions that asked for a notification.
-    debtors: Vec<TransactionRef>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -74,7 +59,7 @@ impl Arrival<'_> {
     }
 }
 
-fn get(world: &World, at: TransactionRef) -> Option<&Transaction> {
+pub(super) fn get(world: &World, at: TransactionRef) -> Option<&Transaction> {
     world.calls.get(at.call)?.outline.transactions.get(usize::from(at.index))
 }
 
@@ -121,11 +106,21 @@ impl Transactions {
             Placement::in_service(PartId::Transaction(at.index), counts, from_switch),
         );
         if counts {
+            if from_switch && self.may_get_old_answer(world, &arrival) {
+                world.calls.set_incomplete(at.call);
+            }
             self.follow(world, at, from_switch, &arrival);
         } else if sccp.is_return() {
             // Nobody owes anything for a package that never arrived.
             world.calls.set_incomplete(at.call);
         }
+    }
+
+    /// Whether it is a Query with the ID of an earlier one, whose answer may still come.
+    fn may_get_old_answer(&self, world: &World, arrival: &Arrival<'_>) -> bool {
+        let id = arrival.tcap.otid.filter(|_| arrival.tcap.package == Package::Query);
+        let earlier = id.and_then(|id| get(world, *self.by_key.get(&Key::Own(arrival.sender, id))?));
+        earlier.is_some_and(|it| it.from_start && it.response.is_none() && arrival.mark.time <= it.start + LONGEST_WAIT)
     }
 
     /// The transaction that a package belongs to, and whether its switch sent it.
@@ -159,33 +154,16 @@ impl Transactions {
 
     /// The transaction that a package with no ID is about.
     fn find_subject(&mut self, world: &World, arrival: &Arrival<'_>) -> Option<TransactionRef> {
-        let (main, now) = (arrival.main()?, arrival.mark.time);
+        let (main, now, suspects) = (arrival.main()?, arrival.mark.time, self.suspects.get(&arrival.sender));
         if main.op == Op::TerminationNotification {
             let echo = self.by_key.get(&Key::Echo(arrival.sender, main.parameters.integer(tag::ECHO_DATA)?));
-            return echo.copied().filter(|&at| get(world, at).is_some()).or_else(|| self.only_debtor(world, arrival));
+            return echo.copied().filter(|&at| get(world, at).is_some()).or_else(|| suspects?.only_debtor(world, now));
         }
-        let suspects = self.suspects.get(&arrival.sender).filter(|_| main.op.is_error())?;
-        let waiting = suspects.requests.iter().find(|&&(since, at)| {
-            now <= since + LONGEST_WAIT && get(world, at).is_some_and(|each| each.waiting == Some(since))
-        });
-        let answered =
-            suspects.response.as_ref().filter(|&&(time, at)| now <= time + REPORT_DELAY && get(world, at).is_some());
-        if main.parameters.error_cause() == Some(TIMER_EXPIRED) { waiting } else { answered.or(waiting) }
-            .map(|suspect| suspect.1)
-    }
-
-    /// The one transaction that is owed a notification and whose call has just been released.
-    fn only_debtor(&self, world: &World, arrival: &Arrival<'_>) -> Option<TransactionRef> {
-        let just_released = |at: &&TransactionRef| {
-            let mut ends =
-                world.calls.get(at.call).into_iter().flat_map(|call| &call.outline.legs).filter_map(|leg| leg.end);
-            get(world, **at).is_some_and(|each| each.notification_due)
-                && ends.any(|end| arrival.mark.time <= end.time + crate::story::REACTION)
-        };
-        // On a busy switch it is more likely about a call that began before the capture.
-        let debtors = &self.suspects.get(&arrival.sender).filter(|suspects| suspects.debtors.len() < DEBTORS)?.debtors;
-        let mut released = debtors.iter().filter(just_released);
-        released.next().filter(|_| released.next().is_none()).copied()
+        let suspects = suspects.filter(|_| main.op.is_error())?;
+        match main.parameters.error_cause() {
+            Some(TIMER_EXPIRED) => suspects.timed_out(world, now),
+            _ => suspects.at_fault(world, now),
+        }
     }
 
     fn begin(&mut self, world: &mut World, arrival: &Arrival<'_>) -> (TransactionRef, bool) {
@@ -261,7 +239,11 @@ impl Transactions {
             match (invocation.op, parameters.integer(tag::ECHO_DATA)) {
                 (Op::SendNotification, Some(echo)) => {
                     let earlier = self.by_key.insert(Key::Echo(switch, echo), at);
-                    if earlier.is_some_and(|earlier| earlier != at && calls.has(earlier.call)) {
+                    let is_owed = |earlier: TransactionRef| {
+                        let call = calls.get(earlier.call).filter(|_| earlier.call != at.call);
+                        call.is_some_and(|call| call.outline.transactions.iter().any(|each| each.notification_due))
+                    };
+                    if earlier.is_some_and(is_owed) {
                         with_memory(&|memory| memory.note_reused_echo(echo));
                     }
                 }
@@ -322,6 +304,7 @@ impl Transactions {
             Package::Unidirectional => op != Some(Op::TerminationNotification) || transaction.id.is_none(),
             package => matches!(package, Package::Response | Package::Abort),
         };
+        let asked = transaction.waiting;
         transaction.waiting = if asks { Some(now) } else { transaction.waiting.filter(|_| from_switch && !ends) };
         if ends && (transaction.open || op.is_some_and(Op::is_error)) {
             transaction.open = false;
@@ -356,16 +339,15 @@ impl Transactions {
 
         if is_ain && self.suspects.len() < crate::limits::PATHS {
             let suspects = self.suspects.entry(switch).or_default();
-            let asks_notice = arrival.ops.iter().any(|invocation| invocation.op == Op::SendNotification);
-            suspects.debtors.extend(
-                (asks_notice && suspects.debtors.len() < DEBTORS && !suspects.debtors.contains(&at)).then_some(at),
-            );
-            suspects.requests.extend((asks && from_switch).then_some((now, at)));
-            suspects.response = (ends && !from_switch).then_some((now, at)).or(suspects.response);
-            let is_stale = |&mut (since, at): &mut (Time, TransactionRef)| {
-                now > since + LONGEST_WAIT || get(world, at).is_none_or(|each| each.waiting != Some(since))
-            };
-            while suspects.requests.pop_front_if(is_stale).is_some() {}
+            if arrival.ops.iter().any(|invocation| invocation.op == Op::SendNotification) {
+                suspects.note_debtor(at);
+            }
+            match from_switch {
+                true if asks => suspects.note_request(at, now),
+                true => {}
+                false => suspects.note_answer(at, asked, ends, now),
+            }
+            suspects.forget_settled(world, now);
         }
         world.coverage.saw_service(switch.into(), from_switch);
         if let Some(main) = main {

@@ -137,6 +137,8 @@ pub(crate) struct Story<'a> {
     pub interactions: Vec<Interaction>,
     /// The queries of the call's other switches.
     pub triggers_elsewhere: Vec<(PointCode, Op, Mark)>,
+    /// Whether an IAM fitted this call and another equally, and so joined neither.
+    pub may_lack_leg: bool,
 }
 
 impl<'a> Story<'a> {
@@ -165,6 +167,7 @@ impl<'a> Story<'a> {
             signals: Vec::with_capacity(call.events().len()),
             interactions: Vec::new(),
             triggers_elsewhere: Vec::new(),
+            may_lack_leg: crate::join::may_lack_leg(call),
         };
         let mut dialogues: smallvec::SmallVec<[Dialogue; 2]> =
             smallvec::smallvec![Dialogue::default(); outline.transactions.len()];

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod doubts;
 mod scenarios;
 
 use support::tables::Book;

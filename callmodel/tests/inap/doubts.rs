@@ -69,3 +69,40 @@ fn a_query_that_crossed_a_gap_control_does_not_start_its_interval() {
     let after = |pause: &str| broken(BOOK.case(&format!("$GAP; {pause}; {query}; +1; {query}")));
     assert_eq!((after("+0.1"), after("+1")), (vec![], vec!["IN-7.4.3.1-2"]));
 }
+
+#[test]
+fn calls_of_one_pbx_that_is_not_on_isup_stay_apart() {
+    let armed = ">Q $IA; <C $ROUTE, $ARM notices=bits:3";
+    for other in [
+        "$OUT; b<acm; +6; >Q $IA; <R Analyze_Route called=:4695550188; c>iam 4695550188 2145550101; c<acm; +1; c<anm",
+        "+2; b>iam 3125550123 2145550101; b<acm; b<anm",
+    ] {
+        assert_eq!(broken(BOOK.case(&format!("{armed}; {other}; +10"))), [""; 0], "{other}");
+    }
+    assert_eq!(broken(BOOK.case(&format!("{armed}; $OUT; b<acm; b<anm; +10"))), ["IN-7.4.3.26-1"]);
+}
+
+#[test]
+fn a_release_that_crosses_the_answer_is_an_abandon() {
+    let after = |end: &str| {
+        broken(BOOK.case(&format!(
+            "$ASK; <C $ROUTE, $ARM requests=bits:11; $OUT; $RINGS; +3; {end}; b>clear; >R Close close=0; +5"
+        )))
+    };
+    assert_eq!((after("a>rel; b<anm; a<rlc"), after("$ANSWERS; +1; a>clear")), (vec![], vec!["IN-7.4.3.28-1"]));
+}
+
+#[test]
+fn an_expiry_with_no_id_may_be_that_of_a_request_whose_answer_crossed_it() {
+    let script = "office t1=5 routes_as_dialled_on_error=false; $GAP; +9; >Q Info_Analyzed $K called=:8005550111 trigger=8 calling=:3125550100; +4.9
+        $ASK; <R2 Disconnect; >U2 $EXPIRED; <R3 Continue; b>iam 8005550100 2145550101; +5";
+    assert_eq!(broken(BOOK.case(script)), [""; 0]);
+}
+
+#[test]
+fn the_called_line_may_answer_during_a_prompt() {
+    let cleared = |cause: u8| {
+        broken(BOOK.case(&format!("$IAM; a<acm; +20; >Q T_No_Answer $CALLED called=:8005550100 trigger=25 $WHO; <C $STR $PLAY; +1; a<anm; >R Resource_Clear cause={cause}; +5")))
+    };
+    assert!(cleared(10).is_empty() && cleared(6).contains(&"IN-7.4.3.45-5"), "{:?}", [10, 6].map(cleared));
+}

@@ -100,3 +100,28 @@ fn a_damaged_capture_accuses_nobody() {
     cases.sort_by(|one, other| one.0.cmp(&other.0));
     crate::support::assert_damage_accuses_nobody(&[], cases.into_iter());
 }
+
+#[test]
+fn messages_that_cross_accuse_nobody() {
+    let hardware_block = || cgb(1, 7, &[255]);
+    let blocked = || cgba(1, 7, &[255]);
+    let cases = [
+        ansi().talking().back(grs(7)).forward(rel(16)).forward(gra(7, &[0])).wait(70.0),
+        ansi().talking().back(hardware_block()).forward(rel(16)).forward(blocked()).wait(70.0),
+        ansi().talking().back(rsc()).forward(rel(16)).forward(rlc()).wait(70.0).idle(),
+        ansi().talking().back(rsc()).forward(rel(16)).forward(rlc()).back(rlc()).wait(70.0).idle(),
+        ansi()
+            .idle()
+            .back(hardware_block())
+            .seized()
+            .forward(blocked())
+            .wait(40.0)
+            .back(cgu(1, 7, &[255]))
+            .forward(cgua(1, 7, &[255]))
+            .wait(3.0)
+            .idle(),
+        ansi().idle().forward(call().continuity(1)).back(ccr()).forward(cot(true)).back(acm()).wait(20.0).released(),
+        ansi().idle().seized().forward(rel(16)).back(other_call()).back(rlc()).wait(40.0),
+    ];
+    assert_eq!(cases.map(|case| run(case).findings()), [[""; 0]; 7]);
+}

@@ -182,6 +182,7 @@ rule_tests! {
             ansi().forward(blo()).wait(5.0).forward(blo()).back(bla()).profile(&timers(1, "t12 = 15")),
             ansi().forward(blo()).wait(15.0).forward(blo()).wait(20.0).back(bla()).profile(&timers(1, "t12 = 15, t13 = 300"));
         passes: ansi().seized().wait(20.0).released().profile(&timers(1, "t7 = 20")),
-            ansi().forward(blo()).wait(15.0).forward(blo()).back(bla()).profile(&timers(1, "t12 = 15"));
+            ansi().forward(blo()).wait(15.0).forward(blo()).back(bla()).profile(&timers(1, "t12 = 15")),
+            ansi().forward(cgb(0, 7, &[3])).forward(cgb(0, 7, &[3])).back(cgba(0, 7, &[3])).profile(&timers(1, "t18 = 15"));
     }
 }

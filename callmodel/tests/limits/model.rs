@@ -65,7 +65,7 @@ fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize))
 fn open_calls() {
     let mut begin = Sent::script(">Q Close");
     begin.payload = vec![9, 0, 3, 5, 7, 2, 0xC1, 8, 2, 0xC1, 8, 5, 0x62, 3, 0x48, 1, 1];
-    let report = flood(900, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
+    let report = flood(960, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
     assert_notice(&report, &format!("limit of {} open calls", limits::OPEN_CALLS));
     assert_eq!((report.calls, report.findings.len()), (limits::OPEN_CALLS as u64 + 1, 0));
 }
@@ -73,7 +73,7 @@ fn open_calls() {
 #[test]
 fn circuits() {
     let mut unequipped = Sent::all(Scenario::ansi().forward(ucic())).remove(0);
-    let report = flood(1_400, limits::CIRCUITS + 1, |engine, turn| unequipped.on_circuit(turn).to(engine));
+    let report = flood(1_024, limits::CIRCUITS + 1, |engine, turn| unequipped.on_circuit(turn).to(engine));
     assert_notice(&report, &format!("limit of {} circuits", limits::CIRCUITS));
 }
 
@@ -95,7 +95,7 @@ fn findings() {
     cut.payload.truncate(3);
     // A message from a node to itself is on no circuit, so only findings are kept.
     let (own, count) = (cut.envelope.label().unwrap().dpc, limits::FINDINGS + 1_000);
-    let report = flood(128, count, |engine, _| cut.by(own as usize).to(engine));
+    let report = flood(96, count, |engine, _| cut.by(own as usize).to(engine));
     assert_notice(&report, &format!("limit of {} findings", limits::FINDINGS));
     let standing = report.standing(report.findings[0].rule).unwrap();
     assert_eq!(
@@ -125,7 +125,7 @@ fn losses_are_merged_without_a_notice() {
 fn querying_switches() {
     // With no point code in its address, the routing label names the switch.
     let mut query = Sent::script(">Q Info_Analyzed user={5=670} bearer=0 called=:8005550100 @calling=0xC1F8");
-    let report = under_cap(56, || {
+    let report = under_cap(6, || {
         let mut engine = Engine::new(Settings::default());
         (1..=4 * limits::SWITCHES).for_each(|switch| query.by(switch).to(&mut engine));
         engine.finish()
@@ -152,7 +152,7 @@ fn psn_backlog() {
     let mut heartbeat = Sent::script("scu Heartbeat");
     // It waits like any other, and skips the checks that take most of the time.
     heartbeat.envelope.cut_short = true;
-    let report = flood(350, limits::PSN_BACKLOG + 1, |engine, _| heartbeat.to(engine));
+    let report = flood(288, limits::PSN_BACKLOG + 1, |engine, _| heartbeat.to(engine));
     assert_notice(&report, &format!("limit of {} PSN messages", limits::PSN_BACKLOG));
 }
 
@@ -160,7 +160,7 @@ fn psn_backlog() {
 fn psn_ports() {
     let (mut event, other) = (Sent::script("psn On_Hook 1/1"), Sent::script("psn On_Hook 2/2"));
     let differing: Vec<usize> = (0..event.payload.len()).filter(|&at| event.payload[at] != other.payload[at]).collect();
-    let report = under_cap(300, || {
+    let report = under_cap(224, || {
         let mut engine = Engine::new(Settings::default());
         for port in 0..limits::PORTS + 1_000 {
             for (&at, value) in differing.iter().zip([1 + port / 300, 1 + port % 300]) {

@@ -139,3 +139,31 @@ proptest! {
         prop_assert_eq!(run.report.calls, run.calls.len() as u64);
     }
 }
+
+#[test]
+fn an_ordinary_call_with_one_number_in_common_is_not_judged_as_the_completion() {
+    for iam in ["4105550177 2025550101", "3015550142", "3015550142 EB=:7035550199"] {
+        clean(&format!("$HELD; b>iam {iam}; b<acm; +3; b<anm; +20; b<sus; +11; b>clear; $END"));
+    }
+}
+
+#[test]
+fn the_acm_of_a_call_for_a_carrier_may_be_the_carriers() {
+    clean(
+        "office operator_switch=true; $HELD; $END; +2; a>iam $NUMBERS nature=72 33=0x86 23=0x22208800; a<acm 11=0x1604 29=0x80; +9; $END",
+    );
+}
+
+#[test]
+fn only_a_dms_must_acknowledge_a_coin_signal() {
+    clean(
+        "node [nodes.\"241-1-9\".osnc] product=\"other\"; $BEHIND_TANDEM; a<fac 33=0x82B9; e<fac 33=0x82B9; +12; a<clear; e<clear",
+    );
+}
+
+#[test]
+fn an_inward_call_may_pass_through_with_a_shorter_code() {
+    clean(
+        "$HELD; d<iam 301121 nature=70 09=9 33=0x87; c>iam 121 nature=70 09=9 33=0x87; c<acm 29=0x80; d>acm 29=0x80; +5; d<clear; c>clear; $END",
+    );
+}

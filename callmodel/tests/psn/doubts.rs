@@ -59,7 +59,8 @@ fn a_query_for_another_number_is_another_call_of_the_same_caller() {
 
 #[test]
 fn only_the_switchs_own_query_rules_out_signalling_info() {
-    let script = "$CIRCUITS; a>iam 8005550100 2145550101; $QUERY _part; <R Continue ext{scu} _part
+    let script = "$CIRCUITS; _part
         $NEW @type=2 25=iam:8005550100.2145550101; +1; scu New_Call_Accepted A address:; +2; a>clear; psn On_Hook A";
-    assert_apart(script, "@switch=5", "", "PSN-22.7");
+    let upstream = "$QUERY @switch=1; <R Continue ext{scu} @switch=1; a>iam 8005550100 2145550101";
+    assert_apart(script, upstream, "a>iam 8005550100 2145550101; $QUERY; <R Continue ext{scu}", "PSN-22.7");
 }

@@ -100,7 +100,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     let rules = Rules { own: if uninvited { own } else { &own[..1] }, general: &[] };
     if !expect!(
         j,
-        spot,
+        if ending.is_some() { in_context } else { spot },
         rules,
         !uninvited,
         "{op} only inside a transaction that the switch has open",

@@ -63,7 +63,9 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
                 (cause == Some(TIMER_EXPIRED) && (is_open || crossed || !before.is_known()), spot.in_context())
             }
             Kind::Unidirectional => {
-                (!(cause == Some(TIMER_EXPIRED) && is_open && story.is_only_request(package)), spot.in_context())
+                // If the SCP goes on, the report was about another call.
+                let is_own = story.is_only_request(package) && story.rest(package).all(|later| later.from_switch);
+                (!(cause == Some(TIMER_EXPIRED) && is_open && is_own), spot.in_context())
             }
             _ => (false, spot),
         };

@@ -22,9 +22,9 @@ mod values;
 
 use super::prelude::*;
 use crate::profile::Cain;
-use crate::service::Controls;
+use crate::service::Memory;
 
-pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, controls: &Controls) {
+pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
     let readable = || story.packages.iter().filter(|package| package.readable);
     for package in readable() {
         packaging::check(j, story, package);
@@ -44,6 +44,7 @@ pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, controls: &Controls) {
         // What could not be read may be anything, so nothing can be said of the order.
         j.trusts_history = false;
     }
+    j.trusts_history &= !story.packages.iter().any(|package| may_have_missed_t1(story, package, memory));
     for package in readable().filter(|package| !package.from_switch) {
         answers::check(j, story, package);
     }
@@ -56,13 +57,21 @@ pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, controls: &Controls) {
             clears::check_report(j, story, package);
         }
         errors::check(j, story, package);
-        gapping::check(j, story, package, controls);
+        gapping::check(j, story, package, &memory.controls);
     }
     owed::check(j, story);
     interactions::check(j, story);
     triggers::check_silence(j, story);
     routing::check(j, story);
-    notifications::check(j, story);
+    notifications::check(j, story, memory);
+}
+
+/// Whether an error report with no ID may say that T1 ran out before this answer came.
+fn may_have_missed_t1(story: &Story<'_>, answer: &Package<'_>, memory: &Memory) -> bool {
+    story.package(answer.before.request).filter(|_| !answer.from_switch).is_some_and(|request| {
+        let slow = request.mark.time + CROSSING;
+        answer.mark.time > slow && memory.has_loose_error(slow, answer.mark.time + CROSSING)
+    })
 }
 
 /// Whether an operation's code is one that the profile has not confirmed.

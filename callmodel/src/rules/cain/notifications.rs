@@ -5,6 +5,7 @@ use trunkscope_dissectors::ain::connect_time;
 use super::super::prelude::*;
 use super::errors::TIMER_EXPIRED;
 use super::{is_assumed, is_office_code, office};
+use crate::service::Memory;
 
 fn echo(package: &Package<'_>) -> Option<u64> {
     package
@@ -15,7 +16,15 @@ fn echo(package: &Package<'_>) -> Option<u64> {
         .integer(tag::ECHO_DATA)
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
+pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
+    // Calls that share an EchoData may have been given each other's notifications.
+    let trusted = j.trusts_history;
+    j.trusts_history &= !story.packages.iter().filter_map(echo).any(|echo| memory.is_echo_reused(echo));
+    check_each(j, story);
+    j.trusts_history = trusted;
+}
+
+fn check_each(j: &mut Judge<'_>, story: &Story<'_>) {
     let requests =
         || story.packages.iter().filter(|package| !package.from_switch && package.find(Op::SendNotification).is_some());
     let notifications =
@@ -93,17 +102,22 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
         let count = notifications().count();
         expect!(
             j,
-            last.spot(),
+            last.spot().in_context(),
             [CAIN_666],
             count <= usize::from(limit),
             "at most {limit} notifications for one call",
             "{count}"
         );
     }
+    let is_paid = requests().next_back().is_some_and(|last| notifications().any(|other| echo(other) == echo(last)));
     for notification in notifications().filter(|notification| notification.readable) {
+        let known = requests().any(|request| echo(request) == echo(notification));
+        // If the call has had its own, this one is another call's.
+        if is_paid && !known {
+            continue;
+        }
         // A call that began before the capture may have had other requests.
         if requests().next().is_some() && story.legs.iter().all(|leg| leg.from_start) && story.incoming().is_some() {
-            let known = requests().any(|request| echo(request) == echo(notification));
             expect!(
                 j,
                 notification.at_parameter(tag::ECHO_DATA).in_context(),

@@ -76,9 +76,22 @@ pub(in crate::rules) fn routes_the_call(story: &Story<'_>, iam: &Signal<'_>) -> 
         || story.incoming().is_some_and(|incoming| matches(story.leg(incoming).numbers.called, called) == Some(true))
 }
 
+/// Many callers dial one number, so the IAM must also name this caller, who must still be there.
+fn carries_the_call(story: &Story<'_>, iam: &Signal<'_>) -> bool {
+    let sent = story.leg(iam).numbers;
+    let is_named = |digits| matches(digits, sent.calling).max(matches(digits, sent.charge)) == Some(true);
+    let names_caller = |package: &Package<'_>| {
+        [tag::CALLING_PARTY_ID, tag::CHARGE_NUMBER].iter().any(|&tag| is_named(package.parameters().digits(tag)))
+    };
+    let left = story.incoming().and_then(|caller| story.leg(caller).end);
+    routes_the_call(story, iam)
+        && left.is_none_or(|end| iam.mark.time <= end.time + CROSSING)
+        && story.packages.iter().any(names_caller)
+}
+
 fn stopped(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, rule: RuleId) {
     let op = package.op;
-    match story.caused_by(package).find(|iam| routes_the_call(story, iam)) {
+    match story.caused_by(package).find(|iam| carries_the_call(story, iam)) {
         Some(iam) => {
             _ = expect!(
                 j,
@@ -102,7 +115,7 @@ fn after_error(j: &mut Judge<'_>, story: &Story<'_>, error: &Package<'_>) {
     else {
         return;
     };
-    let routed = story.caused_by(error).find(|iam| routes_the_call(story, iam));
+    let routed = story.caused_by(error).find(|iam| carries_the_call(story, iam));
     match (action, routed) {
         (ErrorAction::Treat, Some(iam)) => {
             _ = expect!(

@@ -86,6 +86,9 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         return;
     }
     let assumed = is_assumed(story, op);
+    // The latest instruction's attempt may have found no circuit, or be off the tap.
+    let instruction = story.earlier(package).find(|earlier| !earlier.from_switch && earlier.op.is_call_related());
+    let attempts = || story.called_legs().filter(|leg| instruction.is_none_or(|it| leg.start >= it.mark.time));
     if let Some(&[_, value]) = package.parameters().content(tag::BUSY_CAUSE) {
         let (rule, local) = if op == Op::NetworkBusy { (CAIN_194, 34) } else { (CAIN_213, 17) };
         let (spot, value) = (package.at_parameter(tag::BUSY_CAUSE).assumed_if(assumed), value & 0x7F);
@@ -93,7 +96,7 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
             leg.end.is_some_and(|end| !end.by_caller && end.time <= time && time <= end.time + REACTION)
         };
         let mut causes =
-            story.called_legs().filter(just_refused).filter_map(|leg| leg.cause()).map(|cause| cause.value).peekable();
+            attempts().filter(just_refused).filter_map(|leg| leg.cause()).map(|cause| cause.value).peekable();
         if let Some(&received) = causes.peek() {
             expect!(
                 j,
@@ -129,11 +132,7 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
     {
         expect!(j, spot, [CAIN_293], now >= before, "numberOfTries to count up from {before}", "{now}");
     }
-    if let Some(route_given) = story
-        .earlier(package)
-        .find(|earlier| !earlier.from_switch && earlier.op.is_call_related())
-        .filter(|earlier| earlier.op == Op::AnalyzeRoute)
-    {
+    if let Some(route_given) = instruction.filter(|earlier| earlier.op == Op::AnalyzeRoute) {
         let parameters = route_given.parameters();
         let other_ways = [
             tag::CALLED_PARTY_ID,
@@ -161,10 +160,8 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         .child(1)
         .and_then(|number| trunkscope_dissectors::ain::Number::parse(number.content))
         .map(|number| number.digits);
-    let attempt = story
-        .called_legs()
-        .rfind(|leg| leg.start <= time)
-        .filter(|leg| leg.end.is_none_or(|end| time <= end.time + REACTION));
+    let attempt =
+        attempts().rfind(|leg| leg.start <= time).filter(|leg| leg.end.is_none_or(|end| time <= end.time + REACTION));
     if let Some((number, sent)) = number.zip(attempt.map(|leg| leg.numbers.called))
         && let Some(holds) = matches(number, sent)
     {

@@ -36,7 +36,9 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
         }
     }
     let talks = |release: &&Signal<'_>| {
-        story.out_legs().map(|iam| story.leg(iam)).any(|leg| leg.answered.is_some() && lives_until(leg, release.time()))
+        // A release that crosses the answer is an abandon.
+        let is_answered = |leg: &crate::Leg| leg.answered.is_some_and(|at| at + CROSSING < release.time());
+        story.out_legs().map(|iam| story.leg(iam)).any(|leg| is_answered(leg) && lives_until(leg, release.time()))
     };
     if let Some(release) = story.caller_release().filter(talks).filter(|release| release.cause() == Some(16)) {
         owed.require_any(j, release, release.time(), 11, &[Op::ODisconnect], IN_7_4_3_28_1);

@@ -336,6 +336,7 @@ impl<'a> Scene<'_, 'a> {
     }
 
     fn check_supervision(&self, j: &mut Judge<'_>) {
+        const CALLED_PARTY_ANSWERED: u64 = 10;
         let (story, request) = (self.story, self.request);
         let wants_answer =
             |package: &Package<'_>| package.op == Op::SendToResource && package.parameters().has(tag::ANSWER_INDICATOR);
@@ -363,6 +364,7 @@ impl<'a> Scene<'_, 'a> {
         } else if let Some(next) = story
             .later(request)
             .find(|later| later.op == Op::ResourceClear || later.instructs() || later.has_error() || later.ends())
+            .filter(|next| next.clear_cause() != Some(CALLED_PARTY_ANSWERED))
         {
             let answer = story.sent_back().find(|signal| {
                 signal.is_answer()

@@ -23,9 +23,13 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     // Nothing is owed if either leg ends first.
     let lasts =
         [caller, it.iam].iter().all(|iam| story.leg(iam).end.is_none_or(|end| end.time > answer.mark.time + CROSSING));
+    // The peripheral's own ACM, passed on, may cross its ANM.
+    let passed_on = story.leg(it.iam).address_complete.is_some_and(|at| {
+        told().any(|signal| signal.kind == M::ACM && !opens_path(&signal) && signal.mark.time <= at + CROSSING)
+    });
     let (answered, addressed, opened) = (
         before().any(Signal::is_answer),
-        before().any(|signal| signal.kind == M::ACM),
+        passed_on || before().any(|signal| signal.kind == M::ACM),
         before().any(|signal| opens_path(&signal)),
     );
     let with_answer = it.request.parameters().has(tag::ANSWER_INDICATOR);

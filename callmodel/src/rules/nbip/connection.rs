@@ -88,7 +88,13 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interact
     tandem::check(j, &connection);
     // A leg that was ended by a reset, or whose far end is not heard, shows nothing of how the connection ended.
     let reset = release.is_none() && !story.leg(iam).is_live();
-    if sound && !reset && j.coverage.sees(iam.receiver.into(), iam.sender.into()) {
+    // A refused attempt may be followed by one on a trunk that is off the tap.
+    let advanced = story.leg(iam).end.filter(|end| answer.is_none() && !end.by_caller).is_some_and(|end| {
+        story.during(interaction).chain(clear).any(|later| {
+            later.mark.time > end.time + REACTION || later.op == Op::CallInfoFromResource && later.mark.time > end.time
+        })
+    });
+    if sound && !reset && !advanced && j.coverage.sees(iam.receiver.into(), iam.sender.into()) {
         caller::check(j, &connection);
         relay(j, &connection);
         endings::check(j, &connection);
@@ -116,7 +122,8 @@ fn without_leg(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction, 
     let address = request.parameters().digits(tag::DESTINATION_ADDRESS);
     let on_isup = office(story, |cain| cain.isup_peripherals.as_ref())
         .is_some_and(|known| known.iter().any(|known| known.0 == address));
-    if let Some(clear) = clear.filter(|clear| on_isup && clear.clear_cause() == Some(0) && story.incoming().is_some()) {
+    let is_in_view = story.incoming().is_some() && (iam.is_some() || !story.may_lack_leg);
+    if let Some(clear) = clear.filter(|clear| on_isup && clear.clear_cause() == Some(0) && is_in_view) {
         expect!(
             j,
             clear.spot().in_context(),
@@ -155,7 +162,8 @@ fn without_leg(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction, 
             "it with Call_Info_From_Resource unanswered"
         );
     }
-    if let Some(iam) = iam {
+    // With no leg coming in, the query may be that of another call from the same number.
+    if let Some(iam) = iam.filter(|_| story.incoming().is_some()) {
         let busy = |query: &&Package<'_>| {
             query.is_trigger()
                 && !iam.is_after(query.mark)

@@ -10,7 +10,8 @@ use crate::tops::office::Product;
 const SHORTEST_GAP: Duration = Duration::from_millis(1_800);
 
 pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    if scene.is_originating() {
+    // Only a DMS is meant to be asked, but a DMS tandem passes the request on to any office.
+    if scene.is_originating() && scene.profile.osnc(scene.leg.from, |office| office.product) != Some(Product::Other) {
         check_acknowledged(judge, scene);
     }
     if scene.is_osnc_from_start() {
@@ -45,7 +46,8 @@ fn check_acknowledged(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
                 parent.has_ended_by(due) || passed.is_some_and(|passed| !is_acknowledged(parent, passed))
             });
         if acknowledged || !scene.has_ended_by(due) && !waits_too {
-            let spot = scene.awaits(request, "FAC", true, due);
+            let is_named = scene.profile.osnc(scene.leg.from, |office| office.product).is_some();
+            let spot = scene.awaits(request, "FAC", true, due).assumed_if(!scene.is_served() && !is_named);
             expect!(
                 judge,
                 spot,

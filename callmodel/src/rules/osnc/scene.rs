@@ -6,6 +6,7 @@ use trunkscope_dissectors::{PointCode, Time};
 
 use super::prelude::*;
 use crate::Profile;
+use crate::join::matches;
 use crate::tops::office::{Office, Route, Trunks};
 use crate::tops::{OperatorCall, Operators};
 
@@ -48,7 +49,11 @@ impl<'s, 'a> Scene<'s, 'a> {
         let (from, to) = (served.leg.from, served.leg.to);
         let may_be_foreign =
             self.operators.includes(self.profile, from) && self.profile.is_operator_switch(to).is_none();
-        !may_be_foreign && self.profile.osnc(to, |office| office.option_on) != Some(false)
+        // A call for a carrier may have been passed on by a link that is not tapped.
+        let may_be_passed_on = served.iam().is_some_and(|iam| iam.carries(P::TRANSIT_NETWORK))
+            && self.profile.osnc(to, |office| office.all_links_captured) != Some(true)
+            && self.call.children(served).next().is_none();
+        !may_be_foreign && !may_be_passed_on && self.profile.osnc(to, |office| office.option_on) != Some(false)
     }
 
     fn originates(&self, connection: &Connection<'_>) -> bool {
@@ -86,7 +91,8 @@ impl<'s, 'a> Scene<'s, 'a> {
 
     /// For a completion or transfer leg, the served leg that it continues.
     pub(super) fn continued(&self) -> Option<&'s Connection<'a>> {
-        self.served.filter(|_| matches!(self.role(), Some(Role::Completion | Role::Transfer)))
+        let continues = matches!(self.role(), Some(Role::Completion | Role::Transfer));
+        self.served.filter(|served| continues && is_confirmed(served, self.connection))
     }
 
     /// The completion and transfer legs of a served leg.
@@ -194,6 +200,17 @@ impl<'s, 'a> Scene<'s, 'a> {
         let (from, to) = if forward { (self.leg.from, self.leg.to) } else { (self.leg.to, self.leg.from) };
         cause.spot().calls_for(name, from, to, due)
     }
+}
+
+/// One number in common may be chance: a PBX has many callers, and the switch carries ordinary calls too.
+fn is_confirmed(served: &Connection<'_>, placed: &Connection<'_>) -> bool {
+    let (one, other) = (served.leg.numbers, placed.leg.numbers);
+    let is_reported = |signal: &Signal<'_>| {
+        served.following(signal, signal.time() + RELAY).any(|later| later.is(M::CPG) && !later.forward)
+    };
+    matches(one.called, other.called) == Some(true) && one.same_caller(&other) == Some(true)
+        || placed.iam().is_some_and(|iam| iam.first_octet(P::CATEGORY) == Some(NATIONAL_OPERATOR))
+        || placed.backward().any(is_reported)
 }
 
 fn relays_after(call: &OperatorCall<'_>, served: &Connection<'_>) -> Option<u64> {

@@ -1,0 +1,164 @@
+//! What must accuse nobody: what the documents excuse, and the races and mix-ups of a busy switch.
+
+use trunkscope_callmodel::Family;
+
+use crate::BOOK;
+use crate::support::run_as;
+
+/// Each finding as `RULE by NODE`.
+fn accused(script: &str) -> Vec<String> {
+    let run = run_as(&[Family::Cain, Family::Nbip], BOOK.case(script));
+    run.report.findings.iter().map(|finding| format!("{} by {}", finding.rule, finding.culprit)).collect()
+}
+
+#[track_caller]
+fn assert_clean(scripts: &[&str]) {
+    let results = scripts.iter().map(|script| (accused(script), script));
+    let wrong: Vec<_> = results.filter(|result| !result.0.is_empty()).map(|result| format!("{result:?}")).collect();
+    assert!(wrong.is_empty(), "\n{}", wrong.join("\n"));
+}
+
+#[test]
+fn what_the_documents_excuse_accuses_nobody() {
+    const AT_IP: &str = "$EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY";
+    let scripts = [
+        // The IAM called an access number, or a routing number.
+        "a>iam 8005550100 2145550101; $ASK ext{universal=:8005550100}; <R Disconnect; +10",
+        "a>iam 4695550000 2145550101 C0=0xC0+:9725550142; $ASK; <R Disconnect; +10",
+        // The SCP told the switch to pass over the event.
+        "$CALL; <C $ROUTE, Request_Report_BCM_Event requests=bits:0 ext{20=0x04}; $OUT; b<clear 17; >R $CLOSE_; a<clear; +5",
+        // The request crossed the expiry of T1.
+        "$CALL; <C $STR $PLAY; >C $RC cause=0; +3; <R Continue, $NOTIFY; >R Report_Error error={why=2}; a<clear; +10",
+        // The caller has transferred the call between two parties that are off the tap.
+        "$CALL; <C $ROUTE, $EVENTS, $NOTIFY; a<acm; a<anm; +1; >C $OMC_; <C $THIRD, $EVENTS; +1; a>clear
+            >C O_Abandon $U cc=4 notify=0; <C Merge_Call, $EVENTS; +60",
+        // With no criteria it may be a portability query.
+        ">Q Info_Analyzed $U $CALLED; office version='V2'",
+        // The second Termination_Attempt still has the caller's bearer.
+        "$ROUTED; >Q Termination_Attempt user={5=102} bearer=0 $CALLING; <R Authorize_Termination; $TERMINATING
+            group $HERE number=101 bearer=0; group $HERE number=102 bearer=1",
+        // AMAMeasure counts the time at the peripheral.
+        "$EARLY; <C $STR $TO_IP measure=0, $NOTIFY; $SEND; $IP_EARLY; +19; p<clear result{}; >C $RC cause=0; <R $ROUTE; $OUT
+            b<anm; a<anm; +10; $DOWN; >U $ENDED time=bcd:0000003000; +10",
+        // TSTRC is not at its default.
+        &format!("{AT_IP}; +119; p>clear; >C $RC cause=22; +10"),
+        &format!("{AT_IP}; +599; p>clear; >C $RC cause=22; +10"),
+        // TSTRC ran out while the SCP had yet to answer.
+        &format!("{AT_IP}; +358; $ASKS_THE_SCP; +4; <C Result; p>clear; >C $RC cause=22; +10"),
+    ];
+    assert_clean(&scripts);
+}
+
+#[test]
+fn a_fatal_error_may_be_reported_beside_an_unsupported_parameter() {
+    let found = accused(">Q Info_Analyzed $U; <R Analyze_Route $CALLED cause=0; >U Report_Error error={why=1}");
+    assert!(found.len() == 2 && found.iter().all(|finding| finding.ends_with("by 241-1-10")), "{found:?}");
+}
+
+#[test]
+fn behind_a_tandem_the_fault_is_that_of_its_author() {
+    let accused = |rest: &str| {
+        accused(&format!(
+            "$EARLY; <C $STR $TO_IP; $SEND; $ONWARD; t<acm; p<acm; t<anm; p<anm; a<acm 29=0x80; +1; {rest}; +10"
+        ))
+    };
+    let cancelled = "<C Cancel_Resource_Event; p>far cancel; t>far cancel";
+    assert_eq!(accused(&format!("{cancelled}; +4; t>clear; p<clear error; >C $RC cause=22")), ["NBIP-2.54 by 241-1-7"]);
+    assert_eq!(accused("t<clear 32=0x910102; p<clear 32=0x910102; >C $RC cause=17"), ["NBIP-2.19 by 241-1-7"]);
+    assert_eq!(accused("+400; t<clear result{}; p<clear result{}; >C $RC cause=0"), ["NBIP-2.63 by 241-1-5"]);
+    let unreleased = accused(&format!("{cancelled}; +7; t<clear result{{}}; p<clear result{{}}; >C $RC cause=3"));
+    assert_eq!(unreleased, ["NBIP-2.76 by 241-1-5", "NBIP-2.54 by 241-1-7"]);
+}
+
+#[test]
+fn an_error_report_with_no_id_may_be_about_any_call_that_was_answered_lately() {
+    let calls = "$ASK; <C $STR $VIP; >C $RC cause=0 $VIP_RESULT; >Q Info_Analyzed $U called=:3125550188 trigger=4 calling=:3125550100
+        <R1 Continue; <R2 Disconnect";
+    let is_accused = |rest: &str| {
+        let run = run_as(&[Family::Cain, Family::Nbip], BOOK.case(&format!("{calls}; {rest}; +5")));
+        run.findings().iter().any(|finding| finding.starts_with("NBIP-4.15"))
+    };
+    assert!(is_accused("") && !is_accused(">U Report_Error error={why=4}"));
+}
+
+#[test]
+fn calls_of_one_pbx_that_is_not_on_isup_stay_apart() {
+    const WATCHED: &str = "$ASK; <C $ROUTE, Request_Report_BCM_Event notices=bits:3.11";
+    assert_clean(&[
+        "$ASK; <R $ROUTE ext{callCtrl=2}; $OUT; b<acm; b<anm; +60; $ASK; <R Continue; +10",
+        &format!(
+            "{WATCHED}; $OUT; b<acm; b<anm; >C $ANS_; +60; >Q $NEIGHBOUR; <R Continue; c>iam 3125550188 2145550101; c<acm; +1; c<anm; +5; c<clear; +10"
+        ),
+        &format!("{WATCHED}; +1; >C $ANS_; +60; >Q $NEIGHBOUR; <R Disconnect; +40"),
+        "$ASK; <R $ROUTE ext{callCtrl=2}; +3; >Q $NEIGHBOUR; <R Continue; +10",
+        "$ASK; <R $ROUTE ext{cainGroup=7}; +3; >Q $NEIGHBOUR ext{cainGroup=8 subscription=0}; <R Continue; +10",
+        "$ASK; <C $STR $TO_IP; $SEND; $IP_LATE; +10; $ASK; <R Disconnect; +5; p<clear result{}; >C1 $RC cause=0; <R1 Disconnect; +5",
+        "$ASK; <C $STR $TO_IP; +2; b>iam 3125550123 2145550101; b<acm; +10; >C $RC cause=0; <R Disconnect; +5",
+    ]);
+}
+
+#[test]
+fn another_callers_iam_to_the_same_number_is_not_held_against_a_call() {
+    const ENDS: &str = "p<clear result{}; >C $RC cause=0; <R Disconnect; +5";
+    assert_clean(&[
+        "$CALL; <R Disconnect; a<clear; +2; b>iam 9725550142 3125550100; +10",
+        "$CALL; <R Disconnect; a<clear; +2; b>iam 9725550142; +10",
+        &format!("$EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY; $EXCHANGE; +1; c>iam 2145550190 3125550100 send{{resource=4 block={{2=0x01}}}}; +10; {ENDS}"),
+        // The first call has no ANI, so the IAM fits both.
+        &format!("office isup_peripherals=[\"2145550190\"]; >Q Info_Analyzed user={{5=102}} bearer=0 called=:9725550143 trigger=4
+            <C $STR $TO_IP; +9; >C $RC cause=0; <R Disconnect; +1; $EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY; +6; {ENDS}"),
+    ]);
+}
+
+#[test]
+fn a_slow_answer_may_have_missed_t1_whichever_call_the_report_is_put_with() {
+    assert_clean(&[
+        "$CALL; +3; <R Disconnect; $T1; b>iam 9725550142 2145550101; +10",
+        "$CALL; +3; <R $ROUTE, $NOTIFY; $T1; a<clear; +10",
+        ">Q $STRANGER; +1; $CALL; +3; $T1; <R2 Disconnect, $NOTIFY; a<clear; +10",
+        "$PLAYING; >Q $STRANGER; +3; >C1 $RC cause=0; <R2 Continue; $T1; <R1 Disconnect; +10",
+        // The next query has the same ID, and both are answered.
+        "$ASK; +3; $T1; >Q1 $STRANGER; <R1 Continue; <R1 Disconnect; +10",
+    ]);
+}
+
+#[test]
+fn an_attempt_that_is_off_the_tap_is_not_judged_by_the_one_before() {
+    assert_clean(&[
+        "$CALL; <C Analyze_Route $CHARGE outpulse=:4695550177 group=0x00+bcd:00000001, $EVENTS; $OUT; b<clear 34
+            >C Network_Busy $U ext{busyRoute={0=1 1=:4695550177 2=bcd:00000001}}
+            <C Analyze_Route $CHARGE outpulse=:4695550199 group=0x00+bcd:00000002, $EVENTS
+            >C Network_Busy $U ext{busyRoute={0=1 1=:4695550199 2=bcd:00000002}}; <R Disconnect; a<clear; +10",
+        "$CALL; <C $ROUTE, $EVENTS; $OUT; b<clear 34; >C Network_Busy $U busy=0x80A2
+            <C Analyze_Route $CHARGE called=:4695550199, $EVENTS; +0.5; >C Network_Busy $U busy=0x80AA; <R Disconnect; a<clear; +10",
+        "$EARLY; <C $STR $TO_IP; $SEND; p<clear 34; +1; a<acm 29=0x80; +5; >C Call_Info_From_Resource result=0x01; <C Result
+            >C $RC cause=0; <R Disconnect; +5",
+    ]);
+}
+
+#[test]
+fn a_notification_may_be_another_calls() {
+    const TALKS: &str = "$CALL; <R $ROUTE, $NOTIFY; $OUT; $UP";
+    assert_clean(&[
+        &format!("{TALKS}; >Q $STRANGER; <R Continue, $NOTIFY; +10; $DOWN; >U $ENDED; +10; >U $ENDED; +10"),
+        &format!(">Q $STRANGER; <R Continue, $NOTIFY; {TALKS}; +10; >U $ENDED; +10; $DOWN; >U $ENDED; +10"),
+        &format!(
+            "{TALKS}; +10; $DOWN; >U Termination_Notification echo=0x0A0A0A0A0A0A ended=0x01 time=bcd:0000050000; >U $ENDED; +10"
+        ),
+    ]);
+}
+
+#[test]
+fn the_acm_of_a_peripheral_that_answers_at_once_may_be_passed_on_after_its_anm() {
+    assert_clean(&[
+        "$EARLY; <C $STR $TO_IP; $SEND; p<acm; p<anm; a<acm; a<cpg 2 29=0x80; +3; p<clear result{}; >C $RC cause=0; <R Disconnect; +5",
+    ]);
+}
+
+#[test]
+fn an_error_report_after_two_answers_is_held_against_neither_call() {
+    let found = accused(
+        ">Q Info_Analyzed $U; >Q $STRANGER; <R1 Analyze_Route $CALLED; <R2 $ROUTE ext{47=1}; >U Report_Error error={why=1}; +10",
+    );
+    assert!(!found.is_empty() && found.iter().all(|finding| finding.ends_with("by 241-1-10")), "{found:?}");
+}
