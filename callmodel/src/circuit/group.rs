@@ -1,5 +1,7 @@
 //! What a group message does to each circuit in its range.
 
+use trunkscope_dissectors::Time;
+
 use super::maintenance::Extent;
 use super::state::{CircuitKey, Side};
 use super::turn::Turn;
@@ -12,8 +14,8 @@ use crate::engine::World;
 pub(super) enum GroupAction {
     Reset,
     ResetDone,
-    /// Taken at the acknowledgement.
-    Block,
+    /// Taken at the acknowledgement, of a request sent at this time.
+    Block(Time),
     HardwareBlock,
     Unblock,
     /// Something may have happened to the circuits, but the capture does not say what.
@@ -54,8 +56,8 @@ impl Circuits {
         for offset in 0..=effect.extent.range {
             let key = CircuitKey { cic: first.saturating_add(offset.into()), ..key };
             let index = match effect.action {
-                Block | HardwareBlock | Unblock if !effect.extent.is_set(offset) => None,
-                Block | ResetDone => self.find_or_add(key, world, mark),
+                Block(_) | HardwareBlock | Unblock if !effect.extent.is_set(offset) => None,
+                Block(_) | ResetDone => self.find_or_add(key, world, mark),
                 _ => self.find(key),
             };
             if let Some(index) = index {
@@ -78,11 +80,13 @@ impl Turn<'_> {
             // crossed the reset or may have followed it.
             GroupAction::ResetDone if self.circuit.state.is_in_call() => self.doubt(),
             GroupAction::ResetDone if !self.awaits_rlc() => {
+                self.note_reset_done();
                 self.begin_episode(S::Idle);
                 self.circuit.episode.release_unwitnessed = true;
             }
             GroupAction::ResetDone => {}
-            GroupAction::Block => self.circuit.blocked[!self.side] = Some(self.time() + CROSSING),
+            GroupAction::Block(asked) if self.circuit.unblocked[!self.side] >= asked => {}
+            GroupAction::Block(_) => self.circuit.blocked[!self.side] = Some(self.time() + CROSSING),
             GroupAction::HardwareBlock => self.forget(Ending::HardwareBlocked),
             GroupAction::Unblock => self.unblock(self.side),
             GroupAction::Doubt | GroupAction::DoubtNearby => {

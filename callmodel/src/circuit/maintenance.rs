@@ -204,8 +204,12 @@ impl Turn<'_> {
             return None;
         }
         match message {
+            // It may answer an earlier BLO, since withdrawn.
+            M::BLA if self.circuit.requests.iter().any(|other| of_kind(other) && !other.pending) => {
+                self.circuit.blocked[requester] = Some(self.time() + CROSSING);
+            }
             M::BLA => self.circuit.blocked[requester] = Some(self.time()),
-            M::CGBA => return Some(GroupAction::Block),
+            M::CGBA => return Some(GroupAction::Block(request.first)),
             M::GRA => return Some(GroupAction::ResetDone),
             _ => {}
         }
@@ -242,6 +246,7 @@ impl Turn<'_> {
     #[inline]
     pub(super) fn unblock(&mut self, side: Side) {
         self.circuit.blocked[side] = None;
+        self.circuit.unblocked[side] = self.time();
         if !self.circuit.requests.is_empty() {
             self.withdraw(&PROCEDURES[0], side);
         }
@@ -249,6 +254,7 @@ impl Turn<'_> {
 
     pub(super) fn cancel_blocking(&mut self) {
         self.circuit.blocked = Default::default();
+        (self.circuit.unblocked[Side::Low], self.circuit.unblocked[Side::High]) = (self.time(), self.time());
         for procedure in PROCEDURES.iter().filter(|procedure| procedure.request != M::GRS) {
             self.withdraw(procedure, Side::Low);
             self.withdraw(procedure, Side::High);

@@ -1,5 +1,6 @@
 //! Freeing a circuit: release, reset and their answer.
 
+use trunkscope_dissectors::Time;
 use trunkscope_dissectors::isup::{Isup, MessageType as M};
 
 use super::state::{BySide, Credit, Side};
@@ -26,6 +27,13 @@ impl Turn<'_> {
         };
     }
 
+    /// The sender of a REL or RSC that crosses an RLC takes that for its answer.
+    fn allow_for_crossed_rlc(&mut self) {
+        if self.circuit.state == S::Idle && self.may_have_crossed(self.circuit.since) {
+            self.circuit.known = false;
+        }
+    }
+
     pub(super) fn take_rel(&mut self, isup: &Isup<'_>) {
         let (side, state) = (self.side, self.circuit.state);
         // The transport may still be retransmitting the REL that an earlier RLC answered before the capture began.
@@ -49,6 +57,7 @@ impl Turn<'_> {
                 self.circuit.leg = self.leg;
             }
         }
+        self.allow_for_crossed_rlc();
         self.circuit.episode.release_unwitnessed |= !self.circuit.known && !state.is_in_call();
         self.stop_call_timers_on_release();
         self.take_for_operator(M::REL, isup);
@@ -68,11 +77,16 @@ impl Turn<'_> {
         if !self.circuit.episode.reset.any(|at| at.is_some()) {
             self.circuit.state = S::Releasing;
         }
+        // The call that it releases may have crossed a reset, so that the other side never had it.
+        if self.may_have_crossed(self.circuit.cleared) {
+            self.doubt();
+        }
     }
 
     pub(super) fn take_rsc(&mut self) {
         let side = self.side;
         let after_release = self.circuit.episode.released[side].is_some();
+        self.allow_for_crossed_rlc();
         self.circuit.episode.release_unwitnessed |= !self.circuit.known;
         self.grant_rlc();
         self.reset_by(side);
@@ -103,7 +117,15 @@ impl Turn<'_> {
         }
         self.circuit.episode.released = BySide::default();
         self.circuit.state = S::Resetting;
+        self.circuit.cleared = self.time();
         self.cancel_blocking();
+    }
+
+    /// Nothing can cross a reset once it is acknowledged.
+    pub(super) fn note_reset_done(&mut self) {
+        if self.circuit.state == S::Resetting {
+            self.circuit.cleared = Time::MIN;
+        }
     }
 
     pub(super) fn take_rlc(&mut self) {
@@ -155,6 +177,9 @@ impl Turn<'_> {
             let unwitnessed = !pending || self.circuit.episode.release_unwitnessed;
             self.stop_call_timers(Stop::Moot);
             self.clear_call(requester, Ending::Released(None));
+            if pending && credit.count <= 1 {
+                self.note_reset_done();
+            }
             self.begin_episode(S::Idle);
             self.circuit.episode.release_unwitnessed = unwitnessed;
             self.circuit.episode.answered_unseen = (!pending).then_some(requester);
@@ -176,6 +201,7 @@ impl Turn<'_> {
         }
         self.clear_call(self.side, how);
         self.begin_episode(S::Unknown);
+        self.circuit.cleared = self.time();
         self.circuit.known = false;
     }
 }

@@ -21,8 +21,8 @@ impl Turn<'_> {
         let just_seized =
             episode.caller == Some(!self.side) && !episode.had_backward_message && self.may_have_crossed(circuit.since);
         let crossed_iam = just_seized && matches!(state, S::Setup | S::Checking);
-        // A hardware block ends, with no release, a call that crosses it.
-        let crossed_block = state == S::Unknown && self.may_have_crossed(circuit.since);
+        // A reset or hardware block ends, with no release, a call that crosses it.
+        let crossed_reset = self.may_have_crossed(circuit.cleared);
         // The other side may clear a circuit just as this one seizes it.
         let crossed_clearing = (circuit.leg.is_none() || just_seized)
             && [episode.released[!self.side], episode.reset[!self.side]]
@@ -54,7 +54,7 @@ impl Turn<'_> {
             self.begin_call(isup);
             // After a busy circuit is seized, nobody can say which of the two calls a message belongs to. But an
             // IAM that was not judged is the first sure sign of the circuit's state.
-            if crossed_block || !free && was_known {
+            if crossed_reset || !free && was_known {
                 self.doubt();
             }
         }
@@ -221,7 +221,10 @@ impl Turn<'_> {
             self.stop_call_timers(Stop::Answered);
             self.clear_call(self.side, Ending::ContinuityFailed);
             self.circuit.state = S::Failed;
-            self.start(Timer::T27, self.side);
+            // A hardware block that the COT crosses leaves nothing to recheck.
+            if !self.may_have_crossed(self.circuit.cleared) {
+                self.start(Timer::T27, self.side);
+            }
         }
     }
 
@@ -233,7 +236,10 @@ impl Turn<'_> {
             return self.doubt();
         }
         if !self.awaits_rlc() {
-            let known = self.circuit.known;
+            let crossed = self.circuit.state == S::Recheck
+                && self.circuit.episode.check_pending == Some(!self.side)
+                && self.may_have_crossed(self.circuit.since);
+            let known = self.circuit.known && !crossed;
             self.begin_episode(S::Recheck);
             (self.circuit.known, self.circuit.previous) = (known, None);
         }

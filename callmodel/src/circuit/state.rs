@@ -185,6 +185,8 @@ pub(super) struct Circuit {
     pub known: bool,
     /// When the episode began.
     pub since: Time,
+    /// When a reset or hardware block last ended whatever the circuit had, while a message may yet cross it.
+    pub cleared: Time,
     pub episode: Episode,
     pub leg: Option<LegRef>,
     /// The second leg of a dual seizure.
@@ -194,6 +196,8 @@ pub(super) struct Circuit {
     pub rlc_credit: BySide<Credit>,
     /// When the other side acknowledged that this side has blocked the circuit.
     pub blocked: BySide<Option<Time>>,
+    /// When this side's blocking was last lifted.
+    pub unblocked: BySide<Time>,
     pub requests: Vec<Request>,
     pub waits: SmallVec<[Wait; 3]>,
     pub latest: Time,
@@ -218,12 +222,14 @@ impl Circuit {
             state: CircuitState::Unknown,
             known: false,
             since: Time::MIN,
+            cleared: Time::MIN,
             episode: Episode::default(),
             leg: None,
             rival: None,
             previous: None,
             rlc_credit: BySide::default(),
             blocked: BySide::default(),
+            unblocked: BySide([Time::MIN; 2]),
             requests: Vec::new(),
             waits: SmallVec::new(),
             latest: Time::MIN,

@@ -131,8 +131,7 @@ impl Joins {
                     Agreement::Full => {
                         Some((if now <= routing.latest + JOIN_WINDOW { Fit::Full } else { Fit::Caller }, join))
                     }
-                    // With no leg coming in, it is as likely another call of the same PBX, or to the same number.
-                    Agreement::Partial => incoming(call, switch).map(|_| (Fit::Partial, join)),
+                    Agreement::Partial => Some((Fit::Partial, join)),
                     Agreement::None => None,
                 };
             }
@@ -215,9 +214,17 @@ impl Joins {
                         each.switch == switch && each.waiting.is_some_and(|since| now <= since + JOIN_WINDOW)
                     });
                 let gone = call.outline.legs.iter().any(|leg| leg.to == switch) && incoming(call, switch).is_none();
-                // A PBX has many calls with one number. With no leg to go by, only one that is still being routed
-                // triggers again at set-up, and then for a number that it has.
-                let is_other = incoming(call, switch).is_none() && !routing.may_trigger_for(&dialled, now);
+                // A PBX has many calls with one number. One that has no leg to go by, or is connected, triggers again
+                // at set-up only for a number that it has, and the former only while it is being routed.
+                let is_connected = |leg: &Leg| leg.from == switch && leg.is_live() && leg.answered.is_some();
+                let is_other = match incoming(call, switch) {
+                    None => !(routing.expects_leg && routing.is_recent(now) && routing.may_have_dialled(&dialled)),
+                    Some(_) => {
+                        query.op != Op::TerminationAttempt
+                            && call.outline.legs.iter().any(is_connected)
+                            && !routing.may_have_dialled(&dialled)
+                    }
+                };
                 let fresh = !late && !again && (waits || gone || is_other || query.op == Op::OriginationAttempt);
                 let fits = live
                     && !fresh
@@ -340,10 +347,12 @@ impl Joins {
         for &(.., call) in &fitting {
             calls.get_mut(call).into_iter().for_each(|entry| entry.claims[seeker as usize] += 1);
         }
+        // With no leg coming in, one number in common as likely means another call of a PBX, or to the same number.
+        let has_leg = |call| calls.get(call).is_some_and(|call| incoming(call, switch).is_some());
         match fitting[..] {
             [(Fit::Full, join, call)] => (call, Some(join)),
             [(Fit::Caller, join, call)] if all_callers => (call, Some(join)),
-            [(Fit::Partial, join, parent)] if all_recent && all_callers => {
+            [(Fit::Partial, join, parent)] if all_recent && all_callers && has_leg(parent) => {
                 let rival = self
                     .tentative
                     .iter()

@@ -113,10 +113,9 @@ impl Routing {
         self.dialling || now <= self.latest + JOIN_WINDOW
     }
 
-    /// Whether the call is still being routed, and may be the one that dialled these numbers.
-    pub(super) fn may_trigger_for(&self, dialled: &[Digits], now: Time) -> bool {
+    pub(super) fn may_have_dialled(&self, dialled: &[Digits]) -> bool {
         let compared = dialled.iter().flat_map(|&digits| self.called.iter().map(move |&known| matches(known, digits)));
-        self.expects_leg && self.is_recent(now) && (self.dialling || compared.max().flatten() != Some(false))
+        self.dialling || compared.max().flatten() != Some(false)
     }
 
     /// `None` if there is nothing to compare. Three digits are only an area code.

@@ -242,6 +242,15 @@ pub(crate) enum Doom {
 }
 
 impl Agent {
+    /// Its own addresses stay the latest.
+    pub(super) fn inherit<'h>(&mut self, homes: impl Iterator<Item = &'h Home>) {
+        for home in homes {
+            if self.homes.len() < KEPT && !self.homes.contains(home) {
+                self.homes.insert(0, *home);
+            }
+        }
+    }
+
     /// The collection that is running.
     pub(crate) fn collection(&self) -> Option<&Request> {
         self.requests.iter().rfind(|request| request.aborted.is_none())

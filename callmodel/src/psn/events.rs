@@ -49,7 +49,10 @@ impl Ports {
             }
             Kind::PortStatus => {
                 agent.queries[0] = agent.queries[0].saturating_sub(1);
-                if !matches!(unit.value(P::Status, l::AGENT_STATUS), Some(1 | 2)) && self.is_active(port) {
+                let status = unit.value(P::Status, l::AGENT_STATUS);
+                // Its Off_Hook may have been dropped.
+                agent.may_be_answered |= status == Some(2);
+                if !matches!(status, Some(1 | 2)) && self.is_active(port) {
                     self.lose(port);
                 }
             }
@@ -130,7 +133,9 @@ impl Ports {
         };
         earlier.into_iter().for_each(|earlier| self.idle(earlier, Idled::Implied, Ending::Advanced, item));
 
+        let overtaken = log.of_port(port, routing.mark.time, now).any(|other| other.kind == Kind::OffHook);
         let agent = self.enter(port, State::Seized, item, seat, true);
+        agent.may_be_answered = overtaken;
         (agent.seized_by, agent.has_iam, agent.bearer) =
             (Some((party, routing.mark.message)), routing.has_iam, routing.bearer);
         (agent.instructed, agent.session_given, agent.since) = (true, Some(routing.mark.time), Some(routing.mark.time));

@@ -149,6 +149,11 @@ impl Item {
         reply.is_some_and(|reply| reply.mark.time <= self.mark.time + DEADLINE)
     }
 
+    /// The latest time at which the switch can have acted on a primitive, as far as a reply shows.
+    pub(crate) fn done(&self) -> Time {
+        self.success.or(self.refusal).map_or(self.mark.time, |reply| reply.mark.time)
+    }
+
     pub(crate) fn refused_for(&self) -> Option<u8> {
         Some(self.refusal.filter(|refusal| refusal.has_its_tag && self.success.is_none())?.error?.cause)
     }
@@ -270,10 +275,10 @@ impl Log {
         self.listed(Key::Link).map(|entry| entry.1).filter(move |item| (from..=to).contains(&item.mark.time))
     }
 
-    /// What may have crossed a message on its way.
+    /// What may have crossed a message on its way, or overtaken a primitive while it waited its turn.
     pub(crate) fn crossing(&self, item: &Item, port: Port) -> impl Iterator<Item = &Item> {
         let message = item.mark.message;
-        self.of_port(port, item.mark.time - CROSSING, item.mark.time + CROSSING)
+        self.of_port(port, item.mark.time - CROSSING, item.done().max(item.mark.time + CROSSING))
             .filter(move |other| other.mark.message != message)
     }
 
@@ -329,8 +334,9 @@ impl Log {
             [port.map(Key::Port), event.tag.map(Key::Tag), (is_error && event.tag.is_none()).then_some(Key::Faulty)];
         let rank = |(seq, asked): (u64, &Item)| {
             let same_tag = event.tag.is_some() && event.tag == asked.tag;
-            let same_port = port.map_or(asked.port().is_none() || is_error, |port| asked.ports.contains(&port));
             let same_session = event.session.zip(asked.session).is_none_or(|(one, other)| one == other);
+            let same_port =
+                port.map_or(asked.port().is_none() && same_session || is_error, |port| asked.ports.contains(&port));
             let (is_open, is_fresh) = (!asked.is_answered(), event.mark.time <= asked.mark.time + DEADLINE);
             let is_advance = asked.kind == Kind::Connect && event.tag == Some(1) && (port.is_some() || same_session);
             let closeness = match (same_tag, same_port, is_kind(asked)) {
@@ -343,10 +349,17 @@ impl Log {
                     5
                 }
                 (true, true, true) => 4,
+                (false, true, true) if is_advance && event.kind == Kind::RouteSelected && asked.success.is_some() => 4,
                 (false, true, true) if is_error => {
                     (is_open && is_fresh && (event.tag.is_none() || asked.tag.is_none())).then_some(3)?
                 }
                 (false, true, true) if is_open && (port.is_some() || event.session.is_some() && same_session) => 3,
+                // Only Connect and Bridge involve ports that they do not name.
+                (true, false, true)
+                    if is_error && asked.port().is_some() && !matches!(asked.kind, Kind::Connect | Kind::Bridge) =>
+                {
+                    return None;
+                }
                 (true, false, true) if same_session => 1 + u8::from(is_open),
                 (false, true, true) if is_advance => 1,
                 _ => return None,

@@ -61,6 +61,8 @@ pub(crate) struct Ports {
     serial: u64,
     /// The last time at which any port may have changed unseen.
     pub(super) blinded: Option<Time>,
+    /// When the latest reset was confirmed. It may have dropped a call that began before then.
+    pub(super) reset_done: Option<Time>,
     /// When a restart idled every port, once the SCU has shown that it knows.
     pub(super) all_idle: Option<Time>,
     pub(super) ended: Vec<(Seat, PortEnd)>,
@@ -177,14 +179,16 @@ impl Ports {
         let old = std::mem::take(self.agent_mut(port));
         if let Some(circle) = self.circles.get_mut(&old.circle) {
             circle.ports.retain(|&member| member != port);
-            if circle.ports.is_empty() {
-                self.circles.remove(&old.circle);
+            match circle.ports.first().copied() {
+                None => _ = self.circles.remove(&old.circle),
+                // Its addresses stay those of the call that it leaves.
+                Some(heir) => self.agent_mut(heir).inherit(old.homes.iter().filter(|home| home.until >= now)),
             }
         }
         *self.agent_mut(port) = Agent {
             state,
             seat,
-            sure: in_view.then_some(now),
+            sure: (in_view && Some(now) >= self.reset_done).then_some(now),
             born: in_view.then_some(item.mark),
             since: Some(now),
             surprised: Some(now),

@@ -141,6 +141,7 @@ impl Ports {
         else {
             return self.blinded = Some(item.mark.time);
         };
+        self.reset_done = Some(done);
         for port in self.busy.clone() {
             let agent = self.agent(port);
             let covering = |home: &Home| {
@@ -318,7 +319,7 @@ impl Ports {
     }
 
     fn take_options(&mut self, item: &Item, unit: &Unit<'_>) {
-        let changed = item.success.map_or(item.mark.time, |reply| reply.mark.time);
+        let changed = item.done();
         // An optional parameter with a value out of range is dropped.
         for parameter in unit.parameters.iter().filter(|parameter| parameter.target() <= Some(1)) {
             // Before version 3, Control Info may name any port.
@@ -358,7 +359,7 @@ impl Ports {
     fn stop_monitoring(&mut self, port: Port, item: &Item) {
         let agent = self.agent_mut(port);
         for monitor in agent.monitors.iter_mut().filter(|monitor| monitor.ended.is_none()) {
-            (monitor.ended, monitor.owed, agent.monitor_touched) = (Some(item.mark.time), false, Some(item.mark.time));
+            (monitor.ended, monitor.owed, agent.monitor_touched) = (Some(item.done()), false, Some(item.mark.time));
         }
         self.free(port, TONE_RECEIVER, item.mark.time);
     }

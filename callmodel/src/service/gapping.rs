@@ -107,7 +107,7 @@ impl Controls {
         let met =
             |control: &&mut Control| control.cause == Some(cause) && mark.time < control.until && control.covers(title);
         for control in self.all.iter_mut().filter(met) {
-            let is_too_soon = control.interval == Duration::MAX
+            let is_too_soon = control.interval == Duration::MAX && control.had_arrived(mark.time)
                 || control
                     .marked
                     .is_some_and(|(_, last)| control.had_arrived(last) && mark.time.since(last) < control.interval / 2);

@@ -63,6 +63,22 @@ pub(super) fn get(world: &World, at: TransactionRef) -> Option<&Transaction> {
     world.calls.get(at.call)?.outline.transactions.get(usize::from(at.index))
 }
 
+/// Notes the queries whose refusal matters to other calls.
+fn note_refusal(world: &mut World, call: CallRef, switch: PointCode, by_switch: bool) {
+    let Some(call) = world.calls.get(call).filter(|call| call.outline.part_count() == 1) else { return };
+    let [query, _] = call.events() else { return };
+    let (asked, envelope) = (call.message(query).kind(), &query.envelope);
+    if !by_switch && asked == Op::AssistRequestInstructions.name() {
+        let mark = Mark { message: query.message, frame: envelope.frame, time: envelope.time };
+        world.court.bench(&world.coverage).switches.note_refused_assist(switch, mark);
+    } else if by_switch
+        && asked == Op::AcgGlobalRestore.name()
+        && let Some(record) = world.court.bench(&world.coverage).switches.record(switch)
+    {
+        record.memory.controls.restores.retain(|&restore| restore != envelope.time);
+    }
+}
+
 impl Transactions {
     pub(crate) fn take(
         &mut self,
@@ -216,15 +232,8 @@ impl Transactions {
         arrival: &Arrival<'_>,
     ) {
         let (mark, is_unidirectional) = (arrival.mark, arrival.tcap.package == Package::Unidirectional);
-        if arrival.main().is_some_and(|main| main.op.is_error() && !from_switch)
-            && let Some(call) = world.calls.get(at.call).filter(|call| call.outline.part_count() == 1)
-            && let [query, _] = call.events()
-            && call.message(query).kind() == Op::AssistRequestInstructions.name()
-        {
-            world.court.bench(&world.coverage).switches.note_refused_assist(
-                switch,
-                Mark { message: query.message, frame: query.envelope.frame, time: query.envelope.time },
-            );
+        if arrival.main().is_some_and(|main| main.op.is_error()) {
+            note_refusal(world, at.call, switch, from_switch);
         }
         // Reaching a switch's memory waits for the calls that are being judged, so it is done only with news.
         let (is_new, World { court, calls, coverage, .. }) = (!self.suspects.contains_key(&switch), world);

@@ -5,6 +5,8 @@ use trunkscope_callmodel::Family;
 use crate::BOOK;
 use crate::support::run_as;
 
+const AT_IP: &str = "$EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY";
+
 /// Each finding as `RULE by NODE`.
 fn accused(script: &str) -> Vec<String> {
     let run = run_as(&[Family::Cain, Family::Nbip], BOOK.case(script));
@@ -20,7 +22,6 @@ fn assert_clean(scripts: &[&str]) {
 
 #[test]
 fn what_the_documents_excuse_accuses_nobody() {
-    const AT_IP: &str = "$EARLY; <C $STR $TO_IP; $SEND; $IP_EARLY";
     let scripts = [
         // The IAM called an access number, or a routing number.
         "a>iam 8005550100 2145550101; $ASK ext{universal=:8005550100}; <R Disconnect; +10",
@@ -161,4 +162,44 @@ fn an_error_report_after_two_answers_is_held_against_neither_call() {
         ">Q Info_Analyzed $U; >Q $STRANGER; <R1 Analyze_Route $CALLED; <R2 $ROUTE ext{47=1}; >U Report_Error error={why=1}; +10",
     );
     assert!(!found.is_empty() && found.iter().all(|finding| finding.ends_with("by 241-1-10")), "{found:?}");
+}
+
+#[test]
+fn a_second_call_of_a_pbx_does_not_join_one_that_has_its_own_leg() {
+    assert_clean(&[
+        "$CALL; <C $ROUTE, $EVENTS; $OUT; $SEIZED; $UP; >C $ANS_; +60; >Q $NEIGHBOUR; <R Disconnect; +40",
+        "$CALL; <R $ROUTE ext{callCtrl=2}; $OUT; $UP; +60; >Q $NEIGHBOUR; <R Continue; +40",
+        &format!("{AT_IP}; >Q $NEIGHBOUR; <R Continue; +5; p<clear result{{}}; >C1 $RC cause=0; <R1 Disconnect; a<clear; +10"),
+        "$CALL; <C $STR $TO_IP; >Q Info_Analyzed user={5=102} bearer=0 called=:3125550188 trigger=4 $CHARGE $CALLING; <R Continue
+            b>iam 7135550123 2145550101; b<acm; +10; >C1 $RC cause=0; <R1 Disconnect; a<clear; +10",
+    ]);
+}
+
+#[test]
+fn the_tap_may_see_an_effect_on_one_link_before_its_cause_on_another() {
+    const REVERSED: &str =
+        ">C Call_Info_From_Resource result=0x01; p<far result{result=0x01}; <C Result $MENU; p>far send{$MENU}";
+    const ENDS: &str = "+3; p<clear result{}; >C $RC cause=0; <R Disconnect; a<clear; +10";
+    assert_clean(&[
+        "$CALL; <C $STR $PLAY; +3; >C $RC cause=0; $OUT; <R $ROUTE; $UP; +10",
+        &format!("{AT_IP}; {REVERSED}; {ENDS}"),
+        &format!("{AT_IP}; {REVERSED}; +3; p<far result{{result=0x02}}; >C Call_Info_From_Resource result=0x02; <C Result $MENU
+            p>far send{{$MENU}}; {ENDS}"),
+        &format!("{AT_IP}; $EXCHANGE; +3; {REVERSED}; {ENDS}"),
+        &format!("{AT_IP}; $ASKS_THE_SCP; p>far send{{$MENU}}; <C Result $MENU; {ENDS}"),
+        &format!("{AT_IP}; >C $RC cause=14 data=0x01; p<clear error{{raw=0x040101}}; <R Disconnect; a<clear; +10"),
+        "$CALL; <C $ROUTE, Request_Report_BCM_Event requests=bits:1 ring=10; $OUT; b<acm; a<acm; +3; >C $ONA_; b<clear 19
+            <R Disconnect; a<clear; +20",
+    ]);
+}
+
+#[test]
+fn a_change_of_gap_controls_binds_only_once_the_switch_has_taken_it() {
+    let control = |interval: u8| format!("<U ACG control=0x44 duration=8 interval={interval} tt=249 title=bcd:9725");
+    let marked = ">Q Info_Analyzed $U $CALLED trigger=4 $CHARGE acg=0x44 @title=0xF9+bcd:9725550142; <R Continue; +10";
+    assert_clean(&[
+        &format!("{}; +2; {}; {marked}", control(5), control(15)),
+        &format!("{}; $RESTORE; >R Result; +2; {marked}", control(5)),
+        &format!("{}; +1; $RESTORE; >R Failure_Report failure=2; +2; {marked}", control(5)),
+    ]);
 }

@@ -125,3 +125,36 @@ fn messages_that_cross_accuse_nobody() {
     ];
     assert_eq!(cases.map(|case| run(case).findings()), [[""; 0]; 7]);
 }
+
+#[test]
+fn messages_that_cross_a_reset_or_a_block_accuse_nobody() {
+    let (hardware_block, blocked) = (|| cgb(1, 7, &[255]), || cgba(1, 7, &[255]));
+    let idle = || ansi().idle();
+    let abandoned = || idle().back(grs(7)).seized().forward(rel(16)).forward(gra(7, &[0]));
+    let lifted = |by: Isup| idle().back(cgb(0, 7, &[255])).back(by).forward(cgba(0, 7, &[255]));
+    let late_rlc = || ansi().talking().forward(rel(16)).wait(15.0).back(rlc());
+    let blocked_again = || idle().back(blo()).back(ubl()).back(blo()).forward(bla()).forward(uba());
+    let cases = [
+        idle().forward(call().continuity(1)).back(hardware_block()).forward(cot(false)).forward(blocked()).wait(310.0),
+        abandoned().wait(70.0),
+        abandoned().wait(5.0).idle(),
+        idle().back(hardware_block()).seized().forward(rel(16)).forward(blocked()).wait(70.0),
+        idle().back(other_call()).back(grs(7)).seized().forward(acm()).forward(gra(7, &[0])).wait(40.0),
+        idle().back(rsc()).back(hardware_block()).forward(rlc()).seized().forward(blocked()).wait(40.0),
+        ansi().talking().forward(rel(16)).forward(rsc()).back(rlc()).back(other_call()).back(rlc()).wait(40.0),
+        late_rlc().forward(rel(16)).seized().back(rlc()).released().wait(70.0),
+        ansi().talking().released().forward(rsc()).seized().back(rlc()).released().wait(70.0),
+        lifted(ubl()).forward(uba()).wait(5.0).idle(),
+        lifted(rsc()).forward(rlc()).wait(5.0).idle(),
+        blocked_again().seized().forward(bla()).released(),
+        idle().forward(ccr()).back(ccr()).forward(cot(false)).wait(5.0).forward(ccr()).released(),
+    ];
+    assert_eq!(cases.map(|case| run(case).findings()), [[""; 0]; 13]);
+}
+
+#[test]
+fn a_call_right_after_an_acknowledged_reset_is_judged() {
+    for reset in [ansi().back(rsc()).forward(rlc()), ansi().back(grs(7)).forward(gra(7, &[0]))] {
+        assert_eq!(run(reset.seized().wait(40.0)).findings(), ["ISUP-11@3"]);
+    }
+}

@@ -1,5 +1,7 @@
 //! Conformant traffic that looks like a fault. Each test also shows that the fault itself is still found.
 
+use trunkscope_callmodel::Severity;
+
 use crate::BOOK;
 use crate::support::run;
 
@@ -63,4 +65,115 @@ fn only_the_switchs_own_query_rules_out_signalling_info() {
         $NEW @type=2 25=iam:8005550100.2145550101; +1; scu New_Call_Accepted A address:; +2; a>clear; psn On_Hook A";
     let upstream = "$QUERY @switch=1; <R Continue ext{scu} @switch=1; a>iam 8005550100 2145550101";
     assert_apart(script, upstream, "a>iam 8005550100 2145550101; $QUERY; <R Continue ext{scu}", "PSN-22.7");
+}
+
+/// The violations of either party.
+fn violations(script: &str) -> Vec<&'static str> {
+    let findings = run(BOOK.case(script)).report.findings;
+    let sure = findings.iter().filter(|finding| finding.severity == Severity::Violation);
+    sure.map(|finding| finding.rule.requirement().id).collect()
+}
+
+/// Each script has no violation, and breaks the rule once the first text in it is replaced by the second.
+#[track_caller]
+fn assert_excused(cases: &[(&str, &str, &str, &str)]) {
+    let results = cases.iter().map(|&(script, excuse, fault, rule)| {
+        (violations(script), violations(&script.replacen(excuse, fault, 1)), rule, script)
+    });
+    let wrong: Vec<_> =
+        results.filter(|it| !it.0.is_empty() || !it.1.contains(&it.2)).map(|it| format!("{it:?}")).collect();
+    assert!(wrong.is_empty(), "\n{}", wrong.join("\n"));
+}
+
+#[test]
+fn the_scu_may_recover_from_a_lost_datagram() {
+    assert_excused(&[
+        (
+            "$TALK; scu Disconnect A; +2; scu Query_Port A; psn Port_Status A 0x1220; scu Disconnect A; ok",
+            "+2; scu Query_Port A; psn Port_Status A 0x1220",
+            "ok; +2; scu Query_Port A; psn Port_Status A 0x0000",
+            "PSN-4.1",
+        ),
+        (
+            "$TALK; scu Hold A; +2; scu Query_Port A; psn Port_Status A 0x1220; scu Hold A; ok",
+            "+2",
+            "ok; +2",
+            "PSN-4.4",
+        ),
+        (
+            "$RINGING; +5; scu Query_Port B; psn Port_Status B 0x1220; +1; scu Play_Message B message:; ok",
+            "0x1220",
+            "0x1120",
+            "PSN-4.2",
+        ),
+    ]);
+}
+
+#[test]
+fn an_event_may_overtake_a_primitive_that_waits_its_turn() {
+    assert_excused(&[
+        ("$CALL; scu Play_Message A message:; +0.8; psn On_Hook A; no 15", "psn On_Hook A", "", "PSN-4.9"),
+        (
+            "$CALL; scu Monitor A mask:2; ok; +2; scu Monitor A mask:0; +0.8; psn Tone_Detected A 2 @for=2; ok",
+            "+0.8; psn Tone_Detected A 2 @for=2; ok",
+            "ok; +0.8; psn Tone_Detected A 2 @for=2",
+            "PSN-3.15",
+        ),
+        ("$RINGING; scu Play_Message B message:; +0.8; psn Off_Hook B; ok", "psn Off_Hook B", "", "PSN-4.8"),
+    ]);
+}
+
+#[test]
+fn messages_may_cross_a_restart_a_reset_or_each_other() {
+    assert_excused(&[
+        (
+            "$ARBITRATOR; $TALK; psn In_Service 2; $ARBITRATOR; _pause; scu Disconnect A @host=21; no 11",
+            "_pause",
+            "+1",
+            "PSN-4.1",
+        ),
+        (
+            "scu Reset_Switch address:; $NEW; ok; +1; scu New_Call_Accepted A address:; +1; scu Play_Message A message:; no 15",
+            "$NEW; ok",
+            "ok; $NEW",
+            "PSN-4.9",
+        ),
+        (
+            "$CALL; scu Connect A to:220; psn Off_Hook B; psn Route_Selected A B; +1; scu Play_Message B message:; ok",
+            "psn Off_Hook B",
+            "",
+            "PSN-4.2",
+        ),
+        (
+            "$RINGING; +1; scu Connect A to:221; psn Route_Selected A 220/4 @tag=1; psn Route_Selected A C; +1; scu Disconnect 220/4; ok",
+            "scu Disconnect 220/4",
+            "scu Disconnect B",
+            "PSN-4.1",
+        ),
+    ]);
+}
+
+#[test]
+fn calls_that_share_a_port_or_a_tag_stay_apart() {
+    assert_excused(&[
+        ("$ARBITRATOR; $TALK; $MOVES; +1; psn On_Hook A @host=23; +1; $NEW; +1; psn On_Hook B @host=23", "B @host=23", "B @host=24", "PSN-2.11"),
+        ("scu Connect nil to:220 @tag=2 @session=1; psn Route_Selected nil B @session=1; +2; scu Connect nil to:220 @tag=2 @session=2
+            psn Route_Selected nil 220/4 @session=1; psn Route_Selected nil 220/5 @session=2; +3; psn Off_Hook 220/4 @session=1", "Off_Hook 220/4 @session=1", "Off_Hook 220/4 @session=2", "PSN-18.1"),
+    ]);
+    let error_elsewhere = "$RINGING; psn New_Call C; scu New_Call_Accepted C address: 4=0xff0700 @session=2; +1
+        scu Play_Message C message: @session=2 @tag=1; +1; psn Error_Detected 0x2201 14=1 19=B; +2; psn Message_Played C @session=2";
+    assert_eq!(broken(error_elsewhere), [""; 0]);
+}
+
+#[test]
+fn a_call_that_the_scu_never_took_is_not_audited() {
+    let script =
+        "office audit_interval=300 audit_max_retry=1; scu Query_Time_of_Day; psn Current_Time_of_Day 0xea0700000f000900
+        $NEW; _part; +1000; psn New_Call C";
+    assert_apart(
+        script,
+        "",
+        "scu New_Call_Accepted A address:; scu Play_Message A message:; ok; +1; psn Message_Played A",
+        "PSN-7.5",
+    );
 }

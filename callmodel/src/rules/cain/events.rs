@@ -154,8 +154,9 @@ fn timers(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, spot: Spo
         // The far end can say that nobody answers before the timer runs out.
         let told = op == Op::ONoAnswer
             && story.called_legs().any(|leg| {
-                leg.end
-                    .is_some_and(|end| !end.by_caller && end.time >= arming.mark.time && end.time <= package.mark.time)
+                leg.end.is_some_and(|end| {
+                    !end.by_caller && end.time >= arming.mark.time && end.time <= package.mark.time + CROSSING
+                })
             });
         expect!(
             j,

@@ -65,7 +65,8 @@ fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
     }
     let restored = controls.restores.iter().rfind(|&&restore| restore + CROSSING < time);
     if restored.is_some_and(|&restore| {
-        !controls.is_partial() && controls.all.iter().all(|control| control.from < restore || control.from > time)
+        !controls.is_partial()
+            && controls.all.iter().all(|control| control.from + CROSSING < restore || control.from > time)
     }) {
         let holds = !marked && !package.extensions().has(ext::ACG_REQUERY);
         // Staff can enter a new control at the switch, which no link shows.

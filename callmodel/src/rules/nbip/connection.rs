@@ -348,6 +348,12 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     for (far, remote) in results
         .filter_map(|far| Some((far, far.remote().filter(|remote| remote.kind() == Some(Component::ReturnResult))?)))
     {
+        // The tap may have seen the report first.
+        let is_its_report =
+            |asking: &Package<'_>| far.mark.time <= asking.mark.time + CROSSING && same_block(asking, &remote);
+        if it.asking_at(far.mark).is_some_and(is_its_report) {
+            continue;
+        }
         let report = story
             .during(it.interaction)
             .find(|package| package.op == Op::CallInfoFromResource && !far.is_after(package.mark));
@@ -385,8 +391,9 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             && reply.parameters().has_any(&[tag::RESOURCE_TYPE, tag::STR_PARAMETER_BLOCK])
     });
     for reply in replies {
+        let asked = story.package(reply.before.asking).map_or(reply.mark, |asking| asking.mark);
         let far = it.signals(true).find(|signal| {
-            signal.is_after(reply.mark) && signal.remote().is_some_and(|remote| remote.invokes(Remote::SEND))
+            signal.is_after(asked) && signal.remote().is_some_and(|remote| remote.invokes(Remote::SEND))
         });
         let rule = it.rule(NBIP_2_37, NBIP_3_19);
         match (far, it.cancel().filter(|cancel| !cancel.is_after(reply.mark))) {

@@ -76,11 +76,7 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
             (M::FAR, Some(Component::ReturnError)) => Why::ErrorInFacility,
             (M::FAR, Some(Component::Reject)) => Why::Rejected,
             (M::FAR, Some(Component::ReturnResult)) => match unanswered_result.replace(signal.mark) {
-                Some(earlier)
-                    if it.asking_at(signal.mark).is_some_and(|asking| asking.mark.message > earlier.message) =>
-                {
-                    Why::SecondResult
-                }
+                Some(earlier) if is_second_result(it, earlier, signal.mark) => Why::SecondResult,
                 _ => continue,
             },
             (M::FAR, None) if matches!(facility, Some(0x10 | 0x11)) && it.request.op == Op::SendToResource => {
@@ -108,6 +104,14 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
     });
     endings.sort_by_key(|ending| ending.mark.message);
     endings
+}
+
+/// Whether the SCP has yet to answer the `earlier` result. The tap may have seen this one's report before it.
+fn is_second_result(it: &Connection<'_, '_>, earlier: Mark, result: Mark) -> bool {
+    it.asking_at(result).is_some_and(|asking| {
+        let is_its_own = earlier.time + CROSSING < asking.mark.time && result.time <= asking.mark.time + CROSSING;
+        asking.mark.message > earlier.message && !is_its_own
+    })
 }
 
 pub(super) fn first(it: &Connection<'_, '_>) -> Option<Ending> {
@@ -303,8 +307,9 @@ fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         );
     }
     if clear.parameters().has(tag::CLEAR_CAUSE_DATA) {
-        let error =
-            remote.and_then(|remote| remote.component).filter(|component| component.kind == Component::ReturnError);
+        let error = (it.signals(false).filter(|signal| signal.mark.time <= clear.mark.time + CROSSING))
+            .filter_map(|signal| signal.remote()?.component)
+            .find(|component| component.kind == Component::ReturnError);
         let spot = clear.at_parameter(tag::CLEAR_CAUSE_DATA).in_context();
         if expect!(
             j,

@@ -16,7 +16,10 @@ pub(super) fn check_wait(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Int
         let timed_out = |iam: &Signal<'_>| {
             story.reaction(clear).is_some_and(|next| next.op.is_error() && next.mark.time <= iam.mark.time + CROSSING)
         };
-        let early = story.caused_by(clear).find(|iam| !timed_out(iam));
+        let is_answered = |iam: &Signal<'_>| {
+            story.rest(clear).any(|next| !next.from_switch && next.mark.time <= iam.mark.time + CROSSING)
+        };
+        let early = story.caused_by(clear).find(|iam| !timed_out(iam) && !is_answered(iam));
         expect!(
             j,
             early.map_or(clear.spot(), Signal::spot).in_context(),

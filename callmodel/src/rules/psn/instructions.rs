@@ -96,10 +96,20 @@ impl Instruction<'_, '_> {
             (other.mark.message, other.index) < (item.mark.message, item.index)
                 && other.refusal.is_some_and(|refusal| refusal.mark.message > item.mark.message)
         };
+        // The switch carried it out, so it never got the unanswered primitive that our state rests on.
+        let agent = ports.agent(port);
+        let follows_a_loss = item.success.is_some()
+            && match agent.idled {
+                Some((why, _)) => why == Idled::Disconnected { confirmed: false },
+                None => {
+                    !agent.step_confirmed && agent.step != Step::Accepted && [PSN_4_4, PSN_4_5, PSN_4_6].contains(&rule)
+                }
+            };
         item.repeats.is_some()
-            || ports.agent(port).surprised.is_some_and(|surprised| now <= surprised + CROSSING)
-                && self.was_valid(port, rule)
+            || follows_a_loss
+            || agent.surprised.is_some_and(|surprised| now <= surprised + CROSSING) && self.was_valid(port, rule)
             || log.crossing(item, port).any(is_news)
+            || log.of_link(now - CROSSING, now).any(|other| other.kind == Kind::InService)
             || log.of_port(port, now - DEADLINE, now).any(failed_late)
             || horizon < now + CROSSING && !item.is_answered()
     }

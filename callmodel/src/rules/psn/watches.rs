@@ -80,7 +80,9 @@ impl Watch {
             {
                 (PSN_3_14, "Message_Played", switch, scu)
             }
-            Due::FirstAudit(port) if stays(port) && ports.agent(port).audits[1].is_none() => {
+            Due::FirstAudit(port)
+                if stays(port) && ports.agent(port).instructed && ports.agent(port).audits[1].is_none() =>
+            {
                 (PSN_7_5, "Query_Port", switch, scu)
             }
             Due::AuditAnswer(port) if stays(port) && ports.agent(port).open_audit == Some(mark) => {
