@@ -118,7 +118,7 @@ pub(crate) struct Judge<'a> {
     call: Option<u64>,
     witness: Witness,
     start: Time,
-    /// How far the capture had run when the call was judged.
+    /// Nothing that needs the call's history beyond this is judged.
     horizon: Time,
     /// False if messages of the call are left out or out of order.
     pub trusts_history: bool,

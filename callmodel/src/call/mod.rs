@@ -18,6 +18,7 @@ pub use transaction::Transaction;
 use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 
 use crate::CircuitState;
+use crate::story::CROSSING;
 
 /// Most calls have one or two parts of a kind, and thousands of calls are open, so no room is kept for more.
 pub(crate) fn push_snugly<T>(parts: &mut Vec<T>, part: T) {
@@ -107,6 +108,13 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// Until when a switch's handling of the call can be judged. A reset leaves it free to end the call in any way.
+    pub(crate) fn horizon(&self, now: Time) -> Time {
+        let ends = self.legs.iter().filter_map(|leg| leg.end);
+        let resets = ends.filter(|end| matches!(end.how, Ending::Reset | Ending::HardwareBlocked));
+        resets.map(|end| end.time - CROSSING).fold(now, Time::min)
+    }
+
     /// Whether any part has yet to end.
     pub fn is_open(&self) -> bool {
         // Once the caller's circuit is idle, a transaction that nobody closes does not keep the call.

@@ -45,8 +45,8 @@ impl Bench {
                     _ => continue,
                 };
                 let witness = Witness::Switch(story.switch.into());
-                let mut judge =
-                    Judge::new(ledger, coverage, families, case.serial, witness, call.outline.start, case.now);
+                let (start, horizon) = (call.outline.start, call.outline.horizon(case.now));
+                let mut judge = Judge::new(ledger, coverage, families, case.serial, witness, start, horizon);
                 judge.trusts_history = trusts_history;
                 if dialect == Dialect::In {
                     rules::inap::check(&mut judge, &story, &record.memory);

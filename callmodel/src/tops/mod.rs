@@ -36,7 +36,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
     }
     let Some(whole) = calls.whole(call) else { return };
     let Some(laid_out) = OperatorCall::of(&whole) else { return };
-    let (start, profile) = (whole.outline.start, &settings.profile);
+    let (start, horizon, profile) = (whole.outline.start, whole.outline.horizon(*now), &settings.profile);
     let (from, to) = (start - CROSSING, whole.outline.latest + ANSWER_WINDOW);
     let lost = |witness, node| coverage.lost_during(&Reliance { witness, from, to }, node);
     // Roles rest on what a switch did not send, so a loss on any of its links puts them in doubt.
@@ -52,7 +52,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
     for connection in &laid_out.connections {
         let with_judge = |ledger: &mut Ledger, check: &dyn Fn(&mut Judge<'_>)| {
             let mut judge =
-                Judge::new(ledger, coverage, families, Some(call.serial), connection.witness(), start, *now);
+                Judge::new(ledger, coverage, families, Some(call.serial), connection.witness(), start, horizon);
             judge.trusts_history = is_trusted;
             check(&mut judge);
         };

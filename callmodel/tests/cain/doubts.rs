@@ -203,3 +203,56 @@ fn a_change_of_gap_controls_binds_only_once_the_switch_has_taken_it() {
         &format!("{}; +1; $RESTORE; >R Failure_Report failure=2; +2; {marked}", control(5)),
     ]);
 }
+
+#[test]
+fn a_reset_circuit_may_end_a_call_in_any_way() {
+    assert_clean(&[
+        &format!("{AT_IP}; a>rsc; a<rlc; p<clear; >R $RC cause=6; +10"),
+        &format!("{AT_IP}; a>rsc; a<rlc; p>far cancel; p<clear result{{}}; >R $RC cause=6; +10"),
+        "$CALL; <C $ROUTE, $EVENTS; $OUT; b<clear 17; a<rsc; a>rlc; >R $CLOSE_; +10",
+        "$CALL; <C $ROUTE, Request_Report_BCM_Event requests=bits:1 ring=20; $OUT; b<acm; a<acm; +5; a>rsc; a<rlc; +20; b>clear
+            >R $CLOSE_; +10",
+    ]);
+    let earlier = "$CALL; <C $ROUTE, Request_Report_BCM_Event notices=bits:3.11; $OUT; $UP; +10; a>rsc; a<rlc; b>clear; >R $CLOSE_; +10";
+    assert_eq!(accused(earlier), ["CAIN-330 by 241-1-2"]);
+}
+
+#[test]
+fn a_party_that_answers_at_once_or_a_far_end_that_plays_a_treatment_need_not_count_as_ringing() {
+    let seized = |rest: &str| {
+        format!(
+            "$CALL; <C $ROUTE, Request_Report_BCM_Event notices=bits:2.3; $OUT; {rest}; b<anm; a<anm; >C $ANS_; >R $CLOSE_; +10"
+        )
+    };
+    let ringing = |rest: &str| {
+        format!(
+            "$CALL; <C $ROUTE, Request_Report_BCM_Event requests=bits:1 ring=20; $OUT; {rest}; +30; $DOWN; >R $CLOSE_; +10"
+        )
+    };
+    assert_clean(&[
+        &seized("b<acm"),
+        &ringing("b<acm 12=0x8081; a<acm 12=0x8081"),
+        &ringing("b<acm; a<acm; +3; b<cpg 3 12=0x8081; a<cpg 3 12=0x8081"),
+    ]);
+    assert_eq!(accused(&seized("b<acm; +1")), ["CAIN-342 by 241-1-2"]);
+    assert_eq!(accused(&ringing("b<acm; a<acm; +3; b<cpg 3; a<cpg 3")), ["CAIN-231 by 241-1-2"]);
+}
+
+#[test]
+fn the_alternate_route_that_failed_last_may_be_off_the_tap() {
+    let call = |alternate: &str| {
+        format!(
+            "$CALL; <C Analyze_Route $CHARGE outpulse=:4695550177 group=0x00+bcd:00000001 {alternate}, $EVENTS; $OUT; b<clear 34; +0.3
+            >C Network_Busy $U ext{{busyRoute={{0=2 1=:9725550142 2=bcd:00000002}}}} notify=0 busy=0x80AA; <R Disconnect; a<clear; +10"
+        )
+    };
+    assert_clean(&[&call("group2=0x80+bcd:00000002")]);
+    assert_eq!(accused(&call("")), ["CAIN-194 by 241-1-2", "CAIN-295 by 241-1-2"]);
+}
+
+#[test]
+fn an_answer_for_a_peripheral_may_cross_more_than_one_package() {
+    let call = |pause: &str| format!("$ASKING; >C $RC cause=21; {pause} >R $CLOSE_; <C Result $MENU; +10");
+    assert_clean(&[&call("")]);
+    assert_eq!(accused(&call("+2;")), ["NBIP-1.7 by 241-1-10"]);
+}

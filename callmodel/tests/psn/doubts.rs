@@ -133,7 +133,7 @@ fn messages_may_cross_a_restart_a_reset_or_each_other() {
             "PSN-4.1",
         ),
         (
-            "scu Reset_Switch address:; $NEW; ok; +1; scu New_Call_Accepted A address:; +1; scu Play_Message A message:; no 15",
+            "scu Reset_Switch address:; $NEW; ok; +1; scu New_Call_Accepted A address:; +1; scu Play_Message A message:; no 15; +5",
             "$NEW; ok",
             "ok; $NEW",
             "PSN-4.9",

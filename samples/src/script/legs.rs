@@ -43,6 +43,7 @@ pub(super) fn send(scenario: Scenario, cic: u16, head: &str, words: &mut Words<'
         "cot" => isup::cot(number(1) == 1),
         "sus" => isup::sus(number(1) == 1),
         "res" => isup::res(number(1) == 1),
+        "rsc" => isup::rsc(),
         "rlc" => isup::rlc(),
         "fac" => isup::fac(),
         "far" => isup::far(number(0)),

@@ -53,8 +53,13 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     let spot = package.spot().assumed_if(is_assumed(story, op));
     let (request, in_context) = (story.package(before.request), spot.in_context());
     if op == Op::Result && before.is_known() {
-        let crossed = story.package(before.previous).is_some_and(|previous| {
-            previous.from_switch && previous.op != Op::CallInfoFromResource && previous.before.asking.is_some()
+        // The switch may have withdrawn its question, and gone on, while the answer was on its way.
+        let crossed = story.earlier(package).any(|earlier| {
+            (before.previous.map(usize::from) == Some(earlier.index)
+                || package.mark.time <= earlier.mark.time + CROSSING)
+                && earlier.from_switch
+                && earlier.op != Op::CallInfoFromResource
+                && earlier.before.asking.is_some()
         });
         expect!(
             j,

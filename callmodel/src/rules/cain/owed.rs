@@ -109,7 +109,15 @@ impl<'s, 'a> Watch<'s, 'a> {
                 && signal.isup.first_octet(P::BACKWARD_INDICATORS).is_some_and(|octet| octet & 0x0C == 0x04)
         };
         let Some(acm) = self.heard().find(is_alerting) else { return };
-        if self.list.after.notifications.has(SEIZED) && self.lasts(acm, acm.mark.time + CROSSING) {
+        // With a cause, the far end is playing a treatment.
+        let is_treatment =
+            |signal: &Signal<'_>| matches!(signal.kind, M::ACM | M::CPG) && signal.isup.cause().is_some();
+        if self.heard().any(|signal| signal.leg == acm.leg && is_treatment(signal)) {
+            return;
+        }
+        let soon = acm.mark.time + CROSSING;
+        let rang = self.lasts(acm, soon) && self.story.leg(acm).answered.is_none_or(|at| at > soon);
+        if self.list.after.notifications.has(SEIZED) && rang {
             expect!(
                 j,
                 self.owes(acm.mark, "O_Term_Seized", acm.mark.time + REACTION),

@@ -89,6 +89,7 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
     // The latest instruction's attempt may have found no circuit, or be off the tap.
     let instruction = story.earlier(package).find(|earlier| !earlier.from_switch && earlier.op.is_call_related());
     let attempts = || story.called_legs().filter(|leg| instruction.is_none_or(|it| leg.start >= it.mark.time));
+    let sees_last_route = attempts().filter(|leg| leg.start <= time).count() >= instruction.map_or(1, routes_named);
     if let Some(&[_, value]) = package.parameters().content(tag::BUSY_CAUSE) {
         let (rule, local) = if op == Op::NetworkBusy { (CAIN_194, 34) } else { (CAIN_213, 17) };
         let (spot, value) = (package.at_parameter(tag::BUSY_CAUSE).assumed_if(assumed), value & 0x7F);
@@ -97,7 +98,7 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         };
         let mut causes =
             attempts().filter(just_refused).filter_map(|leg| leg.cause()).map(|cause| cause.value).peekable();
-        if let Some(&received) = causes.peek() {
+        if let Some(&received) = causes.peek().filter(|_| sees_last_route) {
             expect!(
                 j,
                 spot.in_context(),
@@ -163,10 +164,17 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
     let attempt =
         attempts().rfind(|leg| leg.start <= time).filter(|leg| leg.end.is_none_or(|end| time <= end.time + REACTION));
     if let Some((number, sent)) = number.zip(attempt.map(|leg| leg.numbers.called))
+        && sees_last_route
         && let Some(holds) = matches(number, sent)
     {
         expect!(j, spot, [CAIN_295], holds, "the number that was outpulsed, {sent}", "{number}");
     }
+}
+
+fn routes_named(instruction: &Package<'_>) -> usize {
+    use tag::*;
+    let alternates = [ALTERNATE_TRUNK_GROUP, SECOND_ALTERNATE_TRUNK_GROUP, ALTERNATE_CARRIER, SECOND_ALTERNATE_CARRIER];
+    1 + alternates.into_iter().filter(|&tag| instruction.parameters().has(tag)).count()
 }
 
 /// An SCP can turn triggers off for the rest of a call, or hand it over.
