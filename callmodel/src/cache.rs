@@ -21,3 +21,11 @@ fn warm_bytes(start: *const u8, len: usize) {
         branches::prefetch_read_data::<u8, 0>(start.wrapping_add(line * LINE));
     }
 }
+
+/// Claims the start of an empty list's buffer for writing, as another core may have had it.
+#[inline]
+pub(crate) fn claim<T>(list: &Vec<T>, items: usize) {
+    for line in 0..(list.capacity().min(items) * size_of::<T>()).div_ceil(LINE) {
+        branches::prefetch_write_data::<u8, 0>(list.as_ptr().cast::<u8>().wrapping_add(line * LINE));
+    }
+}

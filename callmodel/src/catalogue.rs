@@ -183,6 +183,20 @@ impl RuleId {
         &REQUIREMENTS[self.index()]
     }
 
+    /// From a table of its own, since every check that passes asks.
+    #[inline]
+    pub(crate) fn family(self) -> Family {
+        static FAMILIES: [Family; REQUIREMENTS.len()] = {
+            let (mut families, mut index) = ([Family::Isup; REQUIREMENTS.len()], 0);
+            while index < families.len() {
+                families[index] = REQUIREMENTS[index].family;
+                index += 1;
+            }
+            families
+        };
+        FAMILIES[self.index()]
+    }
+
     /// Whether a check exists.
     pub fn is_checked(self) -> bool {
         self.requirement().checked

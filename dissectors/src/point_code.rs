@@ -42,10 +42,18 @@ impl FromStr for Variant {
 }
 
 /// A signalling point. The same number in two variants names two different nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PointCode {
     pub value: u32,
     pub variant: Variant,
+}
+
+impl std::hash::Hash for PointCode {
+    /// Short, so that a circuit's or a transaction's whole key takes one round of the hash.
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        state.write_u32(self.value);
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

@@ -14,9 +14,11 @@ const FORESEEN: usize = 32;
 
 enum Event {
     /// With the place of its payload, if its carrier is a frame, and else of its carrier.
-    Message(Envelope, Span),
-    /// A message that is the last of its frame.
-    LastMessage(Envelope, Span),
+    Message {
+        envelope: Envelope,
+        place: Span,
+        ends_frame: bool,
+    },
     Frame(u64, Time),
     Notice(Notice),
     Loss(Loss),
@@ -32,15 +34,16 @@ impl Sink for Batch {
     #[inline]
     fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
         let bytes = if envelope.carrier == Carrier::Frame { envelope.payload.of(carrier) } else { carrier };
-        self.events.push(Event::Message(*envelope, Span::new(self.bytes.len(), bytes.len())));
+        let place = Span::new(self.bytes.len(), bytes.len());
+        self.events.push(Event::Message { envelope: *envelope, place, ends_frame: false });
         self.bytes.extend_from_slice(bytes);
     }
 
     #[inline]
     fn frame_seen(&mut self, frame: u64, time: Time) {
         match self.events.last_mut() {
-            Some(last @ &mut Event::Message(envelope, carrier)) if (envelope.frame, envelope.time) == (frame, time) => {
-                *last = Event::LastMessage(envelope, carrier)
+            Some(Event::Message { envelope, ends_frame, .. }) if (envelope.frame, envelope.time) == (frame, time) => {
+                *ends_frame = true
             }
             _ => self.events.push(Event::Frame(frame, time)),
         }
@@ -61,7 +64,7 @@ impl Batch {
         for events in self.events.chunks(FORESEEN) {
             messages.clear();
             messages.extend(events.iter().filter_map(|event| match event {
-                Event::Message(envelope, place) | Event::LastMessage(envelope, place) => {
+                Event::Message { envelope, place, .. } => {
                     (envelope.carrier == Carrier::Frame).then(|| (envelope, place.of(&self.bytes)))
                 }
                 _ => None,
@@ -69,12 +72,12 @@ impl Batch {
             receiver.engine().foresee(&messages);
             for event in events {
                 match event {
-                    Event::Message(envelope, place) | Event::LastMessage(envelope, place) => {
+                    Event::Message { envelope, place, ends_frame } => {
                         match envelope.carrier {
                             Carrier::Frame => receiver.take(envelope, place.of(&self.bytes)),
                             _ => Direct(receiver).message(envelope, place.of(&self.bytes)),
                         }
-                        if matches!(event, Event::LastMessage(..)) {
+                        if *ends_frame {
                             receiver.engine().frame_seen(envelope.frame, envelope.time);
                         }
                     }

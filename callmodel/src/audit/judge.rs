@@ -151,13 +151,13 @@ impl<'a> Judge<'a> {
 
     fn applied<'r>(&self, rules: Rules<'r>) -> impl Iterator<Item = RuleId> + use<'r> {
         let families = self.families;
-        rules.own.iter().chain(rules.general).copied().filter(move |rule| families.contains(rule.requirement().family))
+        rules.own.iter().chain(rules.general).copied().filter(move |rule| families.contains(rule.family()))
     }
 
     #[inline]
     pub(crate) fn pass(&mut self, rules: Rules<'_>) {
         let mut pass = |&rule: &RuleId| {
-            if self.families.contains(rule.requirement().family) {
+            if self.families.contains(rule.family()) {
                 self.ledger.pass(rule, self.call);
             }
         };

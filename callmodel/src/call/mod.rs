@@ -284,6 +284,7 @@ impl Call {
     pub(crate) fn warm(&self) {
         crate::cache::warm(&self.events[..]);
         crate::cache::warm(&self.bytes[..]);
+        crate::cache::warm(&self.routing[..]);
         self.outline.warm();
     }
 
@@ -299,6 +300,15 @@ impl Call {
         self.outline.ports.clear();
         self.routing.clear();
         self.claims = [0; 2];
+    }
+
+    /// For the first messages of the call that is to use the buffers.
+    pub(crate) fn claim_buffers(&self) {
+        crate::cache::claim(&self.events, 4);
+        crate::cache::claim(&self.bytes, 256);
+        crate::cache::claim(&self.outline.legs, 2);
+        crate::cache::claim(&self.outline.transactions, 1);
+        crate::cache::claim(&self.routing, 1);
     }
 
     /// Puts messages that joined late in their places.

@@ -293,6 +293,7 @@ impl Calls {
     pub(crate) fn remove(&mut self, call: CallRef) {
         let Some(slot) = self.slot_mut(call) else { return };
         slot.call.clear();
+        slot.call.claim_buffers();
         (slot.leaves, slot.changed, slot.incomplete, slot.parent) = (None, false, false, None);
         let children = std::mem::take(&mut slot.children);
         self.serials[call.slot as usize] = 0;

@@ -19,6 +19,11 @@ pub(super) struct Alarms {
 }
 
 impl Alarms {
+    #[inline]
+    pub(super) fn warm(&self, circuit: u32) {
+        self.deadlines.get(circuit as usize).into_iter().for_each(crate::cache::warm);
+    }
+
     /// `Time::MAX` clears it.
     #[inline]
     pub(super) fn set(&mut self, circuit: u32, deadline: Time, now: Time) {

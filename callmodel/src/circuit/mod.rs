@@ -56,7 +56,7 @@ impl Circuits {
         let Some(label) = message.envelope.label() else { return };
         world.families_seen.insert(Family::Isup);
         let (from, to) = (label.origin(), label.destination());
-        let key = CircuitKey { low: from.min(to), high: from.max(to), cic: isup.cic.unwrap_or(0) };
+        let key = CircuitKey::of(label, isup.cic.unwrap_or(0));
         let side = if from == key.low { Side::Low } else { Side::High };
         let index = if isup.cic.is_some() && from != to { self.find_or_add(key, world, mark) } else { None };
         let Some(index) = index else {
@@ -96,8 +96,9 @@ impl Circuits {
     pub(crate) fn foresee(&self, calls: &Calls, messages: &[(&Envelope, &[u8])]) {
         let circuit_of = |&(envelope, payload): &(&Envelope, &[u8])| {
             let label = envelope.label().filter(|_| envelope.content == Content::Isup)?;
-            let (from, to, cic) = (label.origin(), label.destination(), Isup::cic_of(payload, label.variant)?);
-            self.circuits.get(self.find(CircuitKey { low: from.min(to), high: from.max(to), cic })? as usize)
+            let index = self.find(CircuitKey::of(label, Isup::cic_of(payload, label.variant)?))?;
+            self.alarms.warm(index);
+            self.circuits.get(index as usize)
         };
         let mut circuits = SmallVec::<[&Circuit; 32]>::new();
         for circuit in messages.iter().filter_map(circuit_of) {

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut, Not};
 
 use smallvec::SmallVec;
-use trunkscope_dissectors::{LinkId, PointCode, Time, Variant};
+use trunkscope_dissectors::{Label, LinkId, PointCode, Time, Variant};
 
 use super::maintenance::Request;
 use super::timers::Wait;
@@ -110,6 +110,12 @@ pub(super) struct CircuitKey {
 }
 
 impl CircuitKey {
+    #[inline]
+    pub(super) fn of(label: &Label, cic: u16) -> CircuitKey {
+        let end = |value| PointCode::new(value, label.variant);
+        CircuitKey { low: end(label.opc.min(label.dpc)), high: end(label.opc.max(label.dpc)), cic }
+    }
+
     pub(super) fn end(self, side: Side) -> PointCode {
         if side == Side::Low { self.low } else { self.high }
     }

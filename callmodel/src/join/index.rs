@@ -108,10 +108,15 @@ impl Index {
     /// Forgets what has lapsed, but not before `again` if it has just done so.
     #[inline]
     pub(super) fn expire(&mut self, now: Time, again: Time, stays: impl Fn(CallRef) -> bool) {
+        if self.sweep_at < now || self.sweep_at > again {
+            self.sweep(now, again, stays);
+        }
+    }
+
+    #[inline(never)]
+    fn sweep(&mut self, now: Time, again: Time, stays: impl Fn(CallRef) -> bool) {
         // A large index waits for entries in proportion, so that a clock that leaps cannot make this quadratic.
-        if (self.sweep_at < now || self.sweep_at > again)
-            && self.buckets.capacity() + self.waiting.len() <= 64 * self.added + 1_024
-        {
+        if self.buckets.capacity() + self.waiting.len() <= 64 * self.added + 1_024 {
             (self.sweep_at, self.added) = (again, 0);
             self.buckets.retain(|_, bucket| {
                 bucket.entries.retain(|entry| entry.until >= now || stays(entry.call));

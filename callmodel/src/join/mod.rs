@@ -16,6 +16,7 @@ use index::{Candidates, Index};
 use numbers::Agreement;
 pub(crate) use numbers::matches;
 pub(crate) use routing::Routing;
+use smallvec::SmallVec;
 use trunkscope_dissectors::ain::{Invocation, Op, ext};
 use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::{PointCode, Time};
@@ -56,12 +57,23 @@ struct Tentative {
     claims: u32,
 }
 
+impl Tentative {
+    #[cold]
+    fn confirm(self, calls: &mut Calls) {
+        if calls.get(self.parent).is_some_and(|parent| parent.claims[self.seeker as usize] == self.claims) {
+            calls.merge(self.child, self.parent, self.join);
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Joins {
     /// Calls by every number, for the length of the window.
     recent: Index,
     /// Calls by their callers, for as long as they last.
     callers: Index,
+    /// Until when a call whose called number is unknown may fit a leg fully.
+    undialled_until: Time,
     tentative: VecDeque<Tentative>,
     /// IAMs seen on circuits, and those that an SCU has asked for.
     sent: ports::Iams,
@@ -74,7 +86,16 @@ pub(crate) struct Joins {
 impl Default for Joins {
     fn default() -> Joins {
         let (callers, tentative, sent, announced, handovers, operator) = Default::default();
-        Joins { recent: Index::brief(), callers, tentative, sent, announced, handovers, operator }
+        Joins {
+            recent: Index::brief(),
+            undialled_until: Time::MIN,
+            callers,
+            tentative,
+            sent,
+            announced,
+            handovers,
+            operator,
+        }
     }
 }
 
@@ -291,6 +312,9 @@ impl Joins {
     fn index(&mut self, routing: &mut Routing, call: CallRef, now: Time) {
         if routing.expects_leg {
             self.recent.add(routing.switch, &routing.called, call, now + JOIN_WINDOW);
+            if routing.dialling || routing.called.is_empty() {
+                self.undialled_until = self.undialled_until.max(now + JOIN_WINDOW);
+            }
         }
         self.callers.add(routing.switch, &routing.callers[routing.indexed_callers..], call, now + CALLER_SWEEP);
         routing.indexed_callers = routing.callers.len().min(routing::REMEMBERED - 1);
@@ -335,13 +359,19 @@ impl Joins {
             })
         };
         let all_recent = self.recent.find(switch, &keys(numbers), mark.time, &mut candidates, waits);
-        let all_callers = self.callers.find(switch, &keys(numbers)[1..], mark.time, &mut candidates, exists);
-        let mut fitting = smallvec::SmallVec::<[(Fit, Join, CallRef); 2]>::new();
-        for &call in &candidates {
-            if let Some((fit, join)) = calls.get(call).filter(|_| calls.has_room(call)).and_then(&fit) {
-                fitting.push((fit, join, call));
-            }
-        }
+        let try_call = |&call: &CallRef| {
+            calls.get(call).filter(|_| calls.has_room(call)).and_then(&fit).map(|(fit, join)| (fit, join, call))
+        };
+        let mut fitting: SmallVec<[(Fit, Join, CallRef); 2]> = candidates.iter().filter_map(try_call).collect();
+        // A full fit has a rival among older calls only if a called number is unknown.
+        let is_decided = all_recent
+            && !numbers.called.is_empty()
+            && self.undialled_until < mark.time
+            && fitting.iter().any(|fitting| fitting.0 == Fit::Full);
+        let tried = candidates.len();
+        let all_callers =
+            is_decided || self.callers.find(switch, &keys(numbers)[1..], mark.time, &mut candidates, exists);
+        fitting.extend(candidates[tried..].iter().filter_map(try_call));
         let best = fitting.iter().map(|fitting| fitting.0).max();
         fitting.retain(|fitting| Some(fitting.0) == best);
         for &(.., call) in &fitting {
@@ -380,12 +410,7 @@ impl Joins {
     #[inline]
     pub(crate) fn settle(&mut self, calls: &mut Calls, now: Time) {
         while let Some(tentative) = self.tentative.pop_front_if(|tentative| tentative.until < now) {
-            if calls
-                .get(tentative.parent)
-                .is_some_and(|parent| parent.claims[tentative.seeker as usize] == tentative.claims)
-            {
-                calls.merge(tentative.child, tentative.parent, tentative.join);
-            }
+            tentative.confirm(calls);
         }
         self.operator.expire(calls, now);
         self.recent.expire(now, now + JOIN_WINDOW, |_| false);

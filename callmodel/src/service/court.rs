@@ -23,10 +23,11 @@ struct Docket {
 
 impl Docket {
     fn hear(&mut self, bench: &mut Bench, coverage: &Coverage) {
-        let cases = &self.cases[..std::mem::take(&mut self.len)];
-        for (index, case) in cases.iter().enumerate() {
-            cases.get(index + 1).into_iter().for_each(|next| next.call.warm());
+        let mut cases = &mut self.cases[..std::mem::take(&mut self.len)];
+        while let Some(case) = cases.split_off_first_mut() {
+            cases.first().into_iter().for_each(|next| next.call.warm());
             bench.hear(case, coverage);
+            case.call.clear();
         }
     }
 }
@@ -123,6 +124,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
     case.now = *now;
     calls.hand_over(call, &mut case.call);
     *len += 1;
+    cases.get(*len).into_iter().for_each(crate::cache::warm);
     if *len >= DOCKET {
         court.send_docket(coverage);
     }

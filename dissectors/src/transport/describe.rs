@@ -95,7 +95,7 @@ impl Layers<'_> {
     fn ip(&mut self, at: usize) {
         const PROTOCOLS: &str = "6 TCP; 17 UDP; 44 fragment; 132 SCTP";
         let Some(packet) = Packet::parse(self.bytes, at) else { return };
-        let (name, addresses, width, mut fields) = if packet.source.is_ipv4() {
+        let (name, addresses, width, mut fields) = if self.bytes[at] >> 4 == 4 {
             let layout = [
                 ("Total length", 2, ""),
                 ("Identification", 2, HEX),
@@ -109,11 +109,11 @@ impl Layers<'_> {
             let layout = [("Payload length", 2, ""), ("Next header", 1, PROTOCOLS), ("Hop limit", 1, "")];
             ("IPv6", at + 8, 16, describe_integers(&layout, self.bytes, at + 4))
         };
-        fields.push(Field::new("Source", packet.source, Span::new(addresses, width)));
-        fields.push(Field::new("Destination", packet.destination, Span::new(addresses + width, width)));
+        fields.push(Field::new("Source", packet.source.ip(), Span::new(addresses, width)));
+        fields.push(Field::new("Destination", packet.destination.ip(), Span::new(addresses + width, width)));
         self.add(
             name,
-            format!("{} → {}", packet.source, packet.destination),
+            format!("{} → {}", packet.source.ip(), packet.destination.ip()),
             at..packet.payload.start as usize,
             fields,
         );

@@ -1,6 +1,6 @@
 //! IPv4 and IPv6, with fragments.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use etherparse::defrag::IpDefragBuf;
 use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
@@ -14,10 +14,25 @@ pub(super) const SCTP: u8 = 132;
 pub(super) const TCP: u8 = 6;
 pub(super) const UDP: u8 = 17;
 
+/// An address in whole words, which are far quicker to copy and compare than the 17 bytes of an `IpAddr`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Host(u128);
+
+impl Host {
+    #[inline]
+    fn v4(address: Ipv4Addr) -> Host {
+        Host(0xFFFF << 32 | u128::from(address.to_bits()))
+    }
+
+    pub(super) fn ip(self) -> IpAddr {
+        Ipv6Addr::from_bits(self.0).to_canonical()
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Packet {
-    pub source: IpAddr,
-    pub destination: IpAddr,
+    pub source: Host,
+    pub destination: Host,
     pub protocol: u8,
     /// As long as the header says, which may be more than was captured.
     pub payload: Span,
@@ -32,11 +47,11 @@ pub(super) struct Fragment {
 }
 
 impl Packet {
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Packet> {
         let (ip, _) = LaxIpSlice::from_slice(bytes.get(at..)?).ok()?;
         let payload = ip.payload();
-        let (declared, fragment) = match &ip {
+        let ([source, destination], declared, fragment) = match &ip {
             LaxIpSlice::Ipv4(v4) => {
                 let header = v4.header();
                 let fragment = Fragment {
@@ -44,7 +59,8 @@ impl Packet {
                     offset: header.fragments_offset(),
                     more: header.more_fragments(),
                 };
-                (usize::from(header.total_len()), Some(fragment))
+                let hosts = [header.source_addr(), header.destination_addr()].map(Host::v4);
+                (hosts, usize::from(header.total_len()), Some(fragment))
             }
             LaxIpSlice::Ipv6(v6) => {
                 let fragment = v6.extensions().clone().into_iter().find_map(|extension| match extension {
@@ -55,14 +71,15 @@ impl Packet {
                     }),
                     _ => None,
                 });
-                (usize::from(be16(bytes, at + 4)?) + 40, fragment)
+                let hosts = [v6.header().source_addr(), v6.header().destination_addr()].map(|ip| Host(ip.to_bits()));
+                (hosts, usize::from(be16(bytes, at + 4)?) + 40, fragment)
             }
         };
         let start = payload.payload.as_ptr().addr().checked_sub(bytes.as_ptr().addr())?;
         let len = if payload.incomplete { (at + declared).saturating_sub(start) } else { payload.payload.len() };
         Some(Packet {
-            source: ip.source_addr(),
-            destination: ip.destination_addr(),
+            source,
+            destination,
             protocol: payload.ip_number.0,
             payload: Span::new(start, len),
             fragment: fragment.filter(|_| payload.fragmented),
@@ -114,7 +131,7 @@ impl Decoder {
         fragment: Fragment,
         sink: &mut dyn Sink,
     ) -> Result<(), Skipped> {
-        let key = (packet.source, packet.destination, fragment.id, packet.protocol);
+        let key = (packet.source.ip(), packet.destination.ip(), fragment.id, packet.protocol);
         let fresh = || (walk.frame.time, IpDefragBuf::new(IpNumber(packet.protocol), Vec::new(), Vec::new()));
         let (began, mut buffer) = self.fragments.take(&key).unwrap_or_else(fresh);
         let data = packet.payload.of(walk.bytes);

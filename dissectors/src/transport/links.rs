@@ -1,7 +1,7 @@
 //! The links of a capture, as they are found.
 
-use std::hash::{Hash, Hasher};
-use std::net::{IpAddr, SocketAddr};
+use super::ip::Host;
+use std::net::SocketAddr;
 
 use foldhash::HashMap;
 
@@ -28,24 +28,11 @@ pub struct Link {
     pub(super) forced: Option<Variant>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Endpoints {
-    pub source: IpAddr,
-    pub destination: IpAddr,
+    pub source: Host,
+    pub destination: Host,
     pub ports: (u16, u16),
-}
-
-impl Hash for Endpoints {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        for address in [self.source, self.destination] {
-            match address {
-                IpAddr::V4(address) => state.write_u32(address.to_bits()),
-                IpAddr::V6(address) => state.write_u128(address.to_bits()),
-            }
-        }
-        self.ports.hash(state);
-    }
 }
 
 impl Endpoints {
@@ -107,8 +94,10 @@ impl Links {
         let id = (self.links.len() < limits::LINKS).then_some(LinkId(self.links.len() as u32))?;
         let (name, ends) = match key {
             LinkKey::Sctp(ends) | LinkKey::Udp(ends) => {
-                let ends =
-                    (SocketAddr::new(ends.source, ends.ports.0), SocketAddr::new(ends.destination, ends.ports.1));
+                let ends = (
+                    SocketAddr::new(ends.source.ip(), ends.ports.0),
+                    SocketAddr::new(ends.destination.ip(), ends.ports.1),
+                );
                 (format!("{} > {}", ends.0, ends.1), Some(ends))
             }
             LinkKey::Channel(interface, number, direction) => {

@@ -20,7 +20,7 @@ pub(super) struct Hosts {
 }
 
 fn sockets(ends: Endpoints) -> Option<(SocketAddrV4, SocketAddrV4)> {
-    let (IpAddr::V4(from), IpAddr::V4(to)) = (ends.source, ends.destination) else { return None };
+    let (IpAddr::V4(from), IpAddr::V4(to)) = (ends.source.ip(), ends.destination.ip()) else { return None };
     Some((SocketAddrV4::new(from, ends.ports.0), SocketAddrV4::new(to, ends.ports.1)))
 }
 

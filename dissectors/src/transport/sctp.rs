@@ -171,7 +171,7 @@ impl Decoder {
                 let opposite = |other: &LinkId| {
                     links[other.0 as usize]
                         .ends
-                        .is_some_and(|(from, to)| from.ip() == ends.destination || to.ip() == ends.source)
+                        .is_some_and(|(from, to)| from.ip() == ends.destination.ip() || to.ip() == ends.source.ip())
                 };
                 tag != 0
                     && association.links.len() < 8
