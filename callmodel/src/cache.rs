@@ -22,10 +22,10 @@ fn warm_bytes(start: *const u8, len: usize) {
     }
 }
 
-/// Claims the start of an empty list's buffer for writing, as another core may have had it.
+/// As `warm`, for a value that is to be written and that another core has read.
 #[inline]
-pub(crate) fn claim<T>(list: &Vec<T>, items: usize) {
-    for line in 0..(list.capacity().min(items) * size_of::<T>()).div_ceil(LINE) {
-        branches::prefetch_write_data::<u8, 0>(list.as_ptr().cast::<u8>().wrapping_add(line * LINE));
+pub(crate) fn claim<T: ?Sized>(value: &T) {
+    for line in 0..size_of_val(value).min(20 * LINE).div_ceil(LINE) {
+        branches::prefetch_write_data::<u8, 0>(std::ptr::from_ref(value).cast::<u8>().wrapping_add(line * LINE));
     }
 }

@@ -302,13 +302,24 @@ impl Call {
         self.claims = [0; 2];
     }
 
-    /// For the first messages of the call that is to use the buffers.
+    /// Takes on all that is needed to judge `other`, in the buffers that it has.
+    pub(crate) fn copy_evidence(&mut self, other: &Call) {
+        self.clear();
+        self.events.extend_from_slice(&other.events);
+        self.bytes.extend_from_slice(&other.bytes);
+        self.outline.legs.extend_from_slice(&other.outline.legs);
+        self.outline.transactions.extend_from_slice(&other.outline.transactions);
+        self.outline.ports.extend_from_slice(&other.outline.ports);
+        (self.outline.start, self.outline.latest, self.claims) =
+            (other.outline.start, other.outline.latest, other.claims);
+    }
+
+    /// Before `copy_evidence`, which is likely to fill as much as it did last time.
     pub(crate) fn claim_buffers(&self) {
-        crate::cache::claim(&self.events, 4);
-        crate::cache::claim(&self.bytes, 256);
-        crate::cache::claim(&self.outline.legs, 2);
-        crate::cache::claim(&self.outline.transactions, 1);
-        crate::cache::claim(&self.routing, 1);
+        crate::cache::claim(&self.events[..]);
+        crate::cache::claim(&self.bytes[..]);
+        crate::cache::claim(&self.outline.legs[..]);
+        crate::cache::claim(&self.outline.transactions[..]);
     }
 
     /// Puts messages that joined late in their places.

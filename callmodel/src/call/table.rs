@@ -148,15 +148,6 @@ impl Calls {
         Some(whole)
     }
 
-    /// Puts the whole call into `spare`, whose buffers the slot may keep in exchange. Only `remove` may follow.
-    pub(crate) fn hand_over(&mut self, call: CallRef, spare: &mut Call) {
-        match self.whole(call) {
-            Some(Cow::Owned(whole)) => *spare = whole,
-            Some(Cow::Borrowed(_)) => std::mem::swap(&mut self.slots[call.slot as usize].call, spare),
-            None => spare.clear(),
-        }
-    }
-
     /// A copy of the whole call for others to keep, under its number.
     pub(crate) fn export(&self, call: CallRef) -> Option<Call> {
         let mut whole = self.whole(call).filter(|_| !call.is_hidden())?.into_owned();
@@ -243,8 +234,8 @@ impl Calls {
     #[inline]
     pub(crate) fn next_over(&mut self, now: Time) -> Option<CallRef> {
         while let Some((_, call)) = self.lingering.pop_front_if(|(leaves, _)| has_lingered(*leaves, now)) {
-            self.lingering.get(3).into_iter().for_each(|next| self.warm_slot(next.1));
-            self.lingering.get(1).into_iter().for_each(|next| self.warm_parts(next.1));
+            self.lingering.get(2).into_iter().for_each(|next| self.warm_slot(next.1));
+            self.lingering.front().and_then(|next| self.get(next.1)).into_iter().for_each(Call::warm);
             let root = self.get(call).and_then(|_| self.ancestors(call).last());
             if let Some(root) = root.filter(|&root| self.is_over(root, now)) {
                 return Some(root);
@@ -293,7 +284,6 @@ impl Calls {
     pub(crate) fn remove(&mut self, call: CallRef) {
         let Some(slot) = self.slot_mut(call) else { return };
         slot.call.clear();
-        slot.call.claim_buffers();
         (slot.leaves, slot.changed, slot.incomplete, slot.parent) = (None, false, false, None);
         let children = std::mem::take(&mut slot.children);
         self.serials[call.slot as usize] = 0;

@@ -23,11 +23,11 @@ struct Docket {
 
 impl Docket {
     fn hear(&mut self, bench: &mut Bench, coverage: &Coverage) {
-        let mut cases = &mut self.cases[..std::mem::take(&mut self.len)];
-        while let Some(case) = cases.split_off_first_mut() {
-            cases.first().into_iter().for_each(|next| next.call.warm());
+        let cases = &self.cases[..std::mem::take(&mut self.len)];
+        for (index, case) in cases.iter().enumerate() {
+            cases.get(index + 2).into_iter().for_each(crate::cache::warm);
+            cases.get(index + 1).into_iter().for_each(|next| next.call.warm());
             bench.hear(case, coverage);
-            case.call.clear();
         }
     }
 }
@@ -111,20 +111,23 @@ impl Court {
     }
 }
 
-/// Takes the messages of a call that is over, if it has an AIN transaction. Only its removal may follow.
+/// Has a call that is over judged, if it has an AIN transaction.
 pub(crate) fn judge(world: &mut World, call: CallRef) {
     let World { calls, court, coverage, now, .. } = world;
-    if !calls.whole(call).is_some_and(|whole| whole.outline.transactions.iter().any(|transaction| transaction.is_ain)) {
+    let Some(whole) = calls.whole(call).filter(|whole| whole.outline.transactions.iter().any(|each| each.is_ain))
+    else {
         return;
-    }
+    };
     let Docket { cases, len } = &mut court.docket;
     cases.resize_with(cases.len().max(*len + 1), Case::default);
     let case = &mut cases[*len];
     (case.serial, case.is_incomplete) = (Some(call.serial).filter(|_| !call.is_hidden()), calls.overflowed(call));
     case.now = *now;
-    calls.hand_over(call, &mut case.call);
+    // A copy leaves the call's own buffers, which are written a little at a time, with this core.
+    case.call.copy_evidence(&whole);
     *len += 1;
-    cases.get(*len).into_iter().for_each(crate::cache::warm);
+    cases.get(*len + 1).into_iter().for_each(crate::cache::claim);
+    cases.get(*len).into_iter().for_each(|next| next.call.claim_buffers());
     if *len >= DOCKET {
         court.send_docket(coverage);
     }
