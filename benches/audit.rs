@@ -10,8 +10,8 @@ use serde_json::Value;
 use trunkscope_samples::load::Load;
 
 const CALLS: u32 = 100_000;
-const RUNS: usize = 5;
-const TSHARK_RUNS: usize = 3;
+const ROUNDS: usize = 5;
+const AUDITS_IN_A_ROUND: usize = 3;
 const AUDIT: &[&str] = &[env!("CARGO_BIN_EXE_trunkscope"), "audit", "--format", "json"];
 const TSHARK: &[&str] =
     &["tshark", "-n", "-q", "-z", "expert", "-o", "mtp3.standard:ANSI", "-o", "sccp.default_payload:ansi_tcap", "-r"];
@@ -32,12 +32,18 @@ fn run(command: &[&str], capture: &Path) -> Measure {
     Measure { seconds, megabytes: kibibytes * 1_024.0 / 1e6, output: stdout }
 }
 
-/// The run with the median time.
-fn median(command: &[&str], capture: &Path, runs: usize) -> Measure {
-    let mut all: Vec<Measure> = (0..runs).map(|_| run(command, capture)).collect();
-    assert!(all.iter().all(|measure| measure.output == all[0].output), "the runs of {} differ", command[0]);
-    all.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
-    all.swap_remove(runs / 2)
+/// The audit's runs and tshark's, each fastest first. They take turns, because a shared machine's speed drifts.
+fn race(capture: &Path) -> [Vec<Measure>; 2] {
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        ours.extend((0..AUDITS_IN_A_ROUND).map(|_| run(AUDIT, capture)));
+        theirs.push(run(TSHARK, capture));
+    }
+    [ours, theirs].map(|mut all| {
+        assert!(all.iter().all(|measure| measure.output == all[0].output), "two runs' reports differ");
+        all.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
+        all
+    })
 }
 
 fn describe(audit: &Measure) -> String {
@@ -47,15 +53,19 @@ fn describe(audit: &Measure) -> String {
 }
 
 fn main() {
-    println!("| Load | Messages | Breaches | Audit | Memory | tshark | Memory | Speed | Share of memory |");
-    println!("|---|---|---|---|---|---|---|---|---|");
+    println!(
+        "| Load | Messages | Breaches | Audit | Memory | tshark | Memory | Speed | Share of memory | Range of the audit |"
+    );
+    println!("|---|---|---|---|---|---|---|---|---|---|");
     let mut audits = Vec::new();
     for (name, load) in Load::NAMED {
         let capture = loads::file(load, CALLS);
-        let (ours, theirs) = (median(AUDIT, &capture, RUNS), median(TSHARK, &capture, TSHARK_RUNS));
+        let runs = race(&capture);
+        let (fastest, slowest) = (runs[0][0].seconds, runs[0][runs[0].len() - 1].seconds);
+        let [ours, theirs] = runs.map(|mut all| all.swap_remove(all.len() / 2));
         let (speed, share) = (theirs.seconds / ours.seconds, 100.0 * ours.megabytes / theirs.megabytes);
         println!(
-            "| {name} | {} | {:.1} s | {:.0} MB | {speed:.1}× | {share:.0}% |",
+            "| {name} | {} | {:.1} s | {:.0} MB | {speed:.1}× | {share:.0}% | {fastest:.2} to {slowest:.2} s |",
             describe(&ours),
             theirs.seconds,
             theirs.megabytes

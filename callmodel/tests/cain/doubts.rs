@@ -256,3 +256,12 @@ fn an_answer_for_a_peripheral_may_cross_more_than_one_package() {
     assert_clean(&[&call("")]);
     assert_eq!(accused(&call("+2;")), ["NBIP-1.7 by 241-1-10"]);
 }
+
+#[test]
+fn a_leg_joins_neither_a_routed_call_nor_one_of_the_same_caller_that_is_dialling() {
+    let calls = |pause: u8| {
+        let script = format!(">Q $OA; <R Continue; +{pause}; >Q $OA; <R $ROUTE; $OUT; +10");
+        run_as(&[Family::Cain], BOOK.case(&script)).report.calls
+    };
+    assert_eq!([calls(1), calls(6)], [3, 2]);
+}
