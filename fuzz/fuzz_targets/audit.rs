@@ -32,8 +32,10 @@ fuzz_target!(|file: &[u8]| {
     audit(file, &Settings::default());
     // A pcap's time zone field is unused and usually 0, which here means every family.
     let left_out = file.get(8).copied().unwrap_or(0);
-    let families = Family::ALL.into_iter().filter(|&family| left_out >> family as u8 & 1 == 0).collect();
-    audit(file, &Settings { profile: OFFICE.clone(), families: Some(families) });
+    let mut settings = Settings::default();
+    settings.profile = OFFICE.clone();
+    settings.families = Some(Family::ALL.into_iter().filter(|&family| left_out >> family as u8 & 1 == 0).collect());
+    audit(file, &settings);
 });
 
 fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
