@@ -15,17 +15,18 @@ pub(crate) fn warm_end<T>(list: &[T]) {
     warm_bytes(list.as_ptr_range().end.cast(), size_of::<T>().max(LINE / 2));
 }
 
-#[inline]
-fn warm_bytes(start: *const u8, len: usize) {
-    for line in 0..len.min(20 * LINE).div_ceil(LINE) {
-        branches::prefetch_read_data::<u8, 0>(start.wrapping_add(line * LINE));
-    }
-}
-
 /// As `warm`, for a value that is to be written and that another core has read.
 #[inline]
 pub(crate) fn claim<T: ?Sized>(value: &T) {
-    for line in 0..size_of_val(value).min(20 * LINE).div_ceil(LINE) {
-        branches::prefetch_write_data::<u8, 0>(std::ptr::from_ref(value).cast::<u8>().wrapping_add(line * LINE));
-    }
+    lines(std::ptr::from_ref(value).cast(), size_of_val(value)).for_each(branches::prefetch_write_data::<u8, 0>);
+}
+
+#[inline]
+fn warm_bytes(start: *const u8, len: usize) {
+    lines(start, len).for_each(branches::prefetch_read_data::<u8, 0>);
+}
+
+#[inline]
+fn lines(start: *const u8, len: usize) -> impl Iterator<Item = *const u8> {
+    (0..len.min(20 * LINE).div_ceil(LINE)).map(move |line| start.wrapping_add(line * LINE))
 }

@@ -32,6 +32,7 @@ impl Bench {
     pub(super) fn hear(&mut self, case: &Case, coverage: &Coverage) {
         let (Bench { settings, switches, ledger, pools }, call) = (self, &case.call);
         let trusts_history = !case.is_incomplete && call.events().is_sorted_by_key(|event| event.envelope.time);
+        let (start, horizon) = (call.outline.start, call.outline.horizon(case.now));
         for story in Story::of_each_switch(call, &settings.profile) {
             pools.add(story.switch.into(), &story.hardware(), case.now);
             let Some(record) = switches.record(story.switch) else { continue };
@@ -45,7 +46,6 @@ impl Bench {
                     _ => continue,
                 };
                 let witness = Witness::Switch(story.switch.into());
-                let (start, horizon) = (call.outline.start, call.outline.horizon(case.now));
                 let mut judge = Judge::new(ledger, coverage, families, case.serial, witness, start, horizon);
                 judge.trusts_history = trusts_history;
                 if dialect == Dialect::In {

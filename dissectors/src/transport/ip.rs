@@ -21,7 +21,7 @@ pub(super) struct Host(u128);
 impl Host {
     #[inline]
     fn v4(address: Ipv4Addr) -> Host {
-        Host(0xFFFF << 32 | u128::from(address.to_bits()))
+        Host(address.to_ipv6_mapped().to_bits())
     }
 
     pub(super) fn ip(self) -> IpAddr {

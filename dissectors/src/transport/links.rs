@@ -1,10 +1,10 @@
 //! The links of a capture, as they are found.
 
-use super::ip::Host;
 use std::net::SocketAddr;
 
 use foldhash::HashMap;
 
+use super::ip::Host;
 use super::sequence::Sequence;
 use super::{Certainty, DecoderOptions};
 use crate::container::Direction;
