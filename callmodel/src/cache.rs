@@ -6,13 +6,7 @@ const LINE: usize = 64;
 /// Has all of a value brought into the processor's cache.
 #[inline]
 pub(crate) fn warm<T: ?Sized>(value: &T) {
-    warm_bytes(std::ptr::from_ref(value).cast(), size_of_val(value));
-}
-
-/// The same for the place that the list's next item will take.
-#[inline]
-pub(crate) fn warm_end<T>(list: &[T]) {
-    warm_bytes(list.as_ptr_range().end.cast(), size_of::<T>().max(LINE / 2));
+    lines(std::ptr::from_ref(value).cast(), size_of_val(value)).for_each(branches::prefetch_read_data::<u8, 0>);
 }
 
 /// As `warm`, for a value that is to be written and that another core has read.
@@ -21,12 +15,14 @@ pub(crate) fn claim<T: ?Sized>(value: &T) {
     lines(std::ptr::from_ref(value).cast(), size_of_val(value)).for_each(branches::prefetch_write_data::<u8, 0>);
 }
 
+/// The same for the places that the list's next items will take.
 #[inline]
-fn warm_bytes(start: *const u8, len: usize) {
-    lines(start, len).for_each(branches::prefetch_read_data::<u8, 0>);
+pub(crate) fn claim_end<T>(list: &[T], count: usize) {
+    lines(list.as_ptr_range().end.cast(), count * size_of::<T>()).for_each(branches::prefetch_write_data::<u8, 0>);
 }
 
 #[inline]
 fn lines(start: *const u8, len: usize) -> impl Iterator<Item = *const u8> {
-    (0..len.min(20 * LINE).div_ceil(LINE)).map(move |line| start.wrapping_add(line * LINE))
+    let len = len.min(20 * LINE);
+    (0..len.div_ceil(LINE)).map(|line| line * LINE).chain(len.checked_sub(1)).map(move |at| start.wrapping_add(at))
 }

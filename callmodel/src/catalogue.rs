@@ -164,6 +164,8 @@ impl Requirement {
 pub struct RuleId(u16);
 
 impl RuleId {
+    pub(crate) const COUNT: usize = REQUIREMENTS.len();
+
     /// In catalogue order.
     pub fn all() -> impl ExactSizeIterator<Item = RuleId> {
         (0..REQUIREMENTS.len() as u16).map(RuleId)

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use trunkscope_dissectors::{Body, Envelope, Loss, Message, Notice, PointCode, Sink, Time};
+use trunkscope_dissectors::isup::Isup;
+use trunkscope_dissectors::{Body, Content, Envelope, Loss, Message, Notice, PointCode, Sink, Time};
 
 use crate::audit::{Coverage, Ledger, Mark, Notices};
 use crate::call::{CallRef, Calls};
@@ -12,7 +13,7 @@ use crate::hardware::Pools;
 use crate::join::Joins;
 use crate::service::{self, Court, Transactions};
 use crate::tops::{self, Operators};
-use crate::{Call, Dialect, Families, Family, Profile, Report, limits, psn};
+use crate::{Call, Dialect, Families, Family, Helper, Profile, Report, limits, psn};
 
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
 const CLOCK_JITTER: Duration = Duration::from_secs(1);
@@ -104,7 +105,7 @@ impl Engine {
     pub fn visit_changed(&mut self, mut visit: impl FnMut(&Call)) {
         let calls = &mut self.world.calls;
         let unsettled = self.world.joins.first_unsettled();
-        for call in calls.all().into_iter().take_while(|call| call.serial < unsettled) {
+        for call in calls.all().into_iter().take_while(|call| call.serial() < unsettled) {
             if calls.take_changed(call)
                 && let Some(call) = calls.export(call)
             {
@@ -233,18 +234,32 @@ impl Engine {
         if self.world.calls.is_full() {
             self.make_room(envelope.frame);
         }
+        match envelope.content {
+            Content::Isup => {
+                self.circuits.take(&mut self.world, mark, envelope, &Isup::parse(payload, envelope.variant()))
+            }
+            _ => self.take_service_message(mark, envelope, payload),
+        }
+    }
+
+    #[inline(never)]
+    fn take_service_message(&mut self, mark: Mark, envelope: &Envelope, payload: &[u8]) {
         let message = Message::parse(envelope, payload);
         match &message.body {
-            Body::Isup(isup) => self.circuits.take(&mut self.world, mark, &message, isup),
             Body::Tcap(sccp, tcap) => self.transactions.take(&mut self.world, mark, &message, sccp, tcap),
             Body::Psn(datagram) => self.psn.take(&mut self.world, mark, &message, datagram),
             _ => {}
         }
     }
 
+    /// The thread on which calls are judged. It has time for other short jobs, but one that waits holds the engine up.
+    pub fn helper(&mut self) -> &mut Helper {
+        &mut self.world.court.helper
+    }
+
     /// Gets ready for the next few dozen messages. It only saves time.
-    pub fn foresee(&self, messages: &[(&Envelope, &[u8])]) {
-        self.circuits.foresee(&self.world.calls, messages);
+    pub fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
+        self.circuits.foresee(&self.world.calls, messages, self.world.now);
     }
 }
 

@@ -12,6 +12,7 @@ mod catalogue;
 mod circuit;
 mod engine;
 mod hardware;
+mod helper;
 mod join;
 pub mod limits;
 #[macro_use]
@@ -32,6 +33,7 @@ pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
 pub use circuit::CircuitState;
 pub use engine::{Engine, Settings};
 pub use hardware::{Pool, Resource};
+pub use helper::{Helper, Pending};
 pub use profile::Profile;
 pub use replay::{replay, trace};
 pub use service::{Dialect, SwitchReport};

@@ -105,48 +105,53 @@ impl<'a> Iterator for Elements<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Element<'a>> {
+        let (rest, at) = (self.rest, self.at);
         // Nearly every element has a tag of one or two octets and a short length that fits.
-        let (first, number, size, len) = match *self.rest {
+        let short = match *rest {
             [] => return None,
-            [first, len @ ..0x80, ..] if first & 0x1F != 0x1F => (first, first & 0x1F, 2, len),
-            [first, number @ ..0x80, len @ ..0x80, ..] => (first, number, 3, len),
-            _ => return self.next_of_any_form(),
+            [first, len @ ..0x80, ..] if first & 0x1F != 0x1F => Some((first & 0x1F, 2, len)),
+            [_, number @ ..0x80, len @ ..0x80, ..] => Some((number, 3, len)),
+            _ => None,
         };
-        let Some((content, rest)) = self.rest[size..].split_at_checked(len.into()) else {
-            return self.next_of_any_form();
+        let Form { number, header, len, trailer, overruns } = match short {
+            Some((number, header, len)) if header + usize::from(len) <= rest.len() => {
+                Form { number: number.into(), header, len: len.into(), trailer: 0, overruns: false }
+            }
+            _ => {
+                let (form, fault) = Form::of_any(rest, at);
+                (self.fault, self.rest) = (fault, &[]);
+                form?
+            }
         };
-        let span = Span { start: self.at, len: size as u32 + u32::from(len) };
-        (self.rest, self.at) = (rest, span.start + span.len);
-        Some(Element { first, number: number.into(), content, span, at: span.start + size as u32, overruns: false })
+        let span = Span { start: at, len: (header + len + trailer) as u32 };
+        (self.rest, self.at) = (&rest[header + len + trailer..], at + span.len);
+        let content = &rest[header..header + len];
+        Some(Element { first: rest[0], number, content, span, at: at + header as u32, overruns })
     }
 }
 
-impl<'a> Elements<'a> {
-    #[inline(never)]
-    fn next_of_any_form(&mut self) -> Option<Element<'a>> {
-        let (&first, at) = (self.rest.first()?, self.at);
-        let Some((number, length, size)) = header(self.rest) else {
-            (self.fault, self.rest) = (Some(Fault::Header { at }), &[]);
-            return None;
-        };
-        let following = &self.rest[size..];
+/// An element's tag number, and the sizes of its parts.
+#[derive(Clone, Copy)]
+struct Form {
+    number: u32,
+    header: usize,
+    len: usize,
+    trailer: usize,
+    overruns: bool,
+}
+
+impl Form {
+    #[cold]
+    fn of_any(bytes: &[u8], at: u32) -> (Option<Form>, Option<Fault>) {
+        let Some((number, length, header)) = header(bytes) else { return (None, Some(Fault::Header { at })) };
+        let following = &bytes[header..];
         let found = match length {
             Some(promised) if promised <= following.len() as u64 => Ok((promised as usize, 0)),
             Some(promised) => Err(Fault::Overrun { at, promised, present: following.len() }),
             None => indefinite_len(following).map(|len| (len, 2)).ok_or(Fault::Unterminated { at }),
         };
-        self.fault = found.err();
         let (len, trailer) = found.unwrap_or((following.len(), 0));
-        let span = Span { start: at, len: (size + len + trailer) as u32 };
-        (self.rest, self.at) = (&following[len + trailer..], at + span.len);
-        Some(Element {
-            first,
-            number,
-            content: &following[..len],
-            span,
-            at: at + size as u32,
-            overruns: found.is_err(),
-        })
+        (Some(Form { number, header, len, trailer, overruns: found.is_err() }), found.err())
     }
 }
 
@@ -157,7 +162,12 @@ impl<'a> Element<'a> {
 
     #[inline]
     pub fn class(&self) -> Class {
-        [Class::Universal, Class::Application, Class::Context, Class::Private][usize::from(self.first >> 6)]
+        match self.first >> 6 {
+            0 => Class::Universal,
+            1 => Class::Application,
+            2 => Class::Context,
+            _ => Class::Private,
+        }
     }
 
     #[inline]
@@ -167,7 +177,7 @@ impl<'a> Element<'a> {
 
     #[inline]
     pub fn is_context(&self, number: u32) -> bool {
-        self.class() == Class::Context && self.number == number
+        self.number == number && self.first >> 6 == Class::Context as u8
     }
 
     /// The contents read as elements, whatever the tag says.

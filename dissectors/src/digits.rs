@@ -19,9 +19,13 @@ impl Digits {
     #[inline]
     pub fn from_bcd(octets: &[u8], odd: bool) -> Digits {
         let len = (octets.len() * 2).saturating_sub(usize::from(odd));
-        let word = |octets: &[u8]| octets.iter().take(8).rev().fold(0, |bits, &octet| bits << 8 | u64::from(octet));
-        let bits = u128::from(word(octets)) | u128::from(octets.get(8..).map_or(0, word)) << 64;
-        Digits::from_bits(bits, len)
+        // Most numbers have 7 to 16 digits, which two reads that overlap take in at once.
+        if let (Some(&first), Some(&last), ..=8) = (octets.first_chunk(), octets.last_chunk(), octets.len()) {
+            let [first, last] = [first, last].map(|octets| u64::from(u32::from_le_bytes(octets)));
+            let bits = (first | last << (8 * (octets.len() - 4))) & u64::MAX >> (64 - 4 * len);
+            return Digits { packed: u128::from(bits).to_le_bytes(), len: len as u8 };
+        }
+        Digits::from_bits(octets.iter().take(16).rev().fold(0, |bits, &octet| bits << 8 | u128::from(octet)), len)
     }
 
     /// Reads `0-9` and `A-F`; anything else gives `None`.
@@ -159,6 +163,15 @@ mod tests {
         assert_eq!(Digits::from_bcd(&[0x21, 0x43, 0xF5], true).to_string(), "12345");
         assert_eq!(Digits::from_bcd(&[0x21, 0xFB], false).to_string(), "12BF");
         assert_eq!(Digits::from_bcd(&[], true), Digits::EMPTY);
+    }
+
+    #[test]
+    fn numbers_of_every_length_are_read_whole() {
+        let octets = [0x21, 0x43, 0x65, 0x87, 0xA9, 0xCB, 0xED, 0x1F].repeat(2);
+        for len in 1..=Digits::MAX {
+            let read = Digits::from_bcd(&octets[..len.div_ceil(2)], len % 2 == 1);
+            assert_eq!(read, digits(&"123456789ABCDEF1".repeat(2)[..len]));
+        }
     }
 
     #[test]

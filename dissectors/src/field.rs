@@ -36,6 +36,7 @@ impl Span {
 }
 
 impl From<Range<usize>> for Span {
+    #[inline]
     fn from(range: Range<usize>) -> Span {
         Span::new(range.start, range.len())
     }

@@ -26,5 +26,5 @@ pub const BER_DEPTH: usize = 32;
 /// Payload hashes kept for finding retransmissions, over all links and on one.
 pub const REMEMBERED: usize = 4 << 20;
 pub const REMEMBERED_ON_LINK: usize = 1 << 16;
-/// Messages of the last second or two that are compared for second sightings.
+/// Messages of the last second and a half that are compared for second sightings.
 pub const SIGHTINGS: usize = 250_000;

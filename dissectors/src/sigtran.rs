@@ -97,7 +97,7 @@ impl<'a> Sigtran<'a> {
         be32(self.bytes, 12).filter(|_| self.kind == 0x0B01).map(|fsn| fsn & 0xFF_FFFF)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn carried(&self) -> Option<Carried> {
         let skip = |span: Span, count: usize| {
             Some(Span::new(span.start as usize + count, (span.len as usize).checked_sub(count)?))

@@ -1,7 +1,11 @@
 //! Reads and dissects on a second core, a few batches ahead of the replay. The order of events is unchanged.
 
-use std::sync::mpsc;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
 
+use anyhow::Result;
+use branches::{prefetch_read_data, prefetch_write_data};
+use trunkscope_callmodel::{Helper, Pending};
 use trunkscope_dissectors::{Carrier, Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Span, Time};
 
 use super::{Direct, Ending, Files, Receiver, Status};
@@ -24,6 +28,11 @@ enum Event {
     Loss(Loss),
 }
 
+/// The cache lines of the event that lies `count` further on.
+fn lines_after(event: *const Event, count: usize) -> [*const u8; 2] {
+    [0, 64].map(|offset| event.wrapping_add(count).cast::<u8>().wrapping_add(offset))
+}
+
 #[derive(Default)]
 struct Batch {
     events: Vec<Event>,
@@ -35,6 +44,9 @@ impl Sink for Batch {
     fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
         let bytes = if envelope.carrier == Carrier::Frame { envelope.payload.of(carrier) } else { carrier };
         let place = Span::new(self.bytes.len(), bytes.len());
+        // The other core has read these places, and takes its time to give them up.
+        lines_after(self.events.as_ptr_range().end, 8).into_iter().for_each(prefetch_write_data::<u8, 0>);
+        prefetch_write_data::<u8, 0>(self.bytes.as_ptr_range().end.wrapping_add(512));
         self.events.push(Event::Message { envelope: *envelope, place, ends_frame: false });
         self.bytes.extend_from_slice(bytes);
     }
@@ -73,6 +85,8 @@ impl Batch {
             for event in events {
                 match event {
                     Event::Message { envelope, place, ends_frame } => {
+                        lines_after(event, FORESEEN + 8).into_iter().for_each(prefetch_read_data::<u8, 0>);
+                        prefetch_read_data::<u8, 0>(place.of(&self.bytes).as_ptr().wrapping_add(2_048));
                         match envelope.carrier {
                             Carrier::Frame => receiver.take(envelope, place.of(&self.bytes)),
                             _ => Direct(receiver).message(envelope, place.of(&self.bytes)),
@@ -92,37 +106,53 @@ impl Batch {
     }
 }
 
-pub(super) fn read(mut files: Files, options: DecoderOptions, receiver: &mut impl Receiver) -> Ending {
-    let ((full, filled), (empty, emptied)) = (mpsc::sync_channel(BATCHES_AHEAD), mpsc::channel::<Batch>());
-    // It is not waited for if reading is stopped, since a pipe may keep it for good.
-    let reader = std::thread::spawn(move || {
-        let (mut decoder, mut goes_on) = (Decoder::new(options), true);
-        while goes_on {
-            let mut batch = emptied.try_recv().unwrap_or_default();
-            for _ in 0..FRAMES {
-                goes_on = files.step(&mut decoder, &mut batch);
-                if !goes_on || batch.bytes.len() > BYTES {
-                    break;
-                }
-            }
-            if !goes_on {
-                decoder.flush(&mut batch);
-            }
-            files.flush()?;
-            let status = Status { summary: decoder.summary(), bytes_read: files.bytes_read(), is_live: false };
-            goes_on &= full.send((batch, status)).is_ok();
+struct Reading {
+    files: Files,
+    decoder: Decoder,
+    is_over: bool,
+}
+
+impl Reading {
+    /// `None` after the last batch.
+    fn fill(&mut self, mut batch: Batch) -> Option<Result<(Batch, Status)>> {
+        if self.is_over {
+            return None;
         }
-        Ok(())
-    });
+        for _ in 0..FRAMES {
+            self.is_over = !self.files.step(&mut self.decoder, &mut batch);
+            if self.is_over || batch.bytes.len() > BYTES {
+                break;
+            }
+        }
+        if self.is_over {
+            self.decoder.flush(&mut batch);
+        }
+        let status = Status { summary: self.decoder.summary(), bytes_read: self.files.bytes_read(), is_live: false };
+        Some(self.files.flush().map(|()| (batch, status)))
+    }
+}
+
+pub(super) fn read<R: Receiver>(files: Files, options: DecoderOptions, receiver: &mut R) -> Ending {
+    // A pipe may keep its reader for good, so that gets a thread which nobody else needs.
+    let mut own_helper = files.size().is_none().then(Helper::default);
+    let reading = Arc::new(Mutex::new(Reading { files, decoder: Decoder::new(options), is_over: false }));
+    let mut order = |receiver: &mut R, batch: Batch| {
+        let (helper, reading) = (own_helper.as_mut().unwrap_or(receiver.engine().helper()), reading.clone());
+        helper.run(move || reading.lock().ok()?.fill(batch))
+    };
+    let mut ordered: VecDeque<_> = (0..BATCHES_AHEAD).map(|_| order(receiver, Batch::default())).collect();
     let mut summary = Default::default();
-    for (mut batch, status) in filled {
+    while let Some(filled) = ordered.pop_front().and_then(Pending::wait) {
+        let (mut batch, status) = match filled {
+            Ok(filled) => filled,
+            Err(error) => return Ending { summary, outcome: Err(error) },
+        };
         batch.empty_into(receiver);
-        // The reader is gone after its last batch.
-        let _ = empty.send(batch);
+        ordered.push_back(order(receiver, batch));
         summary = status.summary.clone();
         if receiver.pause(status).is_break() {
-            return Ending { summary, outcome: Ok(()) };
+            break;
         }
     }
-    Ending { summary, outcome: reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) }
+    Ending { summary, outcome: Ok(()) }
 }

@@ -80,17 +80,12 @@ impl Files {
     /// Passes the next frame on. Returns false at the end.
     #[inline]
     pub(super) fn step(&mut self, decoder: &mut Decoder, sink: &mut dyn Sink) -> bool {
-        let stale = self.latest.map_or(0..self.streams.len(), |(index, _)| index..index + 1);
-        stale.for_each(|index| self.look_ahead(index, decoder, sink));
-        let waiting = self.streams.iter().enumerate().filter_map(|(index, stream)| Some((stream.next?, index)));
-        let Some((time, index)) = waiting.min() else { return false };
-        if !self.streams[index].begun {
-            self.begin(index, time, decoder, sink);
-        }
-        self.latest = Some((index, time));
-
-        let (count, stream) = (self.streams.len(), &mut self.streams[index]);
-        let Some(mut frame) = stream.reader.next_frame(&mut drop) else { return false };
+        let count = self.streams.len();
+        let Some(index) = (if count == 1 { Some(0) } else { self.earliest(decoder, sink) }) else { return false };
+        let stream = &mut self.streams[index];
+        let Some(mut frame) = stream.reader.next_frame(&mut |remark| decoder.remark(remark, sink)) else {
+            return false;
+        };
         self.frames = if count > 1 { self.frames + 1 } else { frame.number };
         frame.number = self.frames;
         frame.interface = frame.interface.wrapping_add((index * limits::INTERFACES) as u32);
@@ -102,16 +97,30 @@ impl Files {
         true
     }
 
+    /// Which of several streams has the next frame.
+    #[inline(never)]
+    fn earliest(&mut self, decoder: &mut Decoder, sink: &mut dyn Sink) -> Option<usize> {
+        let stale = self.latest.map_or(0..self.streams.len(), |(index, _)| index..index + 1);
+        stale.for_each(|index| self.look_ahead(index, decoder, sink));
+        let waiting = self.streams.iter().enumerate().filter_map(|(index, stream)| Some((stream.next?, index)));
+        let (time, index) = waiting.min()?;
+        if !self.streams[index].begun {
+            self.begin(index, time, decoder, sink);
+        }
+        self.latest = Some((index, time));
+        Some(index)
+    }
+
     #[inline]
     fn look_ahead(&mut self, index: usize, decoder: &mut Decoder, sink: &mut dyn Sink) {
-        let (several, frames) = (self.streams.len() > 1, self.frames);
+        let frames = self.frames;
         let Stream { name, reader, next, .. } = &mut self.streams[index];
         *next = reader.peek_time(&mut |remark| match remark {
-            Remark::Notice(Notice { text, .. }) if several => {
+            Remark::Notice(Notice { text, .. }) => {
                 decoder.remark(Remark::Notice(Notice { frame: frames.max(1), text: format!("{name}: {text}") }), sink)
             }
             // One file's silence says nothing of the others.
-            Remark::Silence(_) if several => {}
+            Remark::Silence(_) => {}
             remark => decoder.remark(remark, sink),
         });
     }

@@ -154,20 +154,22 @@ impl<'a> Judge<'a> {
         rules.own.iter().chain(rules.general).copied().filter(move |rule| families.contains(rule.family()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pass(&mut self, rules: Rules<'_>) {
-        let mut pass = |&rule: &RuleId| {
-            if self.families.contains(rule.family()) {
-                self.ledger.pass(rule, self.call);
-            }
-        };
-        rules.own.iter().for_each(&mut pass);
-        rules.general.iter().for_each(pass);
+        for &rule in rules.own {
+            self.held(rule);
+        }
+        for &rule in rules.general {
+            self.held(rule);
+        }
     }
 
     /// Counts a pass for a rule whose breach is found elsewhere, such as at a deadline.
+    #[inline(always)]
     pub(crate) fn held(&mut self, rule: RuleId) {
-        self.pass(Rules { own: &[rule], general: &[] });
+        if self.families.contains(rule.family()) {
+            self.ledger.pass(rule, self.call);
+        }
     }
 
     pub(crate) fn unsettled(&mut self, own: &[RuleId]) {

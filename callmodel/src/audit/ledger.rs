@@ -19,7 +19,7 @@ pub(super) struct Tally {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ledger {
-    pub(super) tallies: Vec<Tally>,
+    pub(super) tallies: Box<[Tally; RuleId::COUNT]>,
     /// A loss can come to light after the finding that it explains, so each keeps what it relies on.
     pub(super) findings: Vec<(Finding, Option<Reliance>)>,
     room: usize,
@@ -27,16 +27,16 @@ pub(crate) struct Ledger {
 
 impl Default for Ledger {
     fn default() -> Ledger {
-        Ledger { tallies: vec![Tally::default(); RuleId::all().len()], findings: Vec::new(), room: limits::FINDINGS }
+        Ledger { tallies: Box::new([Tally::default(); _]), findings: Vec::new(), room: limits::FINDINGS }
     }
 }
 
 impl Ledger {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pass(&mut self, rule: RuleId, call: Option<u64>) {
         let tally = &mut self.tallies[rule.index()];
         tally.passed += 1;
-        if tally.example == 0 {
+        if branches::unlikely(tally.example == 0) {
             tally.example = call.unwrap_or(0);
         }
     }
@@ -52,7 +52,7 @@ impl Ledger {
 
     /// Adds what was found while it was still open whether its family applies.
     pub(crate) fn absorb(&mut self, other: &Ledger) {
-        for (tally, more) in self.tallies.iter_mut().zip(&other.tallies) {
+        for (tally, more) in self.tallies.iter_mut().zip(other.tallies.iter()) {
             tally.passed += more.passed;
             tally.unsettled += more.unsettled;
             tally.silenced += more.silenced;
@@ -68,7 +68,7 @@ impl Ledger {
 
     /// Counts what was looked at as inconclusive, since the reading that it rests on is in doubt.
     pub(crate) fn absorb_unsettled(&mut self, other: &Ledger) {
-        for (tally, more) in self.tallies.iter_mut().zip(&other.tallies) {
+        for (tally, more) in self.tallies.iter_mut().zip(other.tallies.iter()) {
             tally.unsettled += more.passed + more.unsettled + more.silenced + more.failed_kept + more.failed_unkept;
         }
     }

@@ -20,6 +20,9 @@ use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 use crate::CircuitState;
 use crate::story::CROSSING;
 
+/// The messages that a usual call has had by the time it rings.
+const EVENTS_AT_SET_UP: usize = 6;
+
 /// Most calls have one or two parts of a kind, and thousands of calls are open, so no room is kept for more.
 pub(crate) fn push_snugly<T>(parts: &mut Vec<T>, part: T) {
     parts.reserve_exact(usize::from(parts.len() < 4));
@@ -234,7 +237,7 @@ impl Call {
             self.bytes.reserve_exact(256);
         }
         if self.events.len() == self.events.capacity() {
-            self.events.reserve_exact(6.max(self.events.len() / 2));
+            self.events.reserve_exact(EVENTS_AT_SET_UP.max(self.events.len() / 2));
         }
         self.bytes.extend_from_slice(payload);
         self.events.push(Event { message, envelope: *envelope, placement, bytes });
@@ -284,7 +287,6 @@ impl Call {
     pub(crate) fn warm(&self) {
         crate::cache::warm(&self.events[..]);
         crate::cache::warm(&self.bytes[..]);
-        crate::cache::warm(&self.routing[..]);
         self.outline.warm();
     }
 
@@ -302,21 +304,11 @@ impl Call {
         self.claims = [0; 2];
     }
 
-    /// Takes on all that is needed to judge `other`, in the buffers that it has.
-    pub(crate) fn copy_evidence(&mut self, other: &Call) {
-        self.clear();
-        self.events.extend_from_slice(&other.events);
-        self.bytes.extend_from_slice(&other.bytes);
-        self.outline.legs.extend_from_slice(&other.outline.legs);
-        self.outline.transactions.extend_from_slice(&other.outline.transactions);
-        self.outline.ports.extend_from_slice(&other.outline.ports);
-        (self.outline.start, self.outline.latest, self.claims) =
-            (other.outline.start, other.outline.latest, other.claims);
-    }
-
-    /// Before `copy_evidence`, which is likely to fill as much as it did last time.
-    pub(crate) fn claim_buffers(&self) {
-        crate::cache::claim(&self.events[..]);
+    /// Gives all that is needed to judge it to `spent`, and takes that call's buffers, which another core has read.
+    fn trade(&mut self, spent: &mut Call) {
+        std::mem::swap(self, spent);
+        std::mem::swap(&mut self.routing, &mut spent.routing);
+        crate::cache::claim(&self.events[..self.events.len().min(EVENTS_AT_SET_UP)]);
         crate::cache::claim(&self.bytes[..]);
         crate::cache::claim(&self.outline.legs[..]);
         crate::cache::claim(&self.outline.transactions[..]);

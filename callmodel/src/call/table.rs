@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::num::NonZeroU64;
 use std::time::Duration;
 
-use trunkscope_dissectors::{Message, Time};
+use trunkscope_dissectors::{Envelope, Time};
 
 use super::{Call, Join, Placement};
 use crate::audit::Mark;
@@ -16,21 +17,36 @@ const LINGER: Duration = Duration::from_secs(35);
 
 /// Refers to a call for as long as it is in the table, and to nothing afterwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct CallRef {
-    slot: u32,
-    pub serial: u64,
-}
+pub(crate) struct CallRef(NonZeroU64);
+
+/// A reference holds the serial above the slot.
+const SLOT_BITS: u32 = 24;
 
 impl CallRef {
+    /// Serials count from 1.
+    fn new(slot: usize, serial: u64) -> CallRef {
+        CallRef(NonZeroU64::new(serial << SLOT_BITS | slot as u64).unwrap_or(NonZeroU64::MAX))
+    }
+
+    #[inline]
+    fn slot(self) -> usize {
+        self.0.get() as usize % (1 << SLOT_BITS)
+    }
+
+    #[inline]
+    pub(crate) fn serial(self) -> u64 {
+        self.0.get() >> SLOT_BITS
+    }
+
     pub(crate) fn is_hidden(self) -> bool {
-        self.serial >= HIDDEN
+        self.serial() >= HIDDEN
     }
 }
 
 const NEWEST: usize = 64;
 
 /// Serials from here up belong to no call.
-const HIDDEN: u64 = 1 << 62;
+const HIDDEN: u64 = 1 << (63 - SLOT_BITS);
 
 /// The second test frees calls that a wild timestamp would otherwise hold for good.
 fn has_lingered(leaves: Time, now: Time) -> bool {
@@ -53,13 +69,14 @@ struct Slot {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Calls {
     slots: Vec<Slot>,
-    /// Of the call in each slot, or 0. They are apart so that asking for a call that has gone is quick.
-    serials: Vec<u64>,
-    free: Vec<u32>,
+    /// The call in each slot. They are apart so that asking for a call that has gone is quick.
+    occupants: Vec<Option<CallRef>>,
+    free: Vec<usize>,
     /// Calls in the order in which they may leave. An entry is stale if the call has been active since.
     lingering: VecDeque<(Time, CallRef)>,
     /// The latest calls to begin.
     newest: VecDeque<(Time, CallRef)>,
+    latest_start: Time,
     begun: u64,
     begun_hidden: u64,
     /// The serials of calls that were taken into others, in order, each with that other's.
@@ -81,17 +98,19 @@ impl Calls {
     fn occupy(&mut self, serial: u64, mark: Mark) -> CallRef {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Slot::default());
-            self.serials.push(0);
-            self.slots.len() as u32 - 1
+            self.occupants.push(None);
+            self.slots.len() - 1
         });
-        self.serials[slot as usize] = serial;
-        let outline = &mut self.slots[slot as usize].call.outline;
+        let call = CallRef::new(slot, serial);
+        self.occupants[slot] = Some(call);
+        let outline = &mut self.slots[slot].call.outline;
         (outline.first_frame, outline.start, outline.latest) = (mark.frame, mark.time, mark.time);
+        self.latest_start = self.latest_start.max(mark.time);
         if self.newest.len() >= NEWEST {
             self.newest.pop_front();
         }
-        self.newest.push_back((mark.time, CallRef { slot, serial }));
-        CallRef { slot, serial }
+        self.newest.push_back((mark.time, call));
+        call
     }
 
     pub(crate) fn count(&self) -> u64 {
@@ -110,7 +129,8 @@ impl Calls {
 
     /// Makes `child` part of `parent`, an older call. Each keeps its slot, so that references to its parts hold.
     pub(crate) fn merge(&mut self, child: CallRef, parent: CallRef, join: Join) {
-        let in_order = self.merged.last().is_none_or(|last| last.0 < child.serial) && parent.serial < child.serial;
+        let in_order =
+            self.merged.last().is_none_or(|last| last.0 < child.serial()) && parent.serial() < child.serial();
         if in_order
             && self.get(child).is_some()
             && self.depth(parent) < 4
@@ -118,13 +138,13 @@ impl Calls {
         {
             slot.children.push((child, join));
             slot.changed = true;
-            self.slots[child.slot as usize].parent = Some(parent);
-            self.merged.push((child.serial, parent.serial));
+            self.slots[child.slot()].parent = Some(parent);
+            self.merged.push((child.serial(), parent.serial()));
         }
     }
 
     fn ancestors(&self, call: CallRef) -> impl Iterator<Item = CallRef> + '_ {
-        std::iter::successors(Some(call), |call| self.slots[call.slot as usize].parent)
+        std::iter::successors(Some(call), |call| self.slots[call.slot()].parent)
     }
 
     fn depth(&self, call: CallRef) -> usize {
@@ -133,7 +153,7 @@ impl Calls {
 
     /// Whether the call and those merged into it are over and have lingered.
     fn is_over(&self, call: CallRef, now: Time) -> bool {
-        let slot = &self.slots[call.slot as usize];
+        let slot = &self.slots[call.slot()];
         slot.leaves.is_some_and(|leaves| has_lingered(leaves, now))
             && !slot.call.outline.is_open()
             && slot.children.iter().all(|&(child, _)| self.is_over(child, now))
@@ -142,32 +162,41 @@ impl Calls {
     /// The call with all that was merged into it.
     pub(crate) fn whole(&self, call: CallRef) -> Option<Cow<'_, Call>> {
         let mut whole = Cow::Borrowed(self.get(call)?);
-        for &(child, join) in &self.slots[call.slot as usize].children {
+        for &(child, join) in &self.slots[call.slot()].children {
             whole.to_mut().absorb(&*self.whole(child)?, join);
         }
         Some(whole)
     }
 
+    /// Moves the whole call into `spent`, whose buffers its slot gets in return. Only `remove` may follow.
+    pub(crate) fn trade(&mut self, call: CallRef, spent: &mut Call) {
+        match self.whole(call) {
+            Some(Cow::Owned(whole)) => *spent = whole,
+            Some(Cow::Borrowed(_)) => self.slots[call.slot()].call.trade(spent),
+            None => spent.clear(),
+        }
+    }
+
     /// A copy of the whole call for others to keep, under its number.
     pub(crate) fn export(&self, call: CallRef) -> Option<Call> {
         let mut whole = self.whole(call).filter(|_| !call.is_hidden())?.into_owned();
-        whole.outline.number = self.number(call.serial);
+        whole.outline.number = self.number(call.serial());
         Some(whole)
     }
 
     #[inline]
     pub(crate) fn has(&self, call: CallRef) -> bool {
-        self.serials.get(call.slot as usize) == Some(&call.serial)
+        self.occupants.get(call.slot()) == Some(&Some(call))
     }
 
     #[inline]
     fn slot_mut(&mut self, call: CallRef) -> Option<&mut Slot> {
-        self.has(call).then(|| &mut self.slots[call.slot as usize])
+        self.has(call).then(|| &mut self.slots[call.slot()])
     }
 
     #[inline]
     pub(crate) fn get(&self, call: CallRef) -> Option<&Call> {
-        self.has(call).then(|| &self.slots[call.slot as usize].call)
+        self.has(call).then(|| &self.slots[call.slot()].call)
     }
 
     #[inline]
@@ -178,40 +207,53 @@ impl Calls {
     }
 
     #[inline]
-    pub(crate) fn add_message(&mut self, call: CallRef, index: u64, message: &Message<'_>, placement: Placement) {
-        // What was captured too early may have begun a call of its own for want of this message.
-        for place in (0..self.newest.len()).rev() {
-            match self.newest[place] {
-                (begun, other) if begun > message.envelope.time => {
-                    [call, other].into_iter().for_each(|call| self.set_incomplete(call))
-                }
-                (_, other) if other == call => {}
-                _ => break,
-            }
+    pub(crate) fn add_message(
+        &mut self,
+        call: CallRef,
+        index: u64,
+        envelope: &Envelope,
+        payload: &[u8],
+        placement: Placement,
+    ) {
+        if envelope.time < self.latest_start {
+            self.note_late_message(call, envelope.time);
         }
         let Some(slot) = self.slot_mut(call) else { return };
         slot.changed = true;
         let is_full = slot.call.events.len() >= limits::MESSAGES_PER_CALL;
         slot.incomplete |= is_full;
         if !is_full {
-            slot.call.outline.latest = slot.call.outline.latest.max(message.envelope.time);
-            slot.call.push(index, &message.envelope, message.payload, placement);
+            slot.call.outline.latest = slot.call.outline.latest.max(envelope.time);
+            slot.call.push(index, envelope, payload, placement);
+        }
+    }
+
+    /// What was captured too early may have begun a call of its own for want of this message.
+    #[cold]
+    fn note_late_message(&mut self, call: CallRef, time: Time) {
+        for place in (0..self.newest.len()).rev() {
+            match self.newest[place] {
+                (begun, other) if begun > time => [call, other].into_iter().for_each(|call| self.set_incomplete(call)),
+                (_, other) if other == call => {}
+                _ => break,
+            }
         }
     }
 
     #[inline]
     pub(crate) fn warm_slot(&self, call: CallRef) {
-        self.slots.get(call.slot as usize).into_iter().for_each(cache::warm);
+        self.occupants.get(call.slot()).into_iter().for_each(cache::warm);
+        self.slots.get(call.slot()).into_iter().for_each(cache::warm);
     }
 
     /// Best some time after `warm_slot`.
     #[inline]
     pub(crate) fn warm_parts(&self, call: CallRef) {
-        if let Some(Slot { call, .. }) = self.slots.get(call.slot as usize) {
+        if let Some(Slot { call, .. }) = self.slots.get(call.slot()) {
             cache::warm(&call.outline.legs[..]);
             cache::warm(&call.outline.transactions[..]);
-            cache::warm_end(&call.events);
-            cache::warm_end(&call.bytes);
+            cache::claim_end(&call.events, 2);
+            cache::claim_end(&call.bytes, 32);
         }
     }
 
@@ -223,10 +265,9 @@ impl Calls {
         }
         // While the clock all but stands still, stale entries never reach the front.
         if self.lingering.len() > 16 * self.slots.len() + 1_024 {
-            let Calls { lingering, slots, serials, .. } = self;
-            lingering.retain(|&(leaves, it)| {
-                serials[it.slot as usize] == it.serial && slots[it.slot as usize].leaves == Some(leaves)
-            });
+            let Calls { lingering, slots, occupants, .. } = self;
+            lingering
+                .retain(|&(leaves, it)| occupants[it.slot()] == Some(it) && slots[it.slot()].leaves == Some(leaves));
         }
     }
 
@@ -235,7 +276,10 @@ impl Calls {
     pub(crate) fn next_over(&mut self, now: Time) -> Option<CallRef> {
         while let Some((_, call)) = self.lingering.pop_front_if(|(leaves, _)| has_lingered(*leaves, now)) {
             self.lingering.get(2).into_iter().for_each(|next| self.warm_slot(next.1));
-            self.lingering.front().and_then(|next| self.get(next.1)).into_iter().for_each(Call::warm);
+            self.lingering.front().and_then(|next| self.get(next.1)).into_iter().for_each(|next| {
+                next.outline.warm();
+                cache::warm(&next.routing[..]);
+            });
             let root = self.get(call).and_then(|_| self.ancestors(call).last());
             if let Some(root) = root.filter(|&root| self.is_over(root, now)) {
                 return Some(root);
@@ -263,15 +307,14 @@ impl Calls {
 
     /// Whether some of the call's messages may be missing from it.
     pub(crate) fn overflowed(&self, call: CallRef) -> bool {
-        self.slots.get(call.slot as usize).is_some_and(|slot| slot.incomplete)
+        self.slots.get(call.slot()).is_some_and(|slot| slot.incomplete)
     }
 
     /// Every call in the table, oldest first.
     pub(crate) fn all(&self) -> Vec<CallRef> {
-        let all = self.serials.iter().zip(0..).map(|(&serial, slot)| CallRef { slot, serial });
-        let is_root = |call: &CallRef| call.serial != 0 && self.slots[call.slot as usize].parent.is_none();
-        let mut calls: Vec<CallRef> = all.filter(is_root).collect();
-        calls.sort_unstable_by_key(|call| call.serial);
+        let is_root = |call: &CallRef| self.slots[call.slot()].parent.is_none();
+        let mut calls: Vec<CallRef> = self.occupants.iter().flatten().copied().filter(is_root).collect();
+        calls.sort_unstable_by_key(|call| call.serial());
         calls
     }
 
@@ -286,8 +329,8 @@ impl Calls {
         slot.call.clear();
         (slot.leaves, slot.changed, slot.incomplete, slot.parent) = (None, false, false, None);
         let children = std::mem::take(&mut slot.children);
-        self.serials[call.slot as usize] = 0;
-        self.free.push(call.slot);
+        self.occupants[call.slot()] = None;
+        self.free.push(call.slot());
         children.into_iter().for_each(|(child, _)| self.remove(child));
     }
 }

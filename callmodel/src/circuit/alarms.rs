@@ -57,6 +57,7 @@ impl Alarms {
         while let Some((_, deadline, circuit)) =
             self.new.pop_front_if(|entry| entry.0 + PROBATION < now || entry.0 > now)
         {
+            self.new.get(4).into_iter().for_each(|later| self.warm(later.2));
             if self.deadlines[circuit as usize] == deadline {
                 self.lasting.push(Reverse((deadline, circuit)));
             }

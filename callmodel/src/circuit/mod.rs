@@ -11,6 +11,7 @@ mod state;
 mod timers;
 mod turn;
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use alarms::Alarms;
@@ -20,11 +21,11 @@ pub use state::CircuitState;
 use state::{Circuit, CircuitKey, Side};
 pub(crate) use timers::Timer;
 use trunkscope_dissectors::isup::Isup;
-use trunkscope_dissectors::{Content, Envelope, Message, PointCode, Time};
+use trunkscope_dissectors::{Content, Envelope, PointCode, Time};
 use turn::Turn;
 
 use crate::audit::{Mark, Witness};
-use crate::call::Calls;
+use crate::call::{CallRef, Calls};
 use crate::engine::World;
 use crate::{Family, Placement, cache, limits};
 
@@ -40,49 +41,54 @@ const HALF_SEEN_CIRCUITS: usize = 3;
 pub(crate) struct Circuits {
     circuits: Vec<Circuit>,
     /// Each circuit's index, in blocks of neighbouring CICs, which keeps the map small enough for the cache.
-    blocks: HashMap<CircuitKey, [u32; BLOCK as usize]>,
+    blocks: HashMap<(u64, u32), [u32; BLOCK as usize]>,
+    /// The circuits that `foresee` has looked up, in the order of their messages.
+    foreseen: VecDeque<u32>,
     alarms: Alarms,
 }
 
 const BLOCK: u16 = 16;
 const VACANT: u32 = u32::MAX;
 
-fn block_of(key: CircuitKey) -> (CircuitKey, usize) {
-    (CircuitKey { cic: key.cic / BLOCK, ..key }, usize::from(key.cic % BLOCK))
+#[inline]
+fn block_of(key: CircuitKey) -> ((u64, u32), usize) {
+    let ends = u64::from(key.low.value) << 32 | u64::from(key.high.value);
+    ((ends, (key.variant() as u32) << 16 | u32::from(key.cic / BLOCK)), usize::from(key.cic % BLOCK))
 }
 
 impl Circuits {
-    pub(crate) fn take(&mut self, world: &mut World, mark: Mark, message: &Message<'_>, isup: &Isup<'_>) {
-        let Some(label) = message.envelope.label() else { return };
+    pub(crate) fn take(&mut self, world: &mut World, mark: Mark, envelope: &Envelope, isup: &Isup<'_>) {
+        let Some(label) = envelope.label() else { return };
         world.families_seen.insert(Family::Isup);
         let (from, to) = (label.origin(), label.destination());
         let key = CircuitKey::of(label, isup.cic.unwrap_or(0));
         let side = if from == key.low { Side::Low } else { Side::High };
         let index = if isup.cic.is_some() && from != to { self.find_or_add(key, world, mark) } else { None };
         let Some(index) = index else {
-            if message.envelope.duplicate.is_none() {
-                Turn::new(&mut Circuit::new(key, &world.settings), world, mark, side).judge_format(message, isup);
+            if envelope.duplicate.is_none() {
+                Turn::new(&mut Circuit::new(key, &world.settings), world, mark, side).judge_format(envelope, isup);
             }
             return;
         };
 
         let circuit = &mut self.circuits[index as usize];
-        if circuit.link[side].replace(message.envelope.link) != Some(message.envelope.link) {
-            world.coverage.saw(from.into(), to.into(), message.envelope.link, mark.frame);
+        if circuit.link[side].replace(envelope.link) != Some(envelope.link) {
+            world.coverage.saw(from.into(), to.into(), envelope.link, mark.frame);
         }
         let mut turn = Turn::new(circuit, world, mark, side);
-        let group_effect = if message.envelope.duplicate.is_some() {
-            turn.take_duplicate(message);
+        let group_effect = if envelope.duplicate.is_some() {
+            turn.take_duplicate(envelope, isup);
             None
         } else {
-            turn.take(message, isup)
+            turn.take(envelope, isup)
         };
         if let Some(leg) = turn.leg {
             let (accepted, state, timers) = (turn.accepted, turn.circuit.state, turn.circuit.call_timers());
             world.calls.add_message(
                 leg.call,
                 mark.message,
-                message,
+                envelope,
+                isup.bytes,
                 Placement { part: leg.part(), accepted, state, timers, from_switch: false },
             );
         }
@@ -93,27 +99,32 @@ impl Circuits {
     }
 
     /// Each pass asks for what the next one follows.
-    pub(crate) fn foresee(&self, calls: &Calls, messages: &[(&Envelope, &[u8])]) {
-        let circuit_of = |&(envelope, payload): &(&Envelope, &[u8])| {
-            let label = envelope.label().filter(|_| envelope.content == Content::Isup)?;
-            let index = self.find(CircuitKey::of(label, Isup::cic_of(payload, label.variant)?))?;
-            self.alarms.warm(index);
-            self.circuits.get(index as usize)
-        };
-        let mut circuits = SmallVec::<[&Circuit; 32]>::new();
-        for circuit in messages.iter().filter_map(circuit_of) {
-            cache::warm(circuit);
-            circuits.push(circuit);
+    pub(crate) fn foresee(&mut self, calls: &Calls, messages: &[(&Envelope, &[u8])], now: Time) {
+        self.foreseen.clear();
+        for (envelope, payload) in messages {
+            if let Some(label) = envelope.label().filter(|_| envelope.content == Content::Isup)
+                && let Some(cic) = Isup::cic_of(payload, label.variant)
+            {
+                let index = self.find(CircuitKey::of(label, cic)).unwrap_or(VACANT);
+                self.alarms.warm(index);
+                self.circuits.get(index as usize).into_iter().for_each(cache::warm);
+                self.foreseen.push_back(index);
+            }
         }
         // The call of a circuit that has just had a message is in the cache still.
-        let lately = messages.first().map_or(Time::MIN, |first| first.0.time - CROSSING);
-        circuits.retain(|circuit| circuit.latest < lately);
-        let legs = || circuits.iter().filter_map(|circuit| circuit.leg);
-        legs().for_each(|leg| calls.warm_slot(leg.call));
-        legs().for_each(|leg| calls.warm_parts(leg.call));
+        let mut cold = SmallVec::<[CallRef; 32]>::new();
+        for circuit in self.foreseen.iter().filter_map(|&index| self.circuits.get(index as usize)) {
+            if let Some(leg) =
+                circuit.leg.filter(|leg| circuit.latest < now - CROSSING && cold.last() != Some(&leg.call))
+            {
+                calls.warm_slot(leg.call);
+                cold.push(leg.call);
+            }
+        }
+        cold.iter().for_each(|&call| calls.warm_parts(call));
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, key: CircuitKey) -> Option<u32> {
         let (block, place) = block_of(key);
         Some(self.blocks.get(&block)?[place]).filter(|&index| index != VACANT)
@@ -121,7 +132,11 @@ impl Circuits {
 
     #[inline]
     fn find_or_add(&mut self, key: CircuitKey, world: &mut World, mark: Mark) -> Option<u32> {
-        self.find(key).or_else(|| self.add(key, world, mark))
+        let foreseen = self
+            .foreseen
+            .pop_front()
+            .filter(|&index| self.circuits.get(index as usize).is_some_and(|it| it.key == key));
+        foreseen.or_else(|| self.find(key)).or_else(|| self.add(key, world, mark))
     }
 
     #[cold]
@@ -160,7 +175,7 @@ impl Circuits {
     /// The end of the capture is not an expiry.
     pub(crate) fn abandon_timers(&mut self, world: &mut World) {
         for wait in self.circuits.iter_mut().flat_map(|circuit| circuit.waits.drain(..)) {
-            world.ledger.unsettled(wait.rule());
+            world.ledger.unsettled(wait.rule);
         }
     }
 

@@ -167,11 +167,7 @@ impl Turn<'_> {
         if pending && self.circuit.leg.is_some() && !self.circuit.episode.reported.contains(&ISUP_21) && known {
             self.pass(ISUP_21);
         }
-        self.stop(Timer::RlcForRel, self.side, Stop::Answered);
-        self.stop(Timer::RlcForRsc, self.side, Stop::Answered);
-        for timer in [Timer::T1, Timer::T5, Timer::T16] {
-            self.stop(timer, requester, Stop::Answered);
-        }
+        self.stop_timers_on_rlc();
         (self.circuit.episode.released[requester], self.circuit.episode.reset[requester]) = (None, None);
         if !self.awaits_rlc() {
             let unwitnessed = !pending || self.circuit.episode.release_unwitnessed;

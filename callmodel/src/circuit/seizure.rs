@@ -1,7 +1,7 @@
 //! Seizing a circuit: the IAM, dual seizure and the continuity check.
 
 use trunkscope_dissectors::isup::{Features, Isup, MessageType as M};
-use trunkscope_dissectors::{Message, Span, Variant};
+use trunkscope_dissectors::{Span, Variant};
 
 use super::state::{LegRef, Side};
 use super::timers::Stop;
@@ -15,7 +15,7 @@ use crate::{Ending, Leg, Numbers};
 const CIC_FIELD: Span = Span { start: 0, len: 2 };
 
 impl Turn<'_> {
-    pub(super) fn take_iam(&mut self, message: &Message<'_>, isup: &Isup<'_>) {
+    pub(super) fn take_iam(&mut self, isup: &Isup<'_>) {
         let circuit = &*self.circuit;
         let (state, episode) = (circuit.state, &circuit.episode);
         let just_seized =
@@ -30,7 +30,7 @@ impl Turn<'_> {
                 .flatten()
                 .any(|at| self.may_have_crossed(at));
         let free = crossed_iam || crossed_clearing || !(state.is_in_call() || self.awaits_rlc());
-        let resent = !free && self.is_resent(message, isup);
+        let resent = !free && self.is_resent(isup);
 
         self.leg = if resent { self.circuit.leg } else { Some(self.add_leg(isup)) };
         self.note_operator_leg();
@@ -61,14 +61,14 @@ impl Turn<'_> {
     }
 
     /// Whether the IAM is the one that began the present call, sent again or now made readable.
-    fn is_resent(&self, message: &Message<'_>, isup: &Isup<'_>) -> bool {
+    fn is_resent(&self, isup: &Isup<'_>) -> bool {
         let call = self.circuit.leg.and_then(|leg| Some((leg, self.world.calls.get(leg.call)?)));
         self.is_from_caller()
             && self.circuit.state.is_before_backward_message()
             && call.is_some_and(|(leg, call)| {
                 let first = call.events().iter().find(|event| event.placement.part == leg.part());
                 first.is_some_and(|first| {
-                    call.payload(first) == message.payload || !first.placement.accepted && isup.fault.is_none()
+                    call.payload(first) == isup.bytes || !first.placement.accepted && isup.fault.is_none()
                 })
             })
     }

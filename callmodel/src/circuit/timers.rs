@@ -123,17 +123,13 @@ pub(super) struct Wait {
     pub owner: Side,
     /// Whether the deadline comes from the profile.
     provisioned: bool,
+    pub rule: RuleId,
     pub cause: Mark,
     leg: Option<LegRef>,
     pub deadline: Time,
 }
 
 impl Wait {
-    pub(super) fn rule(&self) -> RuleId {
-        let spec = self.timer.spec();
-        if self.provisioned && spec.longest.is_some() { ISUP_35 } else { spec.rule }
-    }
-
     fn allowed(&self) -> Duration {
         (self.deadline - SLACK).since(self.cause.time)
     }
@@ -173,7 +169,7 @@ impl Turn<'_> {
     }
 
     /// Starts a timer at this message, unless it already runs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, timer: Timer, owner: Side) {
         if self.is_running(timer, owner) {
             return;
@@ -192,7 +188,8 @@ impl Turn<'_> {
     #[inline]
     fn wait(&mut self, timer: Timer, owner: Side, limit: Duration, provisioned: bool) {
         let deadline = self.time() + limit + SLACK;
-        self.circuit.waits.push(Wait { timer, owner, provisioned, cause: self.mark, leg: self.leg, deadline });
+        let rule = if provisioned && timer.spec().longest.is_some() { ISUP_35 } else { timer.spec().rule };
+        self.circuit.waits.push(Wait { timer, owner, provisioned, rule, cause: self.mark, leg: self.leg, deadline });
     }
 
     #[inline]
@@ -202,15 +199,15 @@ impl Turn<'_> {
 
     #[inline]
     fn stop_where(&mut self, why: impl Fn(&Wait) -> Option<Stop>) {
-        let mut kept = 0;
-        for index in 0..self.circuit.waits.len() {
+        let Some(mut kept) = self.circuit.waits.iter().position(|wait| why(wait).is_some()) else { return };
+        for index in kept..self.circuit.waits.len() {
             let wait = &self.circuit.waits[index];
             let Some(why) = why(wait) else {
                 self.circuit.waits.swap(kept, index);
                 kept += 1;
                 continue;
             };
-            let rule = wait.rule();
+            let rule = wait.rule;
             // These rules are about what follows when no answer comes, so an answer does not exercise them.
             let needs_expiry = matches!(rule, ISUP_22 | ISUP_23 | ISUP_34 | ISUP_35);
             if why == Stop::Acted || why == Stop::Answered && !needs_expiry {
@@ -236,6 +233,16 @@ impl Turn<'_> {
     pub(super) fn stop_clearing_timers(&mut self) {
         use Timer::*;
         self.stop_where(|wait| matches!(wait.timer, T1 | T5 | T16 | RlcForRel | RlcForRsc).then_some(Stop::Moot));
+    }
+
+    pub(super) fn stop_timers_on_rlc(&mut self) {
+        use Timer::*;
+        let side = self.side;
+        self.stop_where(|wait| match wait.timer {
+            RlcForRel | RlcForRsc if wait.owner == side => Some(Stop::Answered),
+            T1 | T5 | T16 if wait.owner != side => Some(Stop::Answered),
+            _ => None,
+        });
     }
 
     /// The sender has given up waiting for the answer that `timer` stands for.
@@ -318,7 +325,7 @@ impl Turn<'_> {
         let breach =
             breach.missing(Missing { name: wait.timer.spec().due, from, to, due: until.min(wait.deadline - SLACK) });
         let leg = std::mem::replace(&mut self.leg, wait.leg);
-        self.report(wait.rule(), wait.cause, wait.owner, breach, Some((wait.cause.time - CROSSING, until)));
+        self.report(wait.rule, wait.cause, wait.owner, breach, Some((wait.cause.time - CROSSING, until)));
         self.leg = leg;
     }
 }

@@ -1,7 +1,7 @@
 //! One message's turn on its circuit: where it is sent for handling, and how its verdicts and leg are recorded.
 
 use trunkscope_dissectors::isup::{Isup, MessageType as M};
-use trunkscope_dissectors::{Message, Span, Time};
+use trunkscope_dissectors::{Envelope, Span, Time};
 
 use super::group::GroupEffect;
 use super::state::{Circuit, Episode, LegRef, Side};
@@ -32,7 +32,7 @@ impl<'a> Turn<'a> {
         Turn { circuit, world, mark, side, leg: None, accepted: true }
     }
 
-    pub(super) fn take(&mut self, message: &Message<'_>, isup: &Isup<'_>) -> Option<GroupEffect> {
+    pub(super) fn take(&mut self, envelope: &Envelope, isup: &Isup<'_>) -> Option<GroupEffect> {
         let circuit = &mut *self.circuit;
         circuit.heard[self.side] = circuit.heard[self.side].saturating_add(1);
         if self.mark.time < circuit.latest {
@@ -42,15 +42,15 @@ impl<'a> Turn<'a> {
 
         if isup.is(M::IAM) {
             // Even a malformed IAM is an attempt that the user will want to find.
-            self.take_iam(message, isup);
-            if !self.judge_format(message, isup) {
+            self.take_iam(isup);
+            if !self.judge_format(envelope, isup) {
                 self.doubt();
             }
             return None;
         }
         self.leg = self.circuit.leg.filter(|_| !is_maintenance(isup.message_type));
-        if !self.judge_format(message, isup) {
-            if !message.envelope.cut_short {
+        if !self.judge_format(envelope, isup) {
+            if !envelope.cut_short {
                 return self.discard(isup);
             }
             self.doubt();
@@ -73,13 +73,13 @@ impl<'a> Turn<'a> {
     }
 
     /// A duplicate changes nothing, but belongs to the call of its original.
-    pub(super) fn take_duplicate(&mut self, message: &Message<'_>) {
+    pub(super) fn take_duplicate(&mut self, envelope: &Envelope, isup: &Isup<'_>) {
         let holds_original = |leg: &LegRef| {
             self.world.calls.get(leg.call).is_some_and(|call| {
                 call.events().iter().rev().any(|event| {
                     event.placement.part == leg.part()
-                        && event.envelope.ends() == message.envelope.ends()
-                        && call.payload(event) == message.payload
+                        && event.envelope.ends() == envelope.ends()
+                        && call.payload(event) == isup.bytes
                 })
             })
         };
@@ -90,9 +90,9 @@ impl<'a> Turn<'a> {
 
     /// Whether the message is well formed.
     #[inline]
-    pub(super) fn judge_format(&mut self, message: &Message<'_>, isup: &Isup<'_>) -> bool {
+    pub(super) fn judge_format(&mut self, envelope: &Envelope, isup: &Isup<'_>) -> bool {
         let Some((rule, breach)) = check_format(isup, |rule| self.pass(rule)) else { return true };
-        if message.envelope.cut_short && isup.fault.is_some() {
+        if envelope.cut_short && isup.fault.is_some() {
             self.unsettled(rule);
         } else {
             self.report(rule, self.mark, self.side, breach, None);
@@ -117,7 +117,7 @@ impl<'a> Turn<'a> {
     pub(super) fn doubt(&mut self) {
         self.circuit.known = false;
         for wait in std::mem::take(&mut self.circuit.waits) {
-            self.unsettled(wait.rule());
+            self.unsettled(wait.rule);
         }
     }
 
@@ -134,17 +134,22 @@ impl<'a> Turn<'a> {
     }
 
     fn call(&self) -> Option<u64> {
-        self.leg.map(|leg| leg.call.serial)
+        self.leg.map(|leg| leg.call.serial())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass(&mut self, rule: RuleId) {
         if self.circuit.judged {
             self.world.ledger.pass(rule, self.call());
         }
-        if self.circuit.has_operator_leg
-            && let Some(restated) = self.restated(rule, self.side)
-        {
+        if self.circuit.has_operator_leg {
+            self.pass_restated(rule);
+        }
+    }
+
+    #[cold]
+    fn pass_restated(&mut self, rule: RuleId) {
+        if let Some(restated) = self.restated(rule, self.side) {
             self.world.ledger.pass(restated, self.call());
         }
     }

@@ -1,6 +1,9 @@
 //! Finds the calls at a switch that share the end of a number, without a scan.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use indexmap::map::Entry as Place;
 use smallvec::SmallVec;
 use trunkscope_dissectors::{Digits, PointCode, Time};
 
@@ -9,6 +12,12 @@ use crate::call::CallRef;
 use crate::limits;
 
 pub(super) type Candidates = SmallVec<[CallRef; 4]>;
+
+/// A switch, and the last digits of a number with their count in the lowest half-octet.
+type Key = (PointCode, u32);
+
+/// The digits in a key, until a shorter number turns up. With so many, strangers seldom share a bucket.
+const WIDE: u8 = 7;
 
 /// The last eight digits of a number, which rule most strangers out before their calls are looked at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,9 +32,14 @@ impl Ending {
     }
 
     /// The switch, and the digits that two matching numbers always share.
-    fn key(self, switch: PointCode) -> u64 {
-        let digits = u64::from(self.digits >> (32 - 4 * SIGNIFICANT)) << 8 | u64::from(self.len.min(SIGNIFICANT as u8));
-        u64::from(switch.value) << 32 | (switch.variant as u64) << 28 | digits
+    fn key(self, switch: PointCode, width: u8) -> Key {
+        let digits = self.digits & u32::MAX << (32 - 4 * width) | u32::from(self.len.min(width));
+        (switch, digits)
+    }
+
+    /// Whether it can match a longer number that has another key of this width.
+    fn is_narrower_than(self, width: u8) -> bool {
+        (SIGNIFICANT as u8..width).contains(&self.len)
     }
 
     fn may_match(self, other: Ending) -> bool {
@@ -49,15 +63,17 @@ struct Bucket {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    buckets: HashMap<u64, Bucket>,
-    /// Many switches are only ever seen to receive calls. Their entries wait, with their keys, until one is searched.
+    /// In the order of their making, so that the latest lie together in the cache.
+    buckets: IndexMap<Key, Bucket, RandomState>,
+    /// Many switches are only ever seen to receive calls. Their entries wait, until one is searched.
     searched: HashSet<PointCode>,
-    waiting: Vec<(u64, Entry)>,
+    waiting: Vec<(PointCode, Entry)>,
     /// When it is next cleared out, and how many entries it has been given since the last time.
     sweep_at: Time,
     added: usize,
     /// Whether no call stays beyond its time.
     is_brief: bool,
+    is_narrow: bool,
 }
 
 /// Each number once.
@@ -81,19 +97,43 @@ impl Index {
         let can_wait = !self.searched.contains(&switch) && self.searched.len() < limits::PATHS;
         for ending in endings(numbers) {
             self.added += 1;
-            let (key, entry) = (ending.key(switch), Entry { call, until, ending });
+            let entry = Entry { call, until, ending };
             if can_wait && self.waiting.len() < limits::OPEN_CALLS {
-                self.waiting.push((key, entry));
+                self.waiting.push((switch, entry));
             } else {
-                self.insert(key, entry);
+                self.insert(switch, entry);
             }
         }
     }
 
     #[inline]
-    fn insert(&mut self, key: u64, entry: Entry) {
-        let bucket =
-            self.buckets.entry(key).or_insert_with(|| Bucket { entries: SmallVec::new(), crowded_until: Time::MIN });
+    fn key(&mut self, switch: PointCode, ending: Ending) -> Key {
+        if !self.is_narrow && ending.is_narrower_than(WIDE) {
+            self.narrow();
+        }
+        ending.key(switch, if self.is_narrow { SIGNIFICANT as u8 } else { WIDE })
+    }
+
+    #[cold]
+    fn narrow(&mut self) {
+        self.is_narrow = true;
+        for ((switch, _), bucket) in std::mem::take(&mut self.buckets) {
+            for entry in bucket.entries {
+                let narrow = self.insert(switch, entry);
+                narrow.crowded_until = narrow.crowded_until.max(bucket.crowded_until);
+            }
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, switch: PointCode, entry: Entry) -> &mut Bucket {
+        let key = self.key(switch, entry.ending);
+        let bucket = match self.buckets.entry(key) {
+            Place::Occupied(place) => place.into_mut(),
+            Place::Vacant(place) => {
+                return place.insert(Bucket { entries: SmallVec::from_const([entry]), crowded_until: Time::MIN });
+            }
+        };
         match bucket.entries.iter_mut().rfind(|other| (other.call, other.ending) == (entry.call, entry.ending)) {
             Some(known) => known.until = entry.until,
             None => bucket.entries.push(entry),
@@ -101,8 +141,9 @@ impl Index {
         if bucket.entries.len() > limits::JOIN_CANDIDATES {
             // A crowded bucket is not searched, so half can go at once.
             bucket.entries.drain(..limits::JOIN_CANDIDATES / 2);
-            bucket.crowded_until = entry.until;
+            bucket.crowded_until = bucket.crowded_until.max(entry.until);
         }
+        bucket
     }
 
     /// Forgets what has lapsed, but not before `again` if it has just done so.
@@ -137,11 +178,12 @@ impl Index {
         matters: impl Fn(CallRef) -> bool,
     ) -> bool {
         if self.searched.len() < limits::PATHS && self.searched.insert(switch) {
-            std::mem::take(&mut self.waiting).into_iter().for_each(|(key, entry)| self.insert(key, entry));
+            std::mem::take(&mut self.waiting).into_iter().for_each(|(switch, entry)| _ = self.insert(switch, entry));
         }
         let mut sure = true;
         for ending in endings(numbers) {
-            let Some(bucket) = self.buckets.get_mut(&ending.key(switch)) else { continue };
+            let key = self.key(switch, ending);
+            let Some(bucket) = self.buckets.get_mut(&key) else { continue };
             // A crowd under one number does no harm if the other number picks out a few.
             if bucket.crowded_until >= now {
                 sure = false;
@@ -161,5 +203,46 @@ impl Index {
             });
         }
         sure
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use trunkscope_dissectors::Variant;
+
+    use super::*;
+    use crate::audit::Mark;
+    use crate::call::Calls;
+
+    const SWITCH: PointCode = PointCode { value: 1, variant: Variant::Ansi };
+
+    /// The places among `known` of the numbers that each of `sought` finds, and whether that is sure to be all.
+    fn search(known: &[&str], sought: &[&str]) -> Vec<(Vec<u64>, bool)> {
+        let (mut index, mut calls, now) = (Index::brief(), Calls::default(), Time::default());
+        index.find(SWITCH, &[], now, &mut Candidates::new(), |_| true);
+        for number in known {
+            let call = calls.begin(Mark { message: 0, frame: 1, time: now });
+            index.add(SWITCH, &[Digits::parse(number).unwrap()], call, now);
+        }
+        let find = |number: &&str| {
+            let mut found = Candidates::new();
+            let is_sure = index.find(SWITCH, &[Digits::parse(number).unwrap()], now, &mut found, |_| true);
+            (found.iter().map(|call| call.serial() - 1).collect(), is_sure)
+        };
+        sought.iter().map(find).collect()
+    }
+
+    #[test]
+    fn a_short_number_finds_the_long_ones_that_end_in_it_and_is_found_by_them() {
+        let known = ["2145550100", "2146660100", "100"];
+        let found = search(&known, &["12145550100", "100", "50100", "0100", "2146660100"]);
+        assert_eq!(found, [vec![0], vec![2], vec![0], vec![0, 1], vec![1]].map(|calls| (calls, true)));
+        assert_eq!(search(&["2145550100", "550100"], &["2145550100"]), [(vec![0, 1], true)]);
+    }
+
+    #[test]
+    fn a_crowd_is_still_a_crowd_after_a_short_number_has_turned_up() {
+        let crowd = ["2145550100"; limits::JOIN_CANDIDATES + 1];
+        assert_eq!(search(&crowd, &["7777", "2145550100"]), [(vec![], true), (vec![], false)]);
     }
 }

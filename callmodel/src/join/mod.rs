@@ -419,6 +419,6 @@ impl Joins {
 
     /// The serial from which call numbers may still change.
     pub(crate) fn first_unsettled(&self) -> u64 {
-        self.tentative.front().map_or(u64::MAX, |tentative| tentative.child.serial)
+        self.tentative.front().map_or(u64::MAX, |tentative| tentative.child.serial())
     }
 }

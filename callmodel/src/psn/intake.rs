@@ -85,7 +85,7 @@ impl Switch {
             SmallVec::from_elem(Fate::Opaque, datagram.units.len())
         } else {
             let mut judge =
-                judge(&mut self.ledger, world, self.address, first_seat.map(|seat| seat.call.serial), mark.time);
+                judge(&mut self.ledger, world, self.address, first_seat.map(|seat| seat.call.serial()), mark.time);
             let sender = if datagram.reading.from_switch { switch } else { Node::Host(*scu.ip()) };
             self.intake.format.check(&mut judge, datagram, mark, sender)
         };
@@ -288,7 +288,13 @@ fn add_to_calls(
     for seat in seats {
         if !done.contains(&seat.call) {
             done.push(seat.call);
-            calls.add_message(seat.call, index, message, Placement::in_service(seat.part(), accepted, from_switch));
+            calls.add_message(
+                seat.call,
+                index,
+                &message.envelope,
+                message.payload,
+                Placement::in_service(seat.part(), accepted, from_switch),
+            );
         }
     }
 }

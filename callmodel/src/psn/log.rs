@@ -113,7 +113,7 @@ pub(crate) struct Item {
 
 impl Item {
     pub(crate) fn call(&self) -> Option<u64> {
-        self.seats.iter().flatten().next().map(|seat| seat.call.serial)
+        self.seats.iter().flatten().next().map(|seat| seat.call.serial())
     }
 
     pub(crate) fn port(&self) -> Option<Port> {

@@ -172,7 +172,7 @@ impl Switches {
         let Some(whole) = world.calls.whole(call) else { return };
         if let Some(switch) = whole.outline.ports.first().and_then(|port| self.all.get_mut(&port.switch)) {
             let office = Office { profile: &world.settings.profile, switch: switch.address };
-            let mut judge = judge(&mut switch.ledger, world, switch.address, Some(call.serial), whole.outline.start);
+            let mut judge = judge(&mut switch.ledger, world, switch.address, Some(call.serial()), whole.outline.start);
             rules::check_trunks(&mut judge, &whole, office);
         }
     }

@@ -20,27 +20,27 @@ pub(crate) fn check_format(isup: &Isup<'_>, mut held: impl FnMut(RuleId)) -> Opt
     }
     held(ISUP_1);
     let (mut variable, mut optional, mut sized) = (false, false, false);
-    for parameter in isup.parameters() {
+    let misfit = isup.variable_parameters().chain(isup.optional_parameters()).find_map(|parameter| {
         optional |= parameter.optional;
-        variable |= !parameter.optional && parameter.span.len as usize > parameter.content.len();
+        variable |= !parameter.optional;
         let (fits, expected) = match (parameter.code, parameter.content.len()) {
             (P::CAUSE, len) => (len >= 2, "cause indicators of at least 2 octets"),
             (P::BACKWARD_INDICATORS, len) if parameter.optional => (len == 2, "backward call indicators of 2 octets"),
             (P::OPTIONAL_BACKWARD_INDICATORS, len) => (len == 1, "optional backward call indicators of 1 octet"),
-            _ => continue,
+            _ => return None,
         };
-        if !fits {
-            let seen = format!("a length of {}", parameter.content.len());
-            return Some((ISUP_4, Breach::new(expected, seen).at(parameter.span)));
-        }
         sized = true;
+        (!fits).then_some((parameter, expected))
+    });
+    if let Some((parameter, expected)) = misfit {
+        let seen = format!("a length of {}", parameter.content.len());
+        return Some((ISUP_4, Breach::new(expected, seen).at(parameter.span)));
     }
-    for (exercised, rule) in [(variable, ISUP_2), (optional, ISUP_3), (sized, ISUP_4)] {
-        if exercised {
-            held(rule);
-        }
-    }
-    check_group_size(isup, held)
+    variable.then(|| held(ISUP_2));
+    optional.then(|| held(ISUP_3));
+    sized.then(|| held(ISUP_4));
+    let is_for_group = |message: &M| matches!(*message, M::GRS | M::GRA | M::CQM | M::CGB | M::CGU | M::CGBA | M::CGUA);
+    check_group_size(isup, isup.message_type.filter(is_for_group)?, held)
 }
 
 #[cold]
@@ -54,11 +54,8 @@ fn broken_layout(isup: &Isup<'_>, fault: Fault) -> (RuleId, Breach) {
     (rule, Breach::new(format!("the {name} to hold {expected}"), format!("that {fault}")).at(fault.span()))
 }
 
-fn check_group_size(isup: &Isup<'_>, mut held: impl FnMut(RuleId)) -> Option<(RuleId, Breach)> {
-    let message = isup.message_type?;
-    if !matches!(message, M::GRS | M::GRA | M::CQM | M::CGB | M::CGU | M::CGBA | M::CGUA) {
-        return None;
-    }
+#[cold]
+fn check_group_size(isup: &Isup<'_>, message: M, mut held: impl FnMut(RuleId)) -> Option<(RuleId, Breach)> {
     let range = isup.range()?;
     let circuits = usize::from(range.range) + 1;
     let affected = match message {

@@ -4,12 +4,12 @@
 //! uses of the bench come in one order, whatever the threads do.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::bench::{Bench, Case};
 use crate::audit::Coverage;
 use crate::call::CallRef;
 use crate::engine::World;
+use crate::{Helper, Pending};
 
 /// A smaller capture never starts the thread.
 const DOCKET: usize = 256;
@@ -35,37 +35,20 @@ impl Docket {
 type Sitting = (Box<Bench>, Docket);
 
 #[derive(Debug)]
-struct Worker {
-    work: Sender<(Sitting, Arc<Coverage>)>,
-    done: Receiver<Sitting>,
-}
-
-impl Worker {
-    fn start() -> Worker {
-        let ((work, sittings), (finished, done)) = (mpsc::channel::<(Sitting, Arc<Coverage>)>(), mpsc::channel());
-        std::thread::spawn(move || {
-            sittings.into_iter().try_for_each(|((mut bench, mut docket), coverage)| {
-                docket.hear(&mut bench, &coverage);
-                finished.send((bench, docket)).ok()
-            })
-        });
-        Worker { work, done }
-    }
-}
-
-#[derive(Debug)]
 pub(crate) struct Court {
-    /// The bench and a spent docket, unless the worker has them.
+    /// The bench and a spent docket, unless the helper has them.
     home: Option<Sitting>,
-    worker: Option<Worker>,
+    away: Option<Pending<Sitting>>,
+    pub helper: Helper,
     docket: Docket,
-    /// The copy that the worker reads.
+    /// The copy that the helper reads.
     coverage: Arc<Coverage>,
 }
 
 impl Default for Court {
     fn default() -> Court {
-        Court { home: Some(Sitting::default()), worker: None, docket: Docket::default(), coverage: Arc::default() }
+        let (helper, docket, coverage) = Default::default();
+        Court { home: Some(Sitting::default()), away: None, helper, docket, coverage }
     }
 }
 
@@ -74,14 +57,13 @@ impl Clone for Court {
     fn clone(&self) -> Court {
         let bench = self.home.as_ref().map(|home| home.0.clone()).expect("the bench is at home");
         let docket = Docket { cases: self.docket.cases[..self.docket.len].to_vec(), len: self.docket.len };
-        Court { home: Some((bench, Docket::default())), worker: None, docket, coverage: self.coverage.clone() }
+        Court { home: Some((bench, Docket::default())), docket, coverage: self.coverage.clone(), ..Court::default() }
     }
 }
 
 impl Court {
     fn recall(&mut self) -> Sitting {
-        let from_worker = || self.worker.as_ref()?.done.recv().ok();
-        self.home.take().or_else(from_worker).expect("only a panic ends the worker")
+        self.away.take().map(Pending::wait).or(self.home.take()).expect("the bench is away or at home")
     }
 
     /// With every case so far heard.
@@ -92,7 +74,7 @@ impl Court {
         bench
     }
 
-    /// Until the worker is idle. The cases that it has not been sent stay as they are.
+    /// Until the bench is back. The cases that have not been sent stay as they are.
     pub(crate) fn wait(&mut self) {
         self.home = Some(self.recall());
     }
@@ -101,33 +83,29 @@ impl Court {
         if self.coverage.changes() != coverage.changes() {
             self.coverage = Arc::new(coverage.clone());
         }
-        let (bench, spent) = self.recall();
-        let sitting = (bench, std::mem::replace(&mut self.docket, spent));
-        self.worker
-            .get_or_insert_with(Worker::start)
-            .work
-            .send((sitting, self.coverage.clone()))
-            .expect("only a panic ends the worker");
+        let (mut bench, spent) = self.recall();
+        let (mut docket, coverage) = (std::mem::replace(&mut self.docket, spent), self.coverage.clone());
+        self.away = Some(self.helper.run(move || {
+            docket.hear(&mut bench, &coverage);
+            (bench, docket)
+        }));
     }
 }
 
-/// Has a call that is over judged, if it has an AIN transaction.
+/// Has a call that is over judged, if it has an AIN transaction. That leaves nothing of it to read.
 pub(crate) fn judge(world: &mut World, call: CallRef) {
     let World { calls, court, coverage, now, .. } = world;
-    let Some(whole) = calls.whole(call).filter(|whole| whole.outline.transactions.iter().any(|each| each.is_ain))
-    else {
+    if !calls.whole(call).is_some_and(|whole| whole.outline.transactions.iter().any(|each| each.is_ain)) {
         return;
-    };
+    }
     let Docket { cases, len } = &mut court.docket;
     cases.resize_with(cases.len().max(*len + 1), Case::default);
     let case = &mut cases[*len];
-    (case.serial, case.is_incomplete) = (Some(call.serial).filter(|_| !call.is_hidden()), calls.overflowed(call));
+    (case.serial, case.is_incomplete) = (Some(call.serial()).filter(|_| !call.is_hidden()), calls.overflowed(call));
     case.now = *now;
-    // A copy leaves the call's own buffers, which are written a little at a time, with this core.
-    case.call.copy_evidence(&whole);
+    calls.trade(call, &mut case.call);
     *len += 1;
-    cases.get(*len + 1).into_iter().for_each(crate::cache::claim);
-    cases.get(*len).into_iter().for_each(|next| next.call.claim_buffers());
+    cases.get(*len).into_iter().for_each(crate::cache::claim);
     if *len >= DOCKET {
         court.send_docket(coverage);
     }

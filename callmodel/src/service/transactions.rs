@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use trunkscope_dissectors::ain::{Invocation, Op, Role, tag};
 use trunkscope_dissectors::sccp::Sccp;
 use trunkscope_dissectors::tcap::{Package, Tcap, TransactionId};
-use trunkscope_dissectors::{Message, PointCode};
+use trunkscope_dissectors::{Message, PointCode, Time};
 
 use super::Memory;
 use super::suspects::{LONGEST_WAIT, Suspects};
@@ -24,8 +24,6 @@ pub(super) struct TransactionRef {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Key {
-    /// An ID that the switch chose.
-    Own(PointCode, TransactionId),
     /// An ID that the switch's peer chose. Two peers may choose the same, so it is also kept with the peer's address.
     Peer(PointCode, Option<PointCode>, TransactionId),
     Echo(PointCode, u64),
@@ -35,6 +33,8 @@ enum Key {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Transactions {
+    /// By the ID that the switch chose, with when the transaction began.
+    by_id: HashMap<(PointCode, TransactionId), (TransactionRef, Time)>,
     by_key: HashMap<Key, TransactionRef>,
     /// The size at which keys of calls that have gone are next cleared out.
     sweep_at: usize,
@@ -118,7 +118,8 @@ impl Transactions {
         world.calls.add_message(
             at.call,
             mark.message,
-            message,
+            &message.envelope,
+            message.payload,
             Placement::in_service(PartId::Transaction(at.index), counts, from_switch),
         );
         if counts {
@@ -135,8 +136,9 @@ impl Transactions {
     /// Whether it is a Query with the ID of an earlier one, whose answer may still come.
     fn may_get_old_answer(&self, world: &World, arrival: &Arrival<'_>) -> bool {
         let id = arrival.tcap.otid.filter(|_| arrival.tcap.package == Package::Query);
-        let earlier = id.and_then(|id| get(world, *self.by_key.get(&Key::Own(arrival.sender, id))?));
-        earlier.is_some_and(|it| it.from_start && it.response.is_none() && arrival.mark.time <= it.start + LONGEST_WAIT)
+        let earlier = id.and_then(|id| self.by_id.get(&(arrival.sender, id)));
+        let recent = earlier.filter(|(_, start)| arrival.mark.time <= *start + LONGEST_WAIT);
+        recent.and_then(|&(at, _)| get(world, at)).is_some_and(|it| it.from_start && it.response.is_none())
     }
 
     /// The transaction that a package belongs to, and whether its switch sent it.
@@ -154,18 +156,18 @@ impl Transactions {
         {
             return Some((at, true));
         }
-        let keys = [
-            (tcap.dtid.map(|id| Key::Own(receiver, id)), false),
-            (tcap.otid.map(|id| Key::Own(sender, id)), true),
-            (tcap.dtid.map(|id| Key::Peer(sender, Some(receiver), id)), true),
-            (tcap.otid.map(|id| Key::Peer(receiver, Some(sender), id)), false),
-            (tcap.dtid.map(|id| Key::Peer(sender, None, id)), true),
+        let exists = |at: &TransactionRef| get(world, *at).is_some();
+        let own = |switch, id: Option<_>| Some(self.by_id.get(&(switch, id?))?.0).filter(exists);
+        let peer =
+            |switch, service, id: Option<_>| self.by_key.get(&Key::Peer(switch, service, id?)).copied().filter(exists);
+        let (sent, received) = (|at| (at, true), |at| (at, false));
+        (own(receiver, tcap.dtid).map(received))
+            .or_else(|| own(sender, tcap.otid).map(sent))
+            .or_else(|| peer(sender, Some(receiver), tcap.dtid).map(sent))
+            .or_else(|| peer(receiver, Some(sender), tcap.otid).map(received))
+            .or_else(|| peer(sender, None, tcap.dtid).map(sent))
             // A switch that has no ID of its peer's may wrongly use its own.
-            (tcap.dtid.map(|id| Key::Own(sender, id)), true),
-        ];
-        keys.into_iter().find_map(|(key, from_switch)| {
-            Some((*self.by_key.get(&key?).filter(|&&at| get(world, at).is_some())?, from_switch))
-        })
+            .or_else(|| own(sender, tcap.dtid).map(sent))
     }
 
     /// The transaction that a package with no ID is about.
@@ -243,7 +245,7 @@ impl Transactions {
         for invocation in &arrival.ops {
             let parameters = &invocation.parameters;
             if is_new || Memory::is_concerned_by(invocation.op, is_unidirectional) {
-                with_memory(&|memory| memory.take(invocation, mark, at.call.serial, is_unidirectional));
+                with_memory(&|memory| memory.take(invocation, mark, at.call.serial(), is_unidirectional));
             }
             match (invocation.op, parameters.integer(tag::ECHO_DATA)) {
                 (Op::SendNotification, Some(echo)) => {
@@ -295,7 +297,7 @@ impl Transactions {
                 .or(transaction.waiting.filter(|_| transaction.from_start).map(|since| now.since(since)));
         }
         if let Some(id) = own.filter(|_| transaction.id.is_none()) {
-            self.by_key.insert(Key::Own(switch, id), at);
+            self.by_id.insert((switch, id), (at, transaction.start));
         }
         if let Some(id) = peer.filter(|_| tcap.otid.is_some()) {
             self.by_key.extend([Some(transaction.service), None].map(|service| (Key::Peer(switch, service, id), at)));
@@ -363,9 +365,10 @@ impl Transactions {
             world.joins.note(&mut world.calls, at.call, at.index, main, from_switch, now);
         }
         world.calls.part_closed(at.call, world.now);
-        if self.by_key.len() > self.sweep_at {
+        if self.by_id.len() + self.by_key.len() > self.sweep_at {
+            self.by_id.retain(|_, (at, _)| world.calls.has(at.call));
             self.by_key.retain(|_, at| world.calls.has(at.call));
-            self.sweep_at = self.by_key.len() * 2 + 1_024;
+            self.sweep_at = (self.by_id.len() + self.by_key.len()) * 2 + 1_024;
         }
     }
 }

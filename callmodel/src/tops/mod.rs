@@ -52,7 +52,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
     for connection in &laid_out.connections {
         let with_judge = |ledger: &mut Ledger, check: &dyn Fn(&mut Judge<'_>)| {
             let mut judge =
-                Judge::new(ledger, coverage, families, Some(call.serial), connection.witness(), start, horizon);
+                Judge::new(ledger, coverage, families, Some(call.serial()), connection.witness(), start, horizon);
             judge.trusts_history = is_trusted;
             check(&mut judge);
         };

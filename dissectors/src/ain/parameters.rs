@@ -19,16 +19,21 @@ impl<'a> Parameters<'a> {
     #[inline]
     pub fn new(elements: Elements<'a>) -> Parameters<'a> {
         let mut parameters = Parameters::default();
+        parameters.take_in(elements);
+        parameters
+    }
+
+    #[inline(always)]
+    fn take_in(&mut self, elements: Elements<'a>) {
         for element in elements {
             if element.class() == Class::Context && element.number < 256 {
-                parameters.present[element.number as usize / 64] |= 1 << (element.number % 64);
+                self.present[element.number as usize / 64] |= 1 << (element.number % 64);
             }
-            if parameters.elements.is_empty() {
-                parameters.elements.reserve_exact(12);
+            if self.elements.capacity() == 0 {
+                self.elements = Vec::with_capacity(12);
             }
-            parameters.elements.push(element);
+            self.elements.push(element);
         }
-        parameters
     }
 
     /// In wire order.
@@ -142,13 +147,25 @@ pub struct Invocation<'a> {
 impl<'a> Invocation<'a> {
     #[inline]
     pub fn parse(component: Component<'a>, codes: &Codes) -> Invocation<'a> {
-        let inside = component.parameter.filter(Element::is_constructed).map(|parameter| parameter.children());
-        let parameters = Parameters::new(inside.unwrap_or_default());
-        let mut parts = parameters.get(tag::EXTENSION_PARAMETER).map(Element::children).unwrap_or_default();
-        let authority = parts.next().filter(|oid| oid.first == Element::OID).map(|oid| Authority::of(oid.content));
-        let set = parts.next().filter(|_| authority == Some(Authority::Nortel));
-        let extensions = Parameters::new(set.map(|set| set.children()).unwrap_or_default());
-        Invocation { op: codes.classify(&component), component, parameters, authority, extensions }
+        let mut invocation = Invocation::unread(component, codes);
+        invocation.read_parameters();
+        invocation
+    }
+
+    #[inline]
+    fn unread(component: Component<'a>, codes: &Codes) -> Invocation<'a> {
+        let (parameters, extensions) = Default::default();
+        Invocation { op: codes.classify(&component), component, parameters, authority: None, extensions }
+    }
+
+    fn read_parameters(&mut self) {
+        let Some(parameter) = self.component.parameter.as_ref().filter(|it| it.is_constructed()) else { return };
+        self.parameters.take_in(parameter.children());
+        let Some(mut parts) = self.parameters.get(tag::EXTENSION_PARAMETER).map(Element::children) else { return };
+        self.authority = parts.next().filter(|oid| oid.first == Element::OID).map(|oid| Authority::of(oid.content));
+        if let Some(set) = parts.next().filter(|_| self.authority == Some(Authority::Nortel)) {
+            self.extensions.take_in(set.children());
+        }
     }
 
     /// Those of a package, up to a number that no sender has a use for.
@@ -156,8 +173,9 @@ impl<'a> Invocation<'a> {
     pub fn all(tcap: &Tcap<'a>, codes: &Codes) -> Vec<Invocation<'a>> {
         let mut all = Vec::with_capacity(2);
         for component in tcap.components().take(16) {
-            all.push(Invocation::parse(component, codes));
+            all.push(Invocation::unread(component, codes));
         }
+        all.iter_mut().for_each(Invocation::read_parameters);
         all
     }
 

@@ -89,6 +89,7 @@ impl<'r> Input<'r> {
         self.position += count as u64;
     }
 
+    #[cold]
     fn fill(&mut self, wanted: usize) {
         // Room for twice what is wanted keeps a search through damage from moving the buffer at every byte.
         if self.start + wanted > self.buffer.len() || self.start == self.end {

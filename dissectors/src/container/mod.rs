@@ -105,9 +105,10 @@ enum Format {
 pub struct Reader<'r> {
     input: Input<'r>,
     format: Format,
-    /// The frame that `peek_time` found or `next_frame` returned, not yet consumed.
-    head: Option<Record>,
-    delivered: bool,
+    /// The frame that `peek_time` found, until `next_frame` returns it.
+    peeked: Option<Record>,
+    /// The length of the latest frame's record, which is not yet consumed.
+    head_len: usize,
     ended: bool,
     frames: u64,
     latest: Option<Time>,
@@ -128,16 +129,7 @@ impl<'r> Reader<'r> {
             _ => Err(identify(&head)),
         };
         let format = format.map_err(|error| input.take_error().map_or(error, OpenError::Io))?;
-        Ok(Reader {
-            input,
-            format,
-            head: None,
-            delivered: false,
-            ended: false,
-            frames: 0,
-            latest: None,
-            lost_since: None,
-        })
+        Ok(Reader { input, format, peeked: None, head_len: 0, ended: false, frames: 0, latest: None, lost_since: None })
     }
 
     /// Whether frame positions refer to the decompressed stream, so that the file cannot be read by them.
@@ -165,28 +157,27 @@ impl<'r> Reader<'r> {
 
     /// What is buffered beyond the latest frame.
     fn rest(&self) -> &[u8] {
-        self.input.buffered().get(self.head.map_or(0, |record| record.record_len)..).unwrap_or_default()
+        self.input.buffered().get(self.head_len..).unwrap_or_default()
     }
 
     /// The time of the frame that `next_frame` will return. `hear` gets each remark before it, as soon as it is read.
-    #[inline]
     pub fn peek_time(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Time> {
-        if std::mem::take(&mut self.delivered)
-            && let Some(record) = self.head.take()
-        {
-            self.input.consume(record.record_len);
-        }
-        if self.head.is_none() && !self.ended {
-            self.head = self.find_frame(hear);
-        }
-        self.head.map(|record| record.time)
+        self.peeked = self.next_record(hear);
+        self.peeked.map(|record| record.time)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn next_record(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Record> {
+        if self.peeked.is_some() {
+            return self.peeked.take();
+        }
+        self.input.consume(std::mem::take(&mut self.head_len));
+        self.find_frame(hear).inspect(|record| self.head_len = record.record_len)
+    }
+
+    #[inline(always)]
     pub fn next_frame(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Frame<'_>> {
-        self.peek_time(hear)?;
-        let record = self.head?;
-        self.delivered = true;
+        let record = self.next_record(hear)?;
         Some(Frame {
             number: self.frames,
             time: record.time,
@@ -199,9 +190,9 @@ impl<'r> Reader<'r> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_frame(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Record> {
-        loop {
+        while !self.ended {
             let found = match &mut self.format {
                 Format::Pcap(pcap) => pcap.read(&mut self.input),
                 Format::Pcapng(pcapng) => pcapng.read(&mut self.input),
@@ -219,25 +210,36 @@ impl<'r> Reader<'r> {
                     self.frames += u64::from(numbered);
                     self.input.consume(len);
                 }
-                Found::Dropped { len, count, since, until } => {
-                    hear(self.notice(format!("The capturing program dropped {count} packets.")));
-                    hear(Remark::Gap { from: since, to: until.max(since), dropped: count });
-                    self.lost_since = self.lost_since.or(self.latest);
-                    self.input.consume(len);
-                }
-                Found::Silence { len, until } => {
-                    self.input.consume(len);
-                    if self.latest.is_some_and(|latest| latest < until) {
-                        if let Some(from) = self.lost_since.take() {
-                            hear(Remark::Gap { from, to: until, dropped: 0 });
-                        }
-                        hear(Remark::Silence(until));
-                    }
-                }
+                Found::Dropped { len, count, since, until } => self.pass_drop(len, count, (since, until), hear),
+                Found::Silence { len, until } => self.pass_silence(len, until, hear),
                 Found::Damage(why) => hear(self.skip_damage(why)),
-                Found::End => break,
+                Found::End => self.end(hear),
             }
         }
+        None
+    }
+
+    #[cold]
+    fn pass_drop(&mut self, len: usize, count: u64, (since, until): (Time, Time), hear: &mut dyn FnMut(Remark)) {
+        hear(self.notice(format!("The capturing program dropped {count} packets.")));
+        hear(Remark::Gap { from: since, to: until.max(since), dropped: count });
+        self.lost_since = self.lost_since.or(self.latest);
+        self.input.consume(len);
+    }
+
+    #[cold]
+    fn pass_silence(&mut self, len: usize, until: Time, hear: &mut dyn FnMut(Remark)) {
+        self.input.consume(len);
+        if self.latest.is_some_and(|latest| latest < until) {
+            if let Some(from) = self.lost_since.take() {
+                hear(Remark::Gap { from, to: until, dropped: 0 });
+            }
+            hear(Remark::Silence(until));
+        }
+    }
+
+    #[cold]
+    fn end(&mut self, hear: &mut dyn FnMut(Remark)) {
         self.ended = true;
         let (at, left) = (self.input.position(), self.input.buffered().len());
         if let Some(error) = self.input.take_error() {
@@ -245,7 +247,6 @@ impl<'r> Reader<'r> {
         } else if left > 0 {
             hear(self.notice(format!("The capture is cut off: the record at byte {at} has only {left} bytes.")));
         }
-        None
     }
 
     #[cold]

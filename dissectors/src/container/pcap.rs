@@ -53,7 +53,7 @@ impl Pcap {
         Some(Header { seconds: word(0), ticks: word(1), len: word(2) as usize, original_len: word(3) })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&mut self, input: &mut Input<'_>) -> Found {
         let Some(header) = self.header(input.peek(self.record_header)) else { return Found::End };
         let far_off = self.last_seconds.is_some_and(|last| last.abs_diff(header.seconds) > RESUME_SECONDS);

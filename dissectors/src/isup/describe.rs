@@ -1,7 +1,6 @@
 //! The field tree and the key parameters of an ISUP message.
 
 use super::causes::LOCATIONS;
-use super::layout::layout;
 use super::operator;
 use super::parameters::{self, CALLED_NATURES, DIGIT_TYPES, EVENTS, FACILITIES, FEATURES, OPERATOR_SERVICES, Shape};
 use super::{Cause, Isup, MessageType as M, Parameter, ParameterCode as P};
@@ -74,8 +73,8 @@ impl Isup<'_> {
             let name = code.names().map_or("unknown".to_owned(), |(short, long)| format!("{short}, {long}"));
             fields.push(Field::new("Message type", format!("{name} ({})", code.0), self.type_span()));
         }
-        if let Some(layout) = self.message_type.and_then(|known| layout(known, self.variant)) {
-            let at = self.type_at + 1 + layout.fixed.iter().map(|(_, size)| size).sum::<usize>();
+        if let Some(layout) = self.layout {
+            let at = self.pointers_at(layout);
             let pointers = Span::new(at, layout.variable.len() + usize::from(layout.optional)).of(bytes);
             fields.extend((!pointers.is_empty()).then(|| Field::bytes("Pointers", pointers, at)));
         }

@@ -9,12 +9,41 @@ pub(super) struct Layout {
     pub fixed: &'static [(P, usize)],
     pub variable: &'static [P],
     pub optional: bool,
+    pub fixed_len: u8,
+    pub mandatory: Sieve,
+}
+
+/// A set of parameters that may hold more than it was given, but never less.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sieve(u64);
+
+impl Sieve {
+    #[inline]
+    pub(super) const fn with(self, code: P) -> Sieve {
+        Sieve(self.0 | 1 << (code.0 % 64))
+    }
+
+    #[inline]
+    pub(super) fn may_hold(self, code: P) -> bool {
+        self.0 >> (code.0 % 64) & 1 != 0
+    }
 }
 
 /// `None` for a type whose format is unknown or national.
 #[inline]
-pub(super) fn layout(message: M, variant: Variant) -> Option<Layout> {
-    let ansi = variant == Variant::Ansi;
+pub(super) fn layout(message: M, variant: Variant) -> Option<&'static Layout> {
+    static LAYOUTS: [[Option<Layout>; 256]; 2] = {
+        let (mut layouts, mut code) = ([[None; _]; _], 0);
+        while code < 256 {
+            (layouts[0][code], layouts[1][code]) = (lay_out(M(code as u8), false), lay_out(M(code as u8), true));
+            code += 1;
+        }
+        layouts
+    };
+    LAYOUTS[usize::from(variant == Variant::Ansi)][usize::from(message.0)].as_ref()
+}
+
+const fn lay_out(message: M, ansi: bool) -> Option<Layout> {
     let (fixed, variable, optional): (&[(P, usize)], &[P], bool) = match message {
         M::IAM if ansi => (
             &[(P::NATURE_OF_CONNECTION, 1), (P::FORWARD_INDICATORS, 2), (P::CATEGORY, 1)],
@@ -51,5 +80,12 @@ pub(super) fn layout(message: M, variant: Variant) -> Option<Layout> {
         M::EXM if ansi => (&[], &[], true),
         _ => return None,
     };
-    Some(Layout { fixed, variable, optional })
+    let (mut fixed_len, mut mandatory, mut rest) = (0, Sieve(0), (fixed, variable));
+    while let [(code, size), others @ ..] = rest.0 {
+        (fixed_len, mandatory, rest.0) = (fixed_len + *size as u8, mandatory.with(*code), others);
+    }
+    while let [code, others @ ..] = rest.1 {
+        (mandatory, rest.1) = (mandatory.with(*code), others);
+    }
+    Some(Layout { fixed, variable, optional, fixed_len, mandatory })
 }

@@ -1,13 +1,11 @@
 //! Finds the parameters of an ISUP message, and the first fault in its format.
 
-use smallvec::SmallVec;
-
-use super::layout::{Layout, layout};
+use super::layout::{Layout, Sieve, layout};
 use super::{MessageType, ParameterCode};
 use crate::{Span, Variant};
 
-/// An ISUP message with every parameter that could be found.
-#[derive(Clone, Debug)]
+/// An ISUP message whose format has been followed. Its parameters are found when they are asked for.
+#[derive(Clone, Copy, Debug)]
 pub struct Isup<'a> {
     pub bytes: &'a [u8],
     pub variant: Variant,
@@ -18,17 +16,10 @@ pub struct Isup<'a> {
     pub fault: Option<Fault>,
     /// Where the message type octet is.
     pub(super) type_at: usize,
-    is_known: bool,
-    slots: SmallVec<[Slot; 10]>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Slot {
-    code: ParameterCode,
-    /// Octets before the content: none in the fixed part, the length, or the code and the length.
-    header: u8,
-    len: u8,
-    start: u32,
+    pub(super) layout: Option<&'static Layout>,
+    /// Where the optional part starts, or 0.
+    optional_at: u16,
+    present: Sieve,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +63,7 @@ impl Fault {
 
 impl<'a> Isup<'a> {
     /// Parses a message that starts with its CIC.
-    #[inline]
+    #[inline(always)]
     pub fn parse(bytes: &'a [u8], variant: Variant) -> Isup<'a> {
         Isup::parse_from(bytes, 2, Isup::cic_of(bytes, variant), variant)
     }
@@ -92,94 +83,61 @@ impl<'a> Isup<'a> {
         Isup::parse_from(bytes, 0, None, variant)
     }
 
-    #[inline]
+    #[inline(always)]
     fn parse_from(bytes: &'a [u8], type_at: usize, cic: Option<u16>, variant: Variant) -> Isup<'a> {
         let message_type = bytes.get(type_at).copied().map(MessageType);
         let layout = message_type.and_then(|known| layout(known, variant));
-        let (is_known, slots) = (layout.is_some(), SmallVec::new());
-        let mut isup = Isup { bytes, variant, cic, message_type, fault: None, type_at, is_known, slots };
+        let present = layout.map(|layout| layout.mandatory).unwrap_or_default();
+        let mut isup =
+            Isup { bytes, variant, cic, message_type, fault: None, type_at, layout, optional_at: 0, present };
         match layout {
-            Some(layout) => isup.find_parameters(layout),
-            None if message_type.is_none() => {
-                isup.fault = Some(Fault::TooShort { needed: type_at + 1, present: bytes.len() })
-            }
+            Some(layout) => isup.follow_pointers(layout),
+            None if message_type.is_none() => isup.note(Fault::TooShort { needed: type_at + 1, present: bytes.len() }),
             None => {}
         }
         isup
     }
 
-    fn find_parameters(&mut self, layout: Layout) {
-        let present = self.bytes.len();
-        let mut at = self.type_at + 1;
-        for &(code, size) in layout.fixed {
-            if at + size <= present {
-                self.push(code, 0, at, size as u8);
-            }
-            at += size;
-        }
-        let needed = at + layout.variable.len();
-        if present < needed {
-            return self.note(Fault::TooShort { needed, present });
+    #[inline]
+    pub(super) fn pointers_at(&self, layout: &Layout) -> usize {
+        self.type_at + 1 + usize::from(layout.fixed_len)
+    }
+
+    #[inline(always)]
+    fn follow_pointers(&mut self, layout: &Layout) {
+        let (bytes, first) = (self.bytes, self.pointers_at(layout));
+        let at = first + layout.variable.len();
+        if bytes.len() < at {
+            return self.note(Fault::TooShort { needed: at, present: bytes.len() });
         }
         // Each part has its own pointer, so a fault in one hides nothing of the others.
-        for &code in layout.variable {
-            if let Err(fault) = self.follow_mandatory(code, at) {
-                self.note(fault);
+        let mut has_pointer = layout.optional;
+        for (&code, pointer_at) in layout.variable.iter().zip(first..) {
+            match mandatory(bytes, code, pointer_at) {
+                // Some switches leave the pointer out when there is no optional part, and a parameter takes its place.
+                Ok(parameter) => has_pointer &= parameter.span.start as usize != at,
+                Err(fault) => self.note(fault),
             }
-            at += 1;
         }
-        // Some switches leave the pointer out when there is no optional part, so a parameter may stand in its place.
-        if layout.optional
-            && !self.slots.iter().any(|slot| slot.header == 1 && slot.start as usize == at + 1)
-            && let Err(fault) = self.follow_optional(at)
-        {
-            self.note(fault);
+        let Some(&pointer) = bytes.get(at).filter(|&&pointer| has_pointer && pointer != 0) else { return };
+        let mut end = at + usize::from(pointer);
+        if end >= bytes.len() {
+            return self.note(Fault::OptionalPointer { pointer, at });
+        }
+        self.optional_at = end as u16;
+        for parameter in self.optional_parameters() {
+            (self.present, end) = (self.present.with(parameter.code), end + 2 + parameter.content.len());
+        }
+        match bytes.get(end) {
+            Some(0) => {}
+            Some(&code) => self.note(Fault::OptionalLength { code: ParameterCode(code), at: end }),
+            None => self.note(Fault::Unclosed { at: end - 1 }),
         }
     }
 
-    #[cold]
+    #[inline(always)]
     fn note(&mut self, fault: Fault) {
         self.fault.get_or_insert(fault);
-    }
-
-    fn follow_mandatory(&mut self, code: ParameterCode, pointer_at: usize) -> Result<(), Fault> {
-        let pointer = self.bytes.get(pointer_at).copied().unwrap_or(0);
-        let at = pointer_at + usize::from(pointer);
-        let Some(&length) = self.bytes.get(at).filter(|_| pointer != 0) else {
-            return Err(Fault::MandatoryPointer { code, pointer, at: pointer_at });
-        };
-        let present = self.bytes.len() - at - 1;
-        if length == 0 || usize::from(length) > present {
-            return Err(Fault::MandatoryLength { code, length, present, at });
-        }
-        self.push(code, 1, at + 1, length);
-        Ok(())
-    }
-
-    fn follow_optional(&mut self, pointer_at: usize) -> Result<(), Fault> {
-        let Some(&pointer) = self.bytes.get(pointer_at).filter(|&&pointer| pointer != 0) else {
-            return Ok(());
-        };
-        let mut at = pointer_at + usize::from(pointer);
-        if at >= self.bytes.len() {
-            return Err(Fault::OptionalPointer { pointer, at: pointer_at });
-        }
-        loop {
-            match self.bytes.get(at..).unwrap_or_default() {
-                [] => return Err(Fault::Unclosed { at: at - 1 }),
-                [0, ..] => return Ok(()),
-                &[code, length, ref rest @ ..] if usize::from(length) <= rest.len() => {
-                    self.push(ParameterCode(code), 2, at + 2, length);
-                    at += 2 + usize::from(length);
-                }
-                &[code, ..] => return Err(Fault::OptionalLength { code: ParameterCode(code), at }),
-            }
-        }
-    }
-
-    #[inline]
-    fn push(&mut self, code: ParameterCode, header: u8, start: usize, len: u8) {
-        self.slots.push(Slot { code, header, len, start: start as u32 });
     }
 
     #[inline]
@@ -190,21 +148,16 @@ impl<'a> Isup<'a> {
     /// Whether we know how this type is laid out in this variant.
     #[inline]
     pub fn has_known_format(&self) -> bool {
-        self.is_known
+        self.layout.is_some()
     }
 
     /// How well the bytes suit the variant: see `transport::variant`.
     pub(crate) fn fit(&self) -> i32 {
-        let Some(layout) = self.message_type.and_then(|known| layout(known, self.variant)) else { return -1 };
-        let fixed: usize = layout.fixed.iter().map(|(_, size)| size).sum();
-        let pointers_end = self.type_at + 1 + fixed + layout.variable.len() + usize::from(layout.optional);
-        let variable: usize = self
-            .slots
-            .iter()
-            .filter(|slot| slot.header > 0)
-            .map(|slot| usize::from(slot.header) + usize::from(slot.len))
-            .sum();
-        let closing = usize::from(self.slots.last().is_some_and(|slot| slot.header == 2));
+        let Some(layout) = self.layout else { return -1 };
+        let pointers_end = self.pointers_at(layout) + layout.variable.len() + usize::from(layout.optional);
+        let variable: usize =
+            self.variable_parameters().chain(self.optional_parameters()).map(|each| each.span.len as usize).sum();
+        let closing = usize::from(self.optional_parameters().next().is_some());
         match self.fault {
             Some(_) => -2,
             None if pointers_end + variable + closing != self.bytes.len() => -1,
@@ -221,36 +174,85 @@ impl<'a> Isup<'a> {
         Span::new(self.type_at, 1)
     }
 
+    #[inline]
+    fn fixed_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        let (bytes, mut at) = (self.bytes, self.type_at + 1);
+        self.layout.map_or(&[][..], |layout| layout.fixed).iter().map_while(move |&(code, size)| {
+            at += size;
+            Some(Parameter { code, content: bytes.get(at - size..at)?, span: span(at - size, size), optional: false })
+        })
+    }
+
+    /// The mandatory parameters of variable length.
+    #[inline]
+    pub fn variable_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        let (codes, first) = self.layout.map_or((&[][..], 0), |layout| (layout.variable, self.pointers_at(layout)));
+        let (bytes, codes) = (self.bytes, if self.bytes.len() < first + codes.len() { &[] } else { codes });
+        codes.iter().zip(first..).filter_map(move |(&code, pointer_at)| mandatory(bytes, code, pointer_at).ok())
+    }
+
+    #[inline]
+    pub fn optional_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        let mut at = usize::from(self.optional_at);
+        let mut rest = self.bytes.get(at..).filter(|_| at != 0).unwrap_or_default();
+        std::iter::from_fn(move || {
+            let (&[code @ 1..=255, len], following) = rest.split_first_chunk()? else { return None };
+            let (content, following) = following.split_at_checked(len.into())?;
+            let span = span(at, 2 + content.len());
+            (rest, at) = (following, at + 2 + content.len());
+            Some(Parameter { code: ParameterCode(code), content, span, optional: true })
+        })
+    }
+
     /// Fixed, mandatory variable and optional parameters, in that order.
     #[inline]
-    pub fn parameters(&self) -> impl Iterator<Item = Parameter<'a>> + '_ {
-        self.slots.iter().map(|slot| self.parameter_in(slot))
+    pub fn parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        self.fixed_parameters().chain(self.variable_parameters()).chain(self.optional_parameters())
     }
 
     #[inline]
     pub fn parameter(&self, code: ParameterCode) -> Option<Parameter<'a>> {
-        self.slots.iter().find(|slot| slot.code == code).map(|slot| self.parameter_in(slot))
+        if self.present.may_hold(code) { self.find(code) } else { None }
+    }
+
+    fn find(&self, code: ParameterCode) -> Option<Parameter<'a>> {
+        let is_wanted = |parameter: &Parameter<'_>| parameter.code == code;
+        if self.layout?.mandatory.may_hold(code)
+            && let found @ Some(_) =
+                self.fixed_parameters().find(is_wanted).or_else(|| self.variable_parameters().find(is_wanted))
+        {
+            return found;
+        }
+        self.optional_parameters().find(is_wanted)
     }
 
     /// Every instance of a parameter that may be repeated.
     #[inline]
-    pub fn parameters_with(&self, code: ParameterCode) -> impl Iterator<Item = Parameter<'a>> + '_ {
-        self.slots.iter().filter(move |slot| slot.code == code).map(|slot| self.parameter_in(slot))
-    }
-
-    #[inline]
-    fn parameter_in(&self, slot: &Slot) -> Parameter<'a> {
-        let (start, header, len) = (slot.start as usize, usize::from(slot.header), usize::from(slot.len));
-        Parameter {
-            code: slot.code,
-            content: Span::new(start, len).of(self.bytes),
-            span: Span::new(start - header, len + header),
-            optional: header == 2,
-        }
+    pub fn parameters_with(&self, code: ParameterCode) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        self.parameters().filter(move |parameter| parameter.code == code)
     }
 
     #[inline]
     pub fn first_octet(&self, code: ParameterCode) -> Option<u8> {
         self.parameter(code)?.content.first().copied()
+    }
+}
+
+/// No frame is long enough for these to wrap.
+#[inline]
+fn span(start: usize, len: usize) -> Span {
+    Span { start: start as u32, len: len as u32 }
+}
+
+#[inline]
+fn mandatory(bytes: &[u8], code: ParameterCode, pointer_at: usize) -> Result<Parameter<'_>, Fault> {
+    let pointer = bytes.get(pointer_at).copied().unwrap_or(0);
+    let at = pointer_at + usize::from(pointer);
+    let Some((&length, rest)) = bytes.get(at..).filter(|_| pointer != 0).and_then(<[u8]>::split_first) else {
+        return Err(Fault::MandatoryPointer { code, pointer, at: pointer_at });
+    };
+    match rest.get(..length.into()) {
+        Some(content @ [_, ..]) => Ok(Parameter { code, content, span: span(at, 1 + content.len()), optional: false }),
+        _ => Err(Fault::MandatoryLength { code, length, present: rest.len(), at }),
     }
 }

@@ -69,7 +69,7 @@ impl<'a> GlobalTitle<'a> {
 }
 
 impl<'a> Address<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(message: &'a [u8], span: Span, variant: Variant) -> Address<'a> {
         let bytes = span.of(message);
         let indicator = bytes.first().copied().unwrap_or(0);

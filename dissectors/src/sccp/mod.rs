@@ -56,7 +56,7 @@ struct Layout {
 }
 
 #[rustfmt::skip]
-#[inline]
+#[inline(always)]
 fn layout(kind: u8) -> Option<Layout> {
     use Fixed::{Class, DestinationReference as Dlr, HopCounter, Other, ReturnCause, SourceReference as Slr};
     use Variable::*;
@@ -158,8 +158,14 @@ impl<'a> Sccp<'a> {
 
     #[inline]
     fn find_parts(&mut self) -> Result<(), Fault> {
-        let (bytes, layout) = (self.bytes, layout(self.kind).ok_or(Fault::UnknownType)?);
-        let width = if matches!(self.kind, LUDT | LUDTS) { 2 } else { 1 };
+        // Nearly every message is a UDT, and gets a copy of this code with its layout worked in.
+        if self.kind == UDT { self.find_parts_of(UDT) } else { self.find_parts_of(self.kind) }
+    }
+
+    #[inline(always)]
+    fn find_parts_of(&mut self, kind: u8) -> Result<(), Fault> {
+        let (bytes, layout) = (self.bytes, layout(kind).ok_or(Fault::UnknownType)?);
+        let width = if matches!(kind, LUDT | LUDTS) { 2 } else { 1 };
         let number = |at: usize, width: usize| bytes.get(at..at + width).map(|octets| little_endian(octets) as usize);
         let mut at = 1 + layout.fixed.iter().map(|fixed| fixed.len()).sum::<usize>();
         if at > bytes.len() {
@@ -205,23 +211,21 @@ impl<'a> Sccp<'a> {
         matches!(self.kind, UDTS | XUDTS | LUDTS)
     }
 
-    #[inline]
+    #[inline(always)]
     fn address(&self, span: Span) -> Option<Address<'a>> {
-        (span.len > 0).then(|| {
-            if self.is_sua {
-                sua::address(self.bytes, span, self.variant)
-            } else {
-                Address::parse(self.bytes, span, self.variant)
-            }
-        })
+        match span.len {
+            0 => None,
+            _ if self.is_sua => Some(sua::address(self.bytes, span, self.variant)),
+            _ => Some(Address::parse(self.bytes, span, self.variant)),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn called(&self) -> Option<Address<'a>> {
         self.address(self.called)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn calling(&self) -> Option<Address<'a>> {
         self.address(self.calling)
     }

@@ -23,6 +23,17 @@ pub(crate) struct Segments {
 impl Segments {
     #[inline]
     pub(crate) fn pass(&mut self, envelope: &Envelope, carrier: &[u8], sink: &mut dyn Sink) {
+        let may_be_segment =
+            envelope.content == Content::Sccp && matches!(envelope.payload.of(carrier).first(), Some(&(XUDT | LUDT)));
+        if may_be_segment || !self.partial.is_empty() {
+            self.reassemble(envelope, carrier, may_be_segment, sink);
+        } else {
+            sink.message(envelope, carrier);
+        }
+    }
+
+    #[inline(never)]
+    fn reassemble(&mut self, envelope: &Envelope, carrier: &[u8], may_be_segment: bool, sink: &mut dyn Sink) {
         while let Some(Abandoned { began, crowded, .. }) = self.partial.abandon(envelope.time) {
             if crowded && !std::mem::replace(&mut self.reported_crowd, true) {
                 sink.notice(Notice { frame: envelope.frame, text: crowded_notice("SCCP messages") });
@@ -30,7 +41,6 @@ impl Segments {
             self.lose(began, envelope, sink);
         }
         let payload = envelope.payload.of(carrier);
-        let may_be_segment = envelope.content == Content::Sccp && matches!(payload.first(), Some(&(XUDT | LUDT)));
         match (may_be_segment && envelope.duplicate.is_none()).then(|| self.add(envelope, payload, sink)).flatten() {
             None => sink.message(envelope, carrier),
             Some(data) => {

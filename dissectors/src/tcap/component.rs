@@ -64,7 +64,7 @@ pub struct Component<'a> {
 }
 
 impl<'a> Component<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn parse(element: Element<'a>) -> Component<'a> {
         let kind = match element.first {
             0xE9 | 0xED | 0xA1 => ComponentKind::Invoke,
@@ -87,13 +87,13 @@ impl<'a> Component<'a> {
         };
         match element.first {
             0xE9..=0xEE => component.read_ansi(),
-            _ if kind != ComponentKind::Unknown => component.read_itu(),
+            _ if kind != ComponentKind::Unknown => component = component.read_itu(),
             _ => {}
         }
         component
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_ansi(&mut self) {
         for part in self.element.children() {
             let number = || part.unsigned().and_then(|code| u16::try_from(code).ok());
@@ -121,9 +121,9 @@ impl<'a> Component<'a> {
         }
     }
 
-    fn read_itu(&mut self) {
+    fn read_itu(mut self) -> Component<'a> {
         let mut parts = self.element.children();
-        let Some(id) = parts.next() else { return };
+        let Some(id) = parts.next() else { return self };
         self.id_span = id.span;
         *if self.kind == ComponentKind::Invoke { &mut self.invoke_id } else { &mut self.correlation_id } =
             id.content.last().copied();
@@ -150,5 +150,6 @@ impl<'a> Component<'a> {
                 None => _ = self.parameter.get_or_insert(part),
             }
         }
+        self
     }
 }

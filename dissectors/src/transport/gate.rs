@@ -1,5 +1,6 @@
 //! The last step before the sink: holds messages back until their link's variant is known, then labels them.
 
+use std::hash::{Hash, Hasher};
 use std::net::SocketAddrV4;
 
 use foldhash::{HashMap, HashSet};
@@ -30,10 +31,20 @@ pub(super) struct Unit {
 }
 
 /// What a variant is decided for. One M3UA association may serve networks of several.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Subject {
     Link(LinkId),
     Pair(u32, u32),
+}
+
+impl Hash for Subject {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(match *self {
+            Subject::Link(link) => link.0.into(),
+            Subject::Pair(low, high) => u64::from(low) << 32 | u64::from(high),
+        });
+    }
 }
 
 enum Held {
@@ -56,7 +67,7 @@ pub(super) struct Gate {
 
 impl Gate {
     #[inline]
-    pub(super) fn unit(&mut self, unit: Unit, carrier: &[u8], links: &mut Links, sink: &mut dyn Sink) {
+    pub(super) fn unit(&mut self, unit: &mut Unit, carrier: &[u8], links: &mut Links, sink: &mut dyn Sink) {
         let (link, payload) = (unit.envelope.link, unit.envelope.payload.of(carrier));
         let label = match unit.raw {
             Raw::UserPart(label) => Some(label),
@@ -74,14 +85,15 @@ impl Gate {
             return self.pass(unit, decided.map(|variant| (variant, Certainty::Detected)), carrier, links, sink);
         }
         if let Some(subject) = subject {
-            self.weigh(subject, unit, label, payload);
+            self.weigh(subject, *unit, label, payload);
         }
-        self.held.push(Held::Unit(unit, subject, carrier.to_vec()));
+        self.held.push(Held::Unit(*unit, subject, carrier.to_vec()));
         if self.awaited.is_empty() || self.held.len() >= limits::HELD {
             self.release(links, sink);
         }
     }
 
+    #[cold]
     fn weigh(&mut self, subject: Subject, unit: Unit, label: Option<Label>, payload: &[u8]) {
         if self.evidence.len() >= limits::PAIRS + limits::LINKS && !self.evidence.contains_key(&subject) {
             return;
@@ -110,9 +122,9 @@ impl Gate {
         self.awaited.clear();
         for held in std::mem::take(&mut self.held) {
             match held {
-                Held::Unit(unit, subject, carrier) => {
+                Held::Unit(mut unit, subject, carrier) => {
                     let choice = subject.and_then(|subject| self.choose(subject, &unit, sink));
-                    self.pass(unit, choice, &carrier, links, sink);
+                    self.pass(&mut unit, choice, &carrier, links, sink);
                 }
                 Held::Frame(number, time) => sink.frame_seen(number, time),
                 Held::Notice(notice) => sink.notice(notice),
@@ -139,6 +151,7 @@ impl Gate {
     }
 
     /// Merged files can put several variants on what looks like one link.
+    #[inline(never)]
     fn variant_of_msu(&mut self, msu: &[u8], usual: Variant) -> Variant {
         let key = |variant| {
             mtp3::label(msu, variant).map(|label| (variant, label.opc.min(label.dpc), label.opc.max(label.dpc)))
@@ -156,20 +169,20 @@ impl Gate {
         best
     }
 
-    #[inline]
+    #[inline(always)]
     fn pass(
         &mut self,
-        unit: Unit,
+        unit: &mut Unit,
         choice: Option<(Variant, Certainty)>,
         carrier: &[u8],
         links: &mut Links,
         sink: &mut dyn Sink,
     ) {
-        let Unit { mut envelope, raw } = unit;
+        let Unit { envelope, raw } = unit;
         let (link, payload) = (links.get_mut(envelope.link), envelope.payload.of(carrier));
         let choice = link.forced.map(|variant| (variant, Certainty::Overridden)).or(choice);
         let mut variant = choice.or(link.variants.first().copied()).map_or(Variant::Itu, |choice| choice.0);
-        let (label, content) = match raw {
+        let (label, content) = match *raw {
             Raw::UserPart(label) => {
                 variant = choice.map_or_else(|| Evidence::from_point_codes(&label).best(), |choice| choice.0);
                 (Some(label), mtp3::content(label.service))
@@ -191,12 +204,12 @@ impl Gate {
             Raw::Psn(reading, ..) => (None, Content::Psn(reading)),
         };
         envelope.content = content;
-        envelope.route = match raw {
+        envelope.route = match *raw {
             Raw::Psn(_, from, to) => Route::Hosts(from, to),
             _ => label.map_or(Route::Unlabelled(variant), |label| Route::Labelled(Label { variant, ..label })),
         };
         if envelope.duplicate.is_none() {
-            envelope.duplicate = self.sightings.check(&envelope, envelope.payload.of(carrier));
+            envelope.duplicate = self.sightings.check(envelope, envelope.payload.of(carrier));
         }
 
         link.messages += 1;
@@ -207,7 +220,7 @@ impl Gate {
                 None => link.variants.push((variant, certainty)),
             }
         }
-        self.segments.pass(&envelope, carrier, sink);
+        self.segments.pass(envelope, carrier, sink);
     }
 
     #[inline]

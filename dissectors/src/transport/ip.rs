@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use etherparse::defrag::IpDefragBuf;
-use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
+use etherparse::{IpFragOffset, IpNumber, Ipv4HeaderSlice, Ipv6ExtensionSlice, LaxIpSlice};
 
 use super::link_layer::CUT_SHORT;
 use super::{Abandoned, Decoder, Reassemblies, Skipped, Walk, crowded_notice};
@@ -16,16 +16,27 @@ pub(super) const UDP: u8 = 17;
 
 /// An address in whole words, which are far quicker to copy and compare than the 17 bytes of an `IpAddr`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Host(u128);
+pub(super) struct Host(u64, u64);
 
 impl Host {
     #[inline]
     fn v4(address: Ipv4Addr) -> Host {
-        Host(address.to_ipv6_mapped().to_bits())
+        Host::v6(address.to_ipv6_mapped())
+    }
+
+    #[inline]
+    fn v6(address: Ipv6Addr) -> Host {
+        Host((address.to_bits() >> 64) as u64, address.to_bits() as u64)
+    }
+
+    /// The part in which neighbours differ.
+    #[inline]
+    pub(super) fn ending(self) -> u16 {
+        self.1 as u16
     }
 
     pub(super) fn ip(self) -> IpAddr {
-        Ipv6Addr::from_bits(self.0).to_canonical()
+        Ipv6Addr::from_bits(u128::from(self.0) << 64 | u128::from(self.1)).to_canonical()
     }
 }
 
@@ -49,6 +60,25 @@ pub(super) struct Fragment {
 impl Packet {
     #[inline(always)]
     pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Packet> {
+        let header = Ipv4HeaderSlice::from_slice(bytes.get(at..)?).ok();
+        let is_plain = |header: &Ipv4HeaderSlice<'_>| {
+            matches!(header.protocol().0, SCTP | UDP)
+                && !header.is_fragmenting_payload()
+                && usize::from(header.total_len()) >= header.slice().len()
+        };
+        let Some(header) = header.filter(is_plain) else { return Packet::parse_any(bytes, at) };
+        Some(Packet {
+            source: Host::v4(header.source_addr()),
+            destination: Host::v4(header.destination_addr()),
+            protocol: header.protocol().0,
+            payload: (at + header.slice().len()..at + usize::from(header.total_len())).into(),
+            fragment: None,
+        })
+    }
+
+    /// Several times slower than the usual IPv4 packet needs.
+    #[inline(never)]
+    fn parse_any(bytes: &[u8], at: usize) -> Option<Packet> {
         let (ip, _) = LaxIpSlice::from_slice(bytes.get(at..)?).ok()?;
         let payload = ip.payload();
         let ([source, destination], declared, fragment) = match &ip {
@@ -71,7 +101,7 @@ impl Packet {
                     }),
                     _ => None,
                 });
-                let hosts = [v6.header().source_addr(), v6.header().destination_addr()].map(|ip| Host(ip.to_bits()));
+                let hosts = [v6.header().source_addr(), v6.header().destination_addr()].map(Host::v6);
                 (hosts, usize::from(be16(bytes, at + 4)?) + 40, fragment)
             }
         };
@@ -94,6 +124,17 @@ impl Decoder {
     pub(super) fn ip(&mut self, walk: Walk<'_>, at: usize, sink: &mut dyn Sink) -> Result<(), Skipped> {
         let cut = walk.bytes.len() < walk.frame.original_len as usize;
         let packet = Packet::parse(walk.bytes, at).ok_or(if cut { CUT_SHORT } else { "malformed IP" })?;
+        if !self.fragments.is_empty() {
+            self.abandon_fragments(walk, sink);
+        }
+        match (packet.protocol, packet.fragment) {
+            (SCTP | UDP, Some(fragment)) => self.fragment(walk, &packet, fragment, sink),
+            _ => self.ip_payload(walk, &packet, sink),
+        }
+    }
+
+    #[cold]
+    fn abandon_fragments(&mut self, walk: Walk<'_>, sink: &mut dyn Sink) {
         while let Some(Abandoned { key, began, value: buffer, crowded }) = self.fragments.abandon(walk.frame.time) {
             if key.3 == SCTP || self.is_signalling_udp(key.0, key.1, buffer.data()) {
                 if crowded {
@@ -106,13 +147,9 @@ impl Decoder {
                 self.gate.loss(Loss { link: None, from: began, to: began }, sink);
             }
         }
-        match (packet.protocol, packet.fragment) {
-            (SCTP | UDP, Some(fragment)) => self.fragment(walk, &packet, fragment, sink),
-            _ => self.ip_payload(walk, &packet, sink),
-        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn ip_payload(&mut self, walk: Walk<'_>, packet: &Packet, sink: &mut dyn Sink) -> Result<(), Skipped> {
         match packet.protocol {
             SCTP => self.sctp(walk, packet, sink),

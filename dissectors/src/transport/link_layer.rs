@@ -35,7 +35,7 @@ pub(super) fn ether_type_place(link_type: u16) -> Option<(usize, usize)> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn next(link_type: u16, bytes: &[u8]) -> Next {
     if let Some((mut type_at, mut at)) = ether_type_place(link_type) {
         loop {

@@ -49,6 +49,24 @@ pub(super) enum LinkKey {
     Channel(u32, Option<u16>, Option<Direction>),
 }
 
+const SEATS: usize = 64;
+
+impl LinkKey {
+    #[inline]
+    fn seat(&self) -> usize {
+        let parts = match *self {
+            LinkKey::Sctp(ends) | LinkKey::Udp(ends) => {
+                [ends.source.ending(), ends.destination.ending(), ends.ports.0, ends.ports.1]
+            }
+            LinkKey::Channel(interface, number, direction) => {
+                [interface as u16, number.unwrap_or(0), direction.map_or(0, |direction| direction as u16), 0]
+            }
+        };
+        let word = parts.into_iter().fold(0, |word, part| word << 16 | u64::from(part));
+        (word.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - SEATS.ilog2())) as usize
+    }
+}
+
 /// What the layers remember of a link.
 #[derive(Debug, Default)]
 pub(super) struct LinkState {
@@ -66,13 +84,22 @@ pub(super) struct Links {
     links: Vec<Link>,
     states: Vec<LinkState>,
     by_key: HashMap<LinkKey, LinkId>,
+    /// The links lately asked for, each at its `LinkKey::seat`. Most frames find theirs here without a full hash.
+    lately: [Option<(LinkKey, LinkId)>; SEATS],
     /// Room left for payload hashes.
     pub memory: usize,
 }
 
 impl Links {
     pub(super) fn new(options: DecoderOptions) -> Links {
-        Links { options, links: Vec::new(), states: Vec::new(), by_key: HashMap::default(), memory: limits::REMEMBERED }
+        Links {
+            options,
+            links: Vec::new(),
+            states: Vec::new(),
+            by_key: HashMap::default(),
+            lately: [None; _],
+            memory: limits::REMEMBERED,
+        }
     }
 
     pub(super) fn all(&self) -> &[Link] {
@@ -84,9 +111,19 @@ impl Links {
         self.by_key.get(key).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find_or_add(&mut self, key: LinkKey, link_type: u16) -> Option<LinkId> {
-        self.find(&key).or_else(|| self.add(key, link_type))
+        match &self.lately[key.seat()] {
+            Some((known, link)) if *known == key => Some(*link),
+            _ => self.take_seat(key, link_type),
+        }
+    }
+
+    #[inline(never)]
+    fn take_seat(&mut self, key: LinkKey, link_type: u16) -> Option<LinkId> {
+        let link = self.find(&key).or_else(|| self.add(key, link_type))?;
+        self.lately[key.seat()] = Some((key, link));
+        Some(link)
     }
 
     #[cold]

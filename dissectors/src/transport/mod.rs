@@ -104,16 +104,20 @@ impl Decoder {
             Next::Other(what) => Err(what),
         };
         if self.messages == before {
-            let what = outcome.err().unwrap_or("signalling transport with no message");
-            match self.skipped.iter_mut().find(|entry| entry.0 == what) {
-                Some(entry) => entry.1 += 1,
-                None => self.skipped.push((what, 1)),
-            }
-            if what == link_layer::CUT_SHORT {
-                self.cut_short(frame, None, sink);
-            }
+            self.skip(frame, outcome.err().unwrap_or("signalling transport with no message"), sink);
         }
         self.gate.frame_seen(frame.number, frame.time, &mut self.links, sink);
+    }
+
+    #[inline(never)]
+    fn skip(&mut self, frame: &Frame<'_>, what: Skipped, sink: &mut dyn Sink) {
+        match self.skipped.iter_mut().find(|entry| entry.0 == what) {
+            Some(entry) => entry.1 += 1,
+            None => self.skipped.push((what, 1)),
+        }
+        if what == link_layer::CUT_SHORT {
+            self.cut_short(frame, None, sink);
+        }
     }
 
     /// Passes on a remark of the container in its place among the messages.
@@ -144,6 +148,7 @@ impl Decoder {
         Summary { frames: self.frames, messages: self.messages, links: self.links().to_vec(), skipped }
     }
 
+    #[inline(never)]
     fn bare(&mut self, walk: Walk<'_>, raw: Raw, stack: &'static str, sink: &mut dyn Sink) -> Result<(), Skipped> {
         let link = self.link(LinkKey::Channel(walk.frame.interface, None, walk.frame.direction), walk.frame, sink)?;
         self.links.get_mut(link).stack = stack;
@@ -152,7 +157,7 @@ impl Decoder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn link(&mut self, key: LinkKey, frame: &Frame<'_>, sink: &mut dyn Sink) -> Result<LinkId, Skipped> {
         self.links.find_or_add(key, frame.link_type).ok_or_else(|| {
             self.say("links", 1, frame, sink, || {
@@ -164,7 +169,7 @@ impl Decoder {
     }
 
     /// `payload` is as long as its headers say, which may be more than was captured.
-    #[inline]
+    #[inline(always)]
     fn deliver(
         &mut self,
         walk: Walk<'_>,
@@ -193,7 +198,7 @@ impl Decoder {
             cut_short,
         };
         self.messages += 1;
-        self.gate.unit(Unit { envelope, raw }, walk.bytes, &mut self.links, sink);
+        self.gate.unit(&mut Unit { envelope, raw }, walk.bytes, &mut self.links, sink);
     }
 
     #[cold]

@@ -38,6 +38,11 @@ impl<K: PartialEq, V> Reassemblies<K, V> {
         let (key, began, value) = self.open.pop_front_if(|entry| crowded || entry.1 + PATIENCE < now)?;
         Some(Abandoned { key, began, value, crowded })
     }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.open.is_empty()
+    }
 }
 
 pub(crate) struct Abandoned<K, V> {

@@ -76,6 +76,7 @@ impl Decoder {
         outcome
     }
 
+    #[inline(never)]
     fn sack(&mut self, walk: Walk<'_>, ends: Endpoints, chunk: Span, sink: &mut dyn Sink) {
         if let Some(acknowledged) = be32(chunk.of(walk.bytes), 4)
             && let Some(link) = self.links.find(&LinkKey::Sctp(ends.reversed()))
@@ -89,7 +90,7 @@ impl Decoder {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn data(
         &mut self,
         walk: Walk<'_>,
@@ -114,7 +115,10 @@ impl Decoder {
             self.links.find(&LinkKey::Sctp(ends)).ok_or(FOREIGN)?
         };
 
-        let index = self.association(link, ends, tag, tsn, walk, sink);
+        let index = match self.links.state(link).0.association {
+            Some((known, index)) if known == tag => index,
+            _ => self.associate(link, ends, tag, tsn, walk, sink),
+        };
         let association = &mut self.chunks.associations[index];
         let arrival = association.sequence.arrive(tsn, data, walk.frame.time, &mut self.links.memory);
         if matches!(arrival, Arrival::AfterGap { .. } | Arrival::Late) {
@@ -145,8 +149,9 @@ impl Decoder {
         "malformed SIGTRAN"
     }
 
-    #[inline]
-    fn association(
+    /// For a link's first chunk with this tag.
+    #[cold]
+    fn associate(
         &mut self,
         link: LinkId,
         ends: Endpoints,
@@ -156,9 +161,6 @@ impl Decoder {
         sink: &mut dyn Sink,
     ) -> usize {
         let known = self.links.state(link).0.association;
-        if let Some((_, index)) = known.filter(|known| known.0 == tag) {
-            return index;
-        }
         let (chunks, links) = (&mut self.chunks, self.links.all());
         let index = if let Some((_, index)) = known {
             // The association has restarted, and what was in flight is gone.
@@ -248,7 +250,7 @@ impl Decoder {
         self.sigtran(walk, link, message, Span::new(0, bytes.len()), None, sink)
     }
 
-    #[inline]
+    #[inline(always)]
     fn sigtran(
         &mut self,
         walk: Walk<'_>,

@@ -64,7 +64,7 @@ impl Sequence {
         self.ahead(number).is_some_and(|ahead| ahead.min(self.mask - ahead) < 4_096)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn arrive(&mut self, number: u32, payload: &[u8], time: Time, memory: &mut usize) -> Arrival {
         let entry = (number, hash(payload) as u32 | 1);
         let slot = number as usize & (self.seen.len() - 1);

@@ -1,9 +1,7 @@
 //! The same message on two hops, as a tap on both sides of an STP sees it.
 
-use std::collections::hash_map::Entry;
+use std::collections::VecDeque;
 use std::time::Duration;
-
-use foldhash::HashMap;
 
 use super::sequence::hash;
 use crate::{Content, Duplicate, Envelope, LinkId, Time, limits, sccp};
@@ -13,18 +11,78 @@ const ECHO: Duration = Duration::from_micros(200);
 
 #[derive(Clone, Copy, Debug)]
 struct Sighting {
+    /// A hash of the message.
+    key: u64,
     time: Time,
     link: LinkId,
     opc: u32,
     dpc: u32,
 }
 
-/// Two generations, so that old messages are forgotten without a search.
+impl Sighting {
+    #[inline]
+    fn is_within(&self, span: Duration, of: Time) -> bool {
+        self.time <= of + span && of <= self.time + span
+    }
+}
+
+/// The latest sightings in their order, each chained to the last one before it whose key has the same head. Unlike a
+/// map, it is written from end to end and forgets without a search.
+#[derive(Debug, Default)]
+struct Recent {
+    /// Each with the number of the next in its chain. They are numbered as they come, and the numbers wrap.
+    log: VecDeque<(Sighting, u32)>,
+    first: u32,
+    heads: Vec<u32>,
+}
+
+impl Recent {
+    /// Only keys that were made to collide give a longer chain.
+    const LONGEST_CHAIN: usize = 32;
+
+    #[inline]
+    fn head(&self, key: u64) -> usize {
+        (key ^ key >> 32) as usize & self.heads.len().wrapping_sub(1)
+    }
+
+    #[inline]
+    fn latest(&self, key: u64) -> Option<&Sighting> {
+        let numbered = |number: u32| self.log.get(number.wrapping_sub(self.first) as usize);
+        let chain = std::iter::successors(numbered(*self.heads.get(self.head(key))?), |entry| numbered(entry.1));
+        chain.take(Recent::LONGEST_CHAIN).map(|entry| &entry.0).find(|sighting| sighting.key == key)
+    }
+
+    #[inline]
+    fn add(&mut self, sighting: Sighting) {
+        // Frames may be a little out of order, and one wild timestamp must not clear the log.
+        for _ in 0..2 {
+            let is_full = self.log.len() >= limits::SIGHTINGS;
+            let gone =
+                self.log.pop_front_if(|oldest| is_full || !oldest.0.is_within(WINDOW + WINDOW / 2, sighting.time));
+            self.first = self.first.wrapping_add(gone.is_some().into());
+        }
+        if self.heads.len() <= 4 * self.log.len() {
+            self.spread();
+        }
+        self.append(sighting);
+    }
+
+    #[inline]
+    fn append(&mut self, sighting: Sighting) {
+        let (head, number) = (self.head(sighting.key), self.first.wrapping_add(self.log.len() as u32));
+        self.log.push_back((sighting, std::mem::replace(&mut self.heads[head], number)));
+    }
+
+    #[cold]
+    fn spread(&mut self) {
+        self.heads = vec![self.first.wrapping_sub(1); (2 * self.heads.len()).max(64)];
+        std::mem::take(&mut self.log).into_iter().for_each(|(sighting, _)| self.append(sighting));
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Sightings {
-    young: HashMap<u64, Sighting>,
-    old: HashMap<u64, Sighting>,
-    born: Time,
+    recent: Recent,
     last_datagram: Option<((LinkId, u64), Time)>,
 }
 
@@ -33,11 +91,6 @@ impl Sightings {
     pub(super) fn check(&mut self, envelope: &Envelope, payload: &[u8]) -> Option<Duplicate> {
         let time = envelope.time;
         let Some(label) = envelope.label() else { return self.check_datagram(envelope, payload) };
-        if time > self.born + WINDOW || time + WINDOW < self.born || self.young.len() >= limits::SIGHTINGS {
-            std::mem::swap(&mut self.young, &mut self.old);
-            self.young.clear();
-            self.born = time;
-        }
         // Title translation rewrites the label and the called address, and leaves the rest.
         let translatable = (envelope.content == Content::Sccp).then(|| sccp::fingerprint(payload)).flatten();
         let key = match translatable {
@@ -46,29 +99,20 @@ impl Sightings {
                 hash(payload) ^ (u64::from(label.opc) << 32 | u64::from(label.dpc)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
             }
         };
-        let this = Sighting { time, link: envelope.link, opc: label.opc, dpc: label.dpc };
-        let slot = match self.young.entry(key) {
-            Entry::Occupied(slot) => slot.into_mut(),
-            Entry::Vacant(slot) => match self.old.get(&key) {
-                Some(&first) => slot.insert(first),
-                None => {
-                    slot.insert(this);
-                    return None;
-                }
-            },
+        let this = Sighting { key, time, link: envelope.link, opc: label.opc, dpc: label.dpc };
+        let is_repeated = |first: &Sighting| {
+            let relayed = translatable.is_some_and(|print| {
+                this.dpc != first.opc
+                    && this.dpc != first.dpc
+                    && (this.opc == first.dpc || this.opc == first.opc && print.opens_transaction)
+            });
+            first.is_within(WINDOW, time)
+                && ((first.opc, first.dpc) == (this.opc, this.dpc) && first.link != this.link || relayed)
         };
-        let (first, same_label) = (*slot, (slot.opc, slot.dpc) == (this.opc, this.dpc));
-        let relayed = translatable.is_some_and(|print| {
-            this.dpc != first.opc
-                && this.dpc != first.dpc
-                && (this.opc == first.dpc || this.opc == first.opc && print.opens_transaction)
-        });
-        if time.since(first.time).max(first.time.since(time)) <= WINDOW
-            && (same_label && first.link != this.link || relayed)
-        {
+        if self.recent.latest(key).is_some_and(is_repeated) {
             return Some(Duplicate::SecondSighting);
         }
-        *slot = this;
+        self.recent.add(this);
         None
     }
 
