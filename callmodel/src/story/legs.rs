@@ -4,7 +4,7 @@ use trunkscope_dissectors::ain::{Op, Remote, Role};
 use trunkscope_dissectors::isup::{Isup, MessageType as M, ParameterCode};
 use trunkscope_dissectors::{Envelope, PointCode};
 
-use super::{Package, Story};
+use super::{CROSSING, Package, Story};
 use crate::Leg;
 use crate::audit::{Mark, Spot};
 
@@ -45,6 +45,11 @@ impl<'a> Signal<'a> {
     pub(crate) fn is_answer(&self) -> bool {
         matches!(self.kind, M::ANM | M::CON)
     }
+
+    pub(crate) fn says_free(&self) -> bool {
+        let status = self.isup.first_octet(ParameterCode::BACKWARD_INDICATORS).map(|octet| octet >> 2 & 3);
+        self.kind == M::ACM && status == Some(1)
+    }
 }
 
 impl<'a> Story<'a> {
@@ -64,6 +69,19 @@ impl<'a> Story<'a> {
 
     pub(crate) fn leg(&self, signal: &Signal<'_>) -> &'a Leg {
         &self.legs[signal.leg]
+    }
+
+    /// Whether it shows the called party to be alerted. With a cause on the leg, the far end is playing a treatment.
+    pub(crate) fn is_ringing(&self, acm: &Signal<'_>) -> bool {
+        let is_treatment = |signal: &Signal<'_>| {
+            signal.sender == acm.sender && matches!(signal.kind, M::ACM | M::CPG) && signal.isup.cause().is_some()
+        };
+        acm.says_free() && !self.on_leg(acm.leg).any(is_treatment)
+    }
+
+    /// Whether the answer came so soon after the ACM that the switch may have gone straight to it.
+    pub(crate) fn is_answered_at_once(&self, acm: &Signal<'_>) -> bool {
+        self.leg(acm).answered.is_some_and(|at| at <= acm.mark.time + CROSSING)
     }
 
     /// The latest package before an outgoing IAM that bears on where it goes.

@@ -106,3 +106,17 @@ fn the_called_line_may_answer_during_a_prompt() {
     };
     assert!(cleared(10).is_empty() && cleared(6).contains(&"IN-7.4.3.45-5"), "{:?}", [10, 6].map(cleared));
 }
+
+#[test]
+fn a_party_that_answers_at_once_or_a_far_end_that_plays_a_treatment_need_not_count_as_ringing() {
+    let after =
+        |armed: &str, rest: &str| broken(BOOK.case(&format!("$ASK; <C $ROUTE, $ARM {armed}; $OUT; {rest}; +30")));
+    let treatments = ["b<acm 12=0x8081; a<acm 12=0x8081", "$RINGS; +1; b<cpg 3 12=0x8081; a<cpg 3 12=0x8081"];
+    for (armed, rule) in [("notices=bits:2", "IN-7.4.3.35-1"), ("requests=bits:1 ring=10", "IN-7.4.3.32-2")] {
+        assert_eq!(treatments.map(|treatment| after(armed, treatment)), [[""; 0]; 2]);
+        assert_eq!(after(armed, "$RINGS; +1; b<cpg 3; a<cpg 3"), [rule]);
+    }
+    let answered =
+        |pause: &str| after("notices=bits:2.3", &format!("$RINGS; {pause}; $ANSWERS; >C O_Answer $K notify=1"));
+    assert_eq!((answered("+0.1"), answered("+1")), (vec![], vec!["IN-7.4.3.35-1"]));
+}

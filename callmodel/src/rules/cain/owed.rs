@@ -104,19 +104,9 @@ impl<'s, 'a> Watch<'s, 'a> {
     }
 
     fn alerting(self, j: &mut Judge<'_>) {
-        let is_alerting = |signal: &&Signal<'_>| {
-            signal.kind == M::ACM
-                && signal.isup.first_octet(P::BACKWARD_INDICATORS).is_some_and(|octet| octet & 0x0C == 0x04)
-        };
-        let Some(acm) = self.heard().find(is_alerting) else { return };
-        // With a cause, the far end is playing a treatment.
-        let is_treatment =
-            |signal: &Signal<'_>| matches!(signal.kind, M::ACM | M::CPG) && signal.isup.cause().is_some();
-        if self.heard().any(|signal| signal.leg == acm.leg && is_treatment(signal)) {
-            return;
-        }
-        let soon = acm.mark.time + CROSSING;
-        let rang = self.lasts(acm, soon) && self.story.leg(acm).answered.is_none_or(|at| at > soon);
+        let acm = self.heard().find(|signal| signal.says_free());
+        let Some(acm) = acm.filter(|acm| self.story.is_ringing(acm)) else { return };
+        let rang = self.lasts(acm, acm.mark.time + CROSSING) && !self.story.is_answered_at_once(acm);
         if self.list.after.notifications.has(SEIZED) && rang {
             expect!(
                 j,

@@ -136,10 +136,6 @@ impl Signal<'_> {
         self.mark.time
     }
 
-    pub(super) fn says_free(&self) -> bool {
-        self.kind == M::ACM && self.isup.first_octet(P::BACKWARD_INDICATORS).is_some_and(|octet| octet >> 2 & 3 == 1)
-    }
-
     pub(super) fn cause(&self) -> Option<u8> {
         self.isup.cause().map(|cause| cause.value)
     }

@@ -20,8 +20,12 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
     for signal in story.heard_from_called() {
         let leg = story.leg(signal);
         match signal.kind {
-            M::ACM if signal.says_free() => {
-                owed.require(j, signal, signal.time(), 2, Op::OTermSeized, IN_7_4_3_35_1);
+            M::ACM if story.is_ringing(signal) => {
+                let is_reported =
+                    story.between(signal.time(), signal.time() + REACTION).any(|it| it.op == Op::OTermSeized);
+                if is_reported || !story.is_answered_at_once(signal) {
+                    owed.require(j, signal, signal.time(), 2, Op::OTermSeized, IN_7_4_3_35_1);
+                }
                 owed.check_no_answer(j, signal);
             }
             M::ANM | M::CON => {
