@@ -253,11 +253,13 @@ impl Engine {
     }
 
     /// The thread on which calls are judged. It has time for other short jobs, but one that waits holds the engine up.
+    #[doc(hidden)]
     pub fn helper(&mut self) -> &mut Helper {
         &mut self.world.court.helper
     }
 
     /// Gets ready for the next few dozen messages. It only saves time.
+    #[doc(hidden)]
     pub fn foresee(&mut self, messages: &[(&Envelope, &[u8])]) {
         self.circuits.foresee(&self.world.calls, messages, self.world.now);
     }

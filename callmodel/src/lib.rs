@@ -33,6 +33,7 @@ pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
 pub use circuit::CircuitState;
 pub use engine::{Engine, Settings};
 pub use hardware::{Pool, Resource};
+#[doc(hidden)]
 pub use helper::{Helper, Pending};
 pub use profile::Profile;
 pub use replay::{replay, trace};

@@ -408,6 +408,13 @@ pub(crate) fn line(value: &impl Serialize, out: &mut dyn std::io::Write) -> std:
     writeln!(out)
 }
 
+/// As `line`, for a value of megabytes. Its many small pieces are gathered here, where that needs no call through `dyn`.
+pub(crate) fn long_line(value: &impl Serialize, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    let mut gathered = std::io::BufWriter::with_capacity(1 << 16, out);
+    serde_json::to_writer(&mut gathered, value)?;
+    writeln!(gathered.into_inner()?)
+}
+
 #[derive(Serialize)]
 pub(crate) struct Ladder<'a> {
     schema: u32,

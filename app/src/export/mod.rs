@@ -222,7 +222,7 @@ impl Export {
 pub(crate) fn audit(audit: &Audit, summary: &Summary, options: &Options, format: Format, out: Out<'_>) -> Result<()> {
     match format {
         Format::Text => plain::audit(&audit.report, summary, options, out)?,
-        Format::Json => json::line(&json::Audit::new(&audit.report, summary, options), out)?,
+        Format::Json => json::long_line(&json::Audit::new(&audit.report, summary, options), out)?,
         Format::Junit => junit::write(audit, options, out)?,
         Format::Csv => table::audit(audit, options, out)?,
         other => bail!("an audit cannot be written as {}", other.name()),

@@ -153,6 +153,7 @@ impl Outline {
 
     /// Has its parts brought into the processor's cache, for a scan that will reach it soon. It only saves time.
     #[inline]
+    #[doc(hidden)]
     pub fn warm(&self) {
         crate::cache::warm(&self.legs[..]);
         crate::cache::warm(&self.transactions[..]);
@@ -230,6 +231,13 @@ impl Call {
         Call { outline, ..Call::default() }
     }
 
+    /// With room for a usual call. Buffers that are made together lie together, and fewer pages are quicker to reach.
+    pub(crate) fn roomy() -> Call {
+        let (routing, transactions, legs) = (Vec::with_capacity(1), Vec::with_capacity(1), Vec::with_capacity(2));
+        let (bytes, events) = (Vec::with_capacity(256), Vec::with_capacity(2 * EVENTS_AT_SET_UP));
+        Call { outline: Outline { legs, transactions, ..Outline::default() }, events, bytes, routing, claims: [0; 2] }
+    }
+
     #[inline]
     pub fn push(&mut self, message: u64, envelope: &Envelope, payload: &[u8], placement: Placement) {
         let bytes = Span::new(self.bytes.len(), payload.len());
@@ -287,6 +295,7 @@ impl Call {
     pub(crate) fn warm(&self) {
         crate::cache::warm(&self.events[..]);
         crate::cache::warm(&self.bytes[..]);
+        crate::cache::warm(&self.routing[..]);
         self.outline.warm();
     }
 
@@ -304,12 +313,12 @@ impl Call {
         self.claims = [0; 2];
     }
 
-    /// Gives all that is needed to judge it to `spent`, and takes that call's buffers, which another core has read.
+    /// Changes places with `spent`, whose buffers another core has read.
     fn trade(&mut self, spent: &mut Call) {
         std::mem::swap(self, spent);
-        std::mem::swap(&mut self.routing, &mut spent.routing);
         crate::cache::claim(&self.events[..self.events.len().min(EVENTS_AT_SET_UP)]);
         crate::cache::claim(&self.bytes[..]);
+        crate::cache::claim_end(&self.routing, 1);
         crate::cache::claim(&self.outline.legs[..]);
         crate::cache::claim(&self.outline.transactions[..]);
     }

@@ -44,6 +44,8 @@ impl CallRef {
 }
 
 const NEWEST: usize = 64;
+/// Further slots grow as they need, to save memory.
+const ROOMY: usize = 30_000;
 
 /// Serials from here up belong to no call.
 const HIDDEN: u64 = 1 << (63 - SLOT_BITS);
@@ -97,7 +99,8 @@ impl Calls {
 
     fn occupy(&mut self, serial: u64, mark: Mark) -> CallRef {
         let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(Slot::default());
+            let call = if self.slots.len() < ROOMY { Call::roomy() } else { Call::default() };
+            self.slots.push(Slot { call, ..Slot::default() });
             self.occupants.push(None);
             self.slots.len() - 1
         });
@@ -248,10 +251,12 @@ impl Calls {
 
     /// Best some time after `warm_slot`.
     #[inline]
-    pub(crate) fn warm_parts(&self, call: CallRef) {
+    pub(crate) fn warm_parts(&self, call: CallRef, may_end: bool) {
         if let Some(Slot { call, .. }) = self.slots.get(call.slot()) {
             cache::warm(&call.outline.legs[..]);
-            cache::warm(&call.outline.transactions[..]);
+            if may_end {
+                cache::warm(&call.outline.transactions[..]);
+            }
             cache::claim_end(&call.events, 2);
             cache::claim_end(&call.bytes, 32);
         }
@@ -276,10 +281,7 @@ impl Calls {
     pub(crate) fn next_over(&mut self, now: Time) -> Option<CallRef> {
         while let Some((_, call)) = self.lingering.pop_front_if(|(leaves, _)| has_lingered(*leaves, now)) {
             self.lingering.get(2).into_iter().for_each(|next| self.warm_slot(next.1));
-            self.lingering.front().and_then(|next| self.get(next.1)).into_iter().for_each(|next| {
-                next.outline.warm();
-                cache::warm(&next.routing[..]);
-            });
+            self.lingering.front().and_then(|next| self.get(next.1)).into_iter().for_each(|next| next.outline.warm());
             let root = self.get(call).and_then(|_| self.ancestors(call).last());
             if let Some(root) = root.filter(|&root| self.is_over(root, now)) {
                 return Some(root);

@@ -112,16 +112,17 @@ impl Circuits {
             }
         }
         // The call of a circuit that has just had a message is in the cache still.
-        let mut cold = SmallVec::<[CallRef; 32]>::new();
+        let mut cold = SmallVec::<[(CallRef, bool); 32]>::new();
         for circuit in self.foreseen.iter().filter_map(|&index| self.circuits.get(index as usize)) {
-            if let Some(leg) =
-                circuit.leg.filter(|leg| circuit.latest < now - CROSSING && cold.last() != Some(&leg.call))
+            if let Some(leg) = circuit
+                .leg
+                .filter(|leg| circuit.latest < now - CROSSING && cold.last().is_none_or(|last| last.0 != leg.call))
             {
                 calls.warm_slot(leg.call);
-                cold.push(leg.call);
+                cold.push((leg.call, circuit.state == CircuitState::Answered));
             }
         }
-        cold.iter().for_each(|&call| calls.warm_parts(call));
+        cold.iter().for_each(|&(call, may_end)| calls.warm_parts(call, may_end));
     }
 
     #[inline(always)]

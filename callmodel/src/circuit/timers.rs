@@ -199,8 +199,9 @@ impl Turn<'_> {
 
     #[inline]
     fn stop_where(&mut self, why: impl Fn(&Wait) -> Option<Stop>) {
-        let Some(mut kept) = self.circuit.waits.iter().position(|wait| why(wait).is_some()) else { return };
-        for index in kept..self.circuit.waits.len() {
+        let Some(first) = self.circuit.waits.iter().position(|wait| why(wait).is_some()) else { return };
+        let mut kept = first;
+        for index in first..self.circuit.waits.len() {
             let wait = &self.circuit.waits[index];
             let Some(why) = why(wait) else {
                 self.circuit.waits.swap(kept, index);

@@ -108,7 +108,8 @@ impl Index {
 
     #[inline]
     fn key(&mut self, switch: PointCode, ending: Ending) -> Key {
-        if !self.is_narrow && ending.is_narrower_than(WIDE) {
+        // Narrow keys also bound the buckets, which nothing else does while the clock stands still.
+        if !self.is_narrow && (ending.is_narrower_than(WIDE) || self.buckets.len() >= limits::OPEN_CALLS) {
             self.narrow();
         }
         ending.key(switch, if self.is_narrow { SIGNIFICANT as u8 } else { WIDE })
@@ -131,7 +132,7 @@ impl Index {
         let bucket = match self.buckets.entry(key) {
             Place::Occupied(place) => place.into_mut(),
             Place::Vacant(place) => {
-                return place.insert(Bucket { entries: SmallVec::from_const([entry]), crowded_until: Time::MIN });
+                return place.insert(Bucket { entries: SmallVec::from_buf([entry]), crowded_until: Time::MIN });
             }
         };
         match bucket.entries.iter_mut().rfind(|other| (other.call, other.ending) == (entry.call, entry.ending)) {

@@ -192,7 +192,10 @@ pub(crate) struct Log {
     /// The sequence number of the first item, and of the next to be replayed.
     first: u64,
     cursor: u64,
+    /// A list may still name items that have gone.
     index: HashMap<Key, VecDeque<u64>>,
+    /// The size at which the index is next cleared of lists that name no others.
+    sweep_at: usize,
 }
 
 impl std::ops::Index<u64> for Log {
@@ -236,10 +239,18 @@ impl Log {
         (self.next_seq() - self.cursor) as usize
     }
 
+    /// The items that have yet to be replayed, from `count` further on.
+    pub(super) fn coming(&self, count: usize) -> impl Iterator<Item = &Item> + Clone {
+        self.items.range(((self.cursor - self.first) as usize + count).min(self.items.len())..)
+    }
+
+    /// Has the lists of these ports brought into the cache.
+    pub(super) fn warm(&self, ports: impl Iterator<Item = Port>) {
+        ports.filter_map(|port| self.index.get(&Key::Port(port))?.front()).for_each(cache::warm);
+    }
+
     pub(super) fn next_due(&mut self, is_due: impl Fn(Time) -> bool) -> Option<u64> {
         self.get(self.cursor).filter(|item| is_due(item.mark.time))?;
-        self.get(self.cursor + 4).into_iter().for_each(cache::warm);
-        self.get(self.cursor + 2).into_iter().for_each(|soon| cache::warm(&*soon.bytes));
         self.cursor += 1;
         Some(self.cursor - 1)
     }
@@ -249,15 +260,14 @@ impl Log {
         while self.first < self.cursor
             && (self.items[0].mark.time + MEMORY < latest || self.items.len() > limits::PSN_BACKLOG)
         {
-            self.items.get(4).into_iter().for_each(cache::warm);
-            for key in self.items.pop_front().iter().flat_map(keys) {
-                let Some(list) = self.index.get_mut(&key) else { continue };
-                list.pop_front_if(|seq| *seq == self.first);
-                if list.is_empty() {
-                    self.index.remove(&key);
-                }
-            }
+            self.items.get(8).into_iter().for_each(cache::warm);
+            self.items.get(4).into_iter().for_each(|soon| cache::warm(&*soon.bytes));
+            self.items.pop_front();
             self.first += 1;
+        }
+        if self.index.len() > self.sweep_at {
+            self.index.retain(|_, list| list.back().is_some_and(|&seq| seq >= self.first));
+            self.sweep_at = 2 * self.index.len() + 1_024;
         }
     }
 
@@ -416,6 +426,7 @@ impl Log {
         }
         for key in keys(&item) {
             let list = self.index.entry(key).or_default();
+            while list.pop_front_if(|seq| *seq < self.first).is_some() {}
             if list.len() >= DEPTH {
                 list.pop_front();
             }

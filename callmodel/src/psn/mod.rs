@@ -23,6 +23,7 @@ pub(crate) use link::{Arbitrator, Control, Link, changes_switch_id, named_arbitr
 pub(crate) use log::{Fate, Item, Log, Outcome, Reply};
 pub(crate) use ports::Ports;
 pub(crate) use primitives::target;
+use smallvec::SmallVec;
 use trunkscope_dissectors::psn::{Datagram, Port, Unit};
 use trunkscope_dissectors::{Message, Node, Notice, Route, Time};
 pub(crate) use view::{View, views};
@@ -31,13 +32,14 @@ use crate::audit::{Judge, Ledger, Mark, Witness};
 use crate::engine::World;
 use crate::profile::{Psn, TrunkGroup};
 use crate::rules::psn as rules;
-use crate::{Families, Family, Profile, Report, Settings, limits};
+use crate::{Families, Family, Profile, Report, Settings, cache, limits};
 
 /// The document sets no deadline for a reply. This is ours.
 pub(crate) const DEADLINE: Duration = Duration::from_secs(5);
 const HINDSIGHT: Duration = Duration::from_secs(6);
 /// How often the replay catches up.
 const STRIDE: Duration = Duration::from_millis(250);
+const FORESEEN: usize = 16;
 /// With this many datagrams from a peer, most of them undecodable, the fault is more likely in our layouts.
 const MANY: u64 = 8;
 
@@ -205,6 +207,9 @@ impl Switch {
     fn catch_up(&mut self, world: &mut World, until: Time, watch: &mut dyn FnMut(&Item, &Ports)) {
         // A message from the future is one from before the clock stepped back.
         while let Some(seq) = self.log.next_due(|time| time <= until || time > world.now + HINDSIGHT) {
+            if seq.is_multiple_of(FORESEEN as u64) {
+                self.foresee();
+            }
             self.expire(world, self.log[seq].mark.time);
             self.replay(world, seq);
             watch(&self.log[seq], &self.ports);
@@ -212,6 +217,18 @@ impl Switch {
         }
         self.expire(world, until.min(world.now));
         self.log.forget_old();
+    }
+
+    /// Each pass asks for what a later one follows. It only saves time.
+    fn foresee(&self) {
+        self.log.coming(FORESEEN).take(FORESEEN).for_each(cache::warm);
+        let items = self.log.coming(0).take(FORESEEN);
+        items.clone().for_each(|item| cache::warm(&*item.bytes));
+        let ports: SmallVec<[Port; FORESEEN]> = items.filter_map(Item::port).collect();
+        let agents: SmallVec<[&Agent; FORESEEN]> = ports.iter().map(|&port| self.ports.agent(port)).collect();
+        agents.iter().copied().for_each(cache::warm);
+        self.log.warm(ports.iter().copied());
+        agents.iter().for_each(|agent| self.ports.warm_parts(agent));
     }
 
     fn replay(&mut self, world: &World, seq: u64) {

@@ -12,7 +12,7 @@ use super::intake::Seat;
 use super::{DEADLINE, Item};
 use crate::audit::Mark;
 use crate::hardware::Hold;
-use crate::{Ending, PortEnd, Resource, limits};
+use crate::{Ending, PortEnd, Resource, cache, limits};
 
 pub(super) const DIGIT_RECEIVER: usize = 0;
 pub(super) const TONE_RECEIVER: usize = 1;
@@ -82,6 +82,20 @@ impl Ports {
             return &mut self.scratch;
         }
         self.agents.entry(port).or_default()
+    }
+
+    pub(super) fn warm_parts(&self, agent: &Agent) {
+        cache::warm(&agent.homes[..]);
+        cache::warm(&agent.instructions[..]);
+        cache::warm(&agent.requests[..]);
+        cache::warm(&agent.heard[..]);
+        cache::warm(&agent.routings[..]);
+        self.circles.get(&agent.circle).into_iter().for_each(|circle| cache::warm(&circle.ports[..]));
+        agent
+            .connection
+            .and_then(|key| self.connections.get(&key))
+            .into_iter()
+            .for_each(|it| cache::warm(&it.ports[..]));
     }
 
     pub(super) fn is_full(&self) -> bool {

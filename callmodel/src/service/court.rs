@@ -9,7 +9,7 @@ use super::bench::{Bench, Case};
 use crate::audit::Coverage;
 use crate::call::CallRef;
 use crate::engine::World;
-use crate::{Helper, Pending};
+use crate::{Call, Helper, Pending};
 
 /// A smaller capture never starts the thread.
 const DOCKET: usize = 256;
@@ -23,11 +23,13 @@ struct Docket {
 
 impl Docket {
     fn hear(&mut self, bench: &mut Bench, coverage: &Coverage) {
-        let cases = &self.cases[..std::mem::take(&mut self.len)];
-        for (index, case) in cases.iter().enumerate() {
+        let cases = &mut self.cases[..std::mem::take(&mut self.len)];
+        for index in 0..cases.len() {
             cases.get(index + 2).into_iter().for_each(crate::cache::warm);
             cases.get(index + 1).into_iter().for_each(|next| next.call.warm());
-            bench.hear(case, coverage);
+            bench.hear(&cases[index], coverage);
+            // That spares the replay a wait for memory when it gets the buffers back.
+            cases[index].call.routing.clear();
         }
     }
 }
@@ -99,7 +101,7 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
         return;
     }
     let Docket { cases, len } = &mut court.docket;
-    cases.resize_with(cases.len().max(*len + 1), Case::default);
+    cases.resize_with(cases.len().max(*len + 1), || Case { call: Call::roomy(), ..Case::default() });
     let case = &mut cases[*len];
     (case.serial, case.is_incomplete) = (Some(call.serial()).filter(|_| !call.is_hidden()), calls.overflowed(call));
     case.now = *now;

@@ -19,9 +19,12 @@ pub(super) const UDP: u8 = 17;
 pub(super) struct Host(u64, u64);
 
 impl Host {
+    /// No IPv6 host has an address that starts so.
+    const V4: u64 = u64::MAX;
+
     #[inline]
     fn v4(address: Ipv4Addr) -> Host {
-        Host::v6(address.to_ipv6_mapped())
+        Host(Host::V4, address.to_bits().into())
     }
 
     #[inline]
@@ -36,7 +39,10 @@ impl Host {
     }
 
     pub(super) fn ip(self) -> IpAddr {
-        Ipv6Addr::from_bits(u128::from(self.0) << 64 | u128::from(self.1)).to_canonical()
+        match (self.0, u32::try_from(self.1)) {
+            (Host::V4, Ok(bits)) => Ipv4Addr::from_bits(bits).into(),
+            _ => Ipv6Addr::from_bits(u128::from(self.0) << 64 | u128::from(self.1)).into(),
+        }
     }
 }
 
@@ -182,5 +188,17 @@ impl Decoder {
         }
         let walk = Walk { bytes: buffer.data(), carrier: Carrier::IpPayload(packet.protocol), ..walk };
         self.ip_payload(walk, &Packet { payload: Span::new(0, walk.bytes.len()), ..*packet }, sink)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ipv4_address_and_its_ipv6_form_are_different_hosts() {
+        let address = Ipv4Addr::new(192, 0, 2, 1);
+        let hosts = [Host::v4(address), Host::v6(address.to_ipv6_mapped())];
+        assert_eq!(hosts.map(|host| host.ip().to_string()), ["192.0.2.1", "::ffff:192.0.2.1"]);
     }
 }

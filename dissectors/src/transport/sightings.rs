@@ -123,3 +123,31 @@ impl Sightings {
         (last == this && envelope.time.since(time) < ECHO).then_some(Duplicate::SecondSighting)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sighting(key: u64, millis: u64) -> Sighting {
+        Sighting { key, time: Time::default() + Duration::from_millis(millis), link: LinkId(0), opc: 1, dpc: 2 }
+    }
+
+    #[test]
+    fn a_busy_second_is_remembered_whole_while_the_numbers_wrap_and_what_is_older_goes() {
+        let mut recent = Recent { first: u32::MAX - 4_500, ..Recent::default() };
+        let key = |count: u64| hash(&count.to_be_bytes());
+        (0..5_000).for_each(|count| recent.add(sighting(key(count), count)));
+        let time_of = |count| recent.latest(key(count)).map(|found| found.time);
+        assert!((4_000..5_000).all(|count| time_of(count) == Some(sighting(0, count).time)));
+        assert!((0..3_000).all(|count| time_of(count).is_none()));
+    }
+
+    #[test]
+    fn the_latest_with_a_key_is_found_even_after_a_wild_timestamp() {
+        let mut recent = Recent::default();
+        for (key, millis) in [(1, 0), (2, 0), (7, 1), (7, 2), (7 + 64, 3), (9, 1 << 40)] {
+            recent.add(sighting(key, millis));
+        }
+        assert_eq!(recent.latest(7).map(|found| found.time), Some(sighting(7, 2).time));
+    }
+}
