@@ -75,7 +75,10 @@ fn main() {
     println!("\n| Ten times the load | Messages | Breaches | Audit | Memory | Growth of time | Growth of memory |");
     println!("|---|---|---|---|---|---|---|");
     for (name, load, small) in audits {
-        let large = run(AUDIT, &loads::file(load, CALLS * 10));
+        // The first run may have to fetch the file from disk.
+        let mut runs = [(); 3].map(|()| run(AUDIT, &loads::file(load, CALLS * 10)));
+        runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
+        let [_, large, _] = runs;
         let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
         println!("| {name} | {} | {time:.1}× | {memory:.2}× |", describe(&large));
     }

@@ -153,11 +153,17 @@ pub(super) fn audit(job: &Job, format: Format) -> Result<ExitCode> {
     let mut auditor = Auditor { engine: Engine::new(options.settings.clone()), watcher, pace: Pace::default() };
     let Ending { summary, outcome } = source.read(&options, &mut auditor)?;
     auditor.watcher.finish();
-    let audit = store::Audit::new(auditor.engine.finish());
+    let mut report = auditor.engine.finish();
     warn_of_unknown_links(&options, &summary);
     text::no_signalling(&summary).iter().filter(|_| format != Format::Text).for_each(|line| warn(line));
-    job.output.write(|out| export::audit(&audit, &summary, &options, format, out))?;
-    outcome.map(|()| exit_code(&audit.report))
+    let code = exit_code(&report);
+    job.output.write(|out| match format {
+        Format::Text | Format::Json => export::report(&report, &summary, &options, format, out),
+        _ => export::audit(&store::Audit::new(std::mem::take(&mut report)), &summary, &options, format, out),
+    })?;
+    // The program is about to end, and freeing these piece by piece would add up to a twentieth to its time.
+    std::mem::forget((report, auditor.engine));
+    outcome.map(|()| code)
 }
 
 pub(super) fn samples(folder: Option<&std::path::Path>) -> Result<()> {

@@ -19,7 +19,7 @@ pub(crate) use file::{protect_inputs, replace_file};
 pub(crate) use mask::Mask;
 pub(crate) use png::rasterise;
 use table::Table;
-use trunkscope_callmodel::Requirement;
+use trunkscope_callmodel::{Report, Requirement};
 use trunkscope_dissectors::Summary;
 
 use crate::filter::{Filter, Items};
@@ -221,10 +221,24 @@ impl Export {
 /// The formats of an audit that need no message read again.
 pub(crate) fn audit(audit: &Audit, summary: &Summary, options: &Options, format: Format, out: Out<'_>) -> Result<()> {
     match format {
-        Format::Text => plain::audit(&audit.report, summary, options, out)?,
-        Format::Json => json::long_line(&json::Audit::new(&audit.report, summary, options), out)?,
         Format::Junit => junit::write(audit, options, out)?,
         Format::Csv => table::audit(audit, options, out)?,
+        _ => report(&audit.report, summary, options, format, out)?,
+    }
+    Ok(())
+}
+
+/// Those of them that need no index of the findings either.
+pub(crate) fn report(
+    report: &Report,
+    summary: &Summary,
+    options: &Options,
+    format: Format,
+    out: Out<'_>,
+) -> Result<()> {
+    match format {
+        Format::Text => plain::audit(report, summary, options, out)?,
+        Format::Json => json::long_line(&json::Audit::new(report, summary, options), out)?,
         other => bail!("an audit cannot be written as {}", other.name()),
     }
     Ok(())
