@@ -16,7 +16,7 @@ pub(crate) fn open(files: &[PathBuf]) -> Driver {
     );
     let mut driver = Harness::builder()
         .with_size([1280.0, 800.0])
-        .build_ui_state(|ui, window: &mut Window| window.show(ui), Window::opening(files));
+        .build_ui_state(|ui, window: &mut Window| window.show(ui), Window::opening(files).with_typed_paths());
     settle(&mut driver);
     driver
 }
@@ -24,7 +24,9 @@ pub(crate) fn open(files: &[PathBuf]) -> Driver {
 /// Runs frames until the workers have finished.
 pub(crate) fn settle(driver: &mut Driver) {
     driver.run_steps(3);
+    let start = std::time::Instant::now();
     while driver.state().is_busy() {
+        assert!(start.elapsed().as_secs() < 300, "the window is stuck");
         std::thread::yield_now();
         driver.step();
     }

@@ -118,6 +118,12 @@ impl Window {
         Window { commands: Vec::from_iter((!inputs.is_empty()).then_some(Command::Open(inputs))), ..Window::default() }
     }
 
+    /// For a driver, which cannot answer the desktop's own file dialog.
+    pub fn with_typed_paths(mut self) -> Window {
+        self.dialogs.paths_are_typed = true;
+        self
+    }
+
     /// Names the program that reads interfaces, where that is not the one running, and the folder for spools.
     pub fn capture_with(program: PathBuf, spools: PathBuf) {
         live::folder::ROOT.get_or_init(|| Some(spools));

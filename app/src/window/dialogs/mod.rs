@@ -74,6 +74,8 @@ enum Open {
 pub(super) struct Dialogs {
     open: Option<Open>,
     choosing: Option<(Purpose, Instant, Answer)>,
+    /// Whether to behave as on a desktop that has no file dialog.
+    pub paths_are_typed: bool,
 }
 
 impl Dialogs {
@@ -108,6 +110,10 @@ impl Dialogs {
     pub(super) fn choose_file(&mut self, purpose: Purpose, ctx: &Context) {
         let ((sender, receiver), ctx) = (mpsc::channel(), ctx.clone());
         self.choosing = Some((purpose, Instant::now(), receiver));
+        if self.paths_are_typed {
+            sender.send(None).ok();
+            return;
+        }
         std::thread::spawn(move || {
             let chosen = match purpose {
                 Purpose::Capture => rfd::FileDialog::new().set_title("Open captures").pick_files(),
@@ -136,7 +142,7 @@ impl Dialogs {
         if let Some((purpose, asked, receiver)) = &self.choosing
             && let Ok(chosen) = receiver.try_recv()
         {
-            let (purpose, unavailable) = (*purpose, asked.elapsed() < NO_DIALOG);
+            let (purpose, unavailable) = (*purpose, self.paths_are_typed || asked.elapsed() < NO_DIALOG);
             self.choosing = None;
             match chosen {
                 Some(paths) => commands.extend(purpose.command(paths)),
