@@ -37,7 +37,7 @@ struct Recent {
 }
 
 impl Recent {
-    /// Only keys that were made to collide give a longer chain.
+    /// Bounds the time that colliding keys can take.
     const LONGEST_CHAIN: usize = 32;
 
     #[inline]
@@ -46,9 +46,13 @@ impl Recent {
     }
 
     #[inline]
+    fn numbered(&self, number: u32) -> Option<&(Sighting, u32)> {
+        self.log.get(number.wrapping_sub(self.first) as usize)
+    }
+
+    #[inline]
     fn latest(&self, key: u64) -> Option<&Sighting> {
-        let numbered = |number: u32| self.log.get(number.wrapping_sub(self.first) as usize);
-        let chain = std::iter::successors(numbered(*self.heads.get(self.head(key))?), |entry| numbered(entry.1));
+        let chain = std::iter::successors(self.numbered(*self.heads.get(self.head(key))?), |it| self.numbered(it.1));
         chain.take(Recent::LONGEST_CHAIN).map(|entry| &entry.0).find(|sighting| sighting.key == key)
     }
 
@@ -70,7 +74,10 @@ impl Recent {
     #[inline]
     fn append(&mut self, sighting: Sighting) {
         let (head, number) = (self.head(sighting.key), self.first.wrapping_add(self.log.len() as u32));
-        self.log.push_back((sighting, std::mem::replace(&mut self.heads[head], number)));
+        let last = std::mem::replace(&mut self.heads[head], number);
+        // A repeat takes the place of its forerunner in the chain.
+        let next = self.numbered(last).filter(|entry| entry.0.key == sighting.key).map_or(last, |entry| entry.1);
+        self.log.push_back((sighting, next));
     }
 
     #[cold]
@@ -140,6 +147,17 @@ mod tests {
         let time_of = |count| recent.latest(key(count)).map(|found| found.time);
         assert!((4_000..5_000).all(|count| time_of(count) == Some(sighting(0, count).time)));
         assert!((0..3_000).all(|count| time_of(count).is_none()));
+    }
+
+    #[test]
+    fn a_message_that_keeps_coming_does_not_hide_another_with_the_same_head() {
+        let (mut recent, other) = (Recent::default(), 7 + (1 << 20));
+        recent.add(sighting(other, 0));
+        (0..100).for_each(|millis| recent.add(sighting(7, millis)));
+        assert_eq!(
+            [other, 7].map(|key| recent.latest(key).map(|it| it.time)),
+            [0, 99].map(|at| Some(sighting(0, at).time))
+        );
     }
 
     #[test]
