@@ -39,11 +39,13 @@ fn race(capture: &Path) -> [Vec<Measure>; 2] {
         ours.extend((0..AUDITS_IN_A_ROUND).map(|_| run(AUDIT, capture)));
         theirs.push(run(TSHARK, capture));
     }
-    [ours, theirs].map(|mut all| {
-        assert!(all.iter().all(|measure| measure.output == all[0].output), "two runs' reports differ");
-        all.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
-        all
-    })
+    [ours, theirs].map(fastest_first)
+}
+
+fn fastest_first(mut runs: Vec<Measure>) -> Vec<Measure> {
+    assert!(runs.iter().all(|measure| measure.output == runs[0].output), "two runs' reports differ");
+    runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
+    runs
 }
 
 fn describe(audit: &Measure) -> String {
@@ -76,9 +78,8 @@ fn main() {
     println!("|---|---|---|---|---|---|---|");
     for (name, load, small) in audits {
         // The first run may have to fetch the file from disk.
-        let mut runs = [(); 3].map(|()| run(AUDIT, &loads::file(load, CALLS * 10)));
-        runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
-        let [_, large, _] = runs;
+        let capture = loads::file(load, CALLS * 10);
+        let large = fastest_first((0..3).map(|_| run(AUDIT, &capture)).collect()).swap_remove(1);
         let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
         println!("| {name} | {} | {time:.1}× | {memory:.2}× |", describe(&large));
     }

@@ -177,7 +177,7 @@ impl<'a> Element<'a> {
 
     #[inline]
     pub fn is_context(&self, number: u32) -> bool {
-        self.number == number && self.first >> 6 == Class::Context as u8
+        self.number == number && self.class() == Class::Context
     }
 
     /// The contents read as elements, whatever the tag says.

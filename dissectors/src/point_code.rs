@@ -49,7 +49,7 @@ pub struct PointCode {
 }
 
 impl std::hash::Hash for PointCode {
-    /// Short, so that a circuit's or a transaction's whole key takes one round of the hash.
+    /// Short, so that a transaction's whole key takes one round of the hash.
     #[inline]
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         state.write_u32(self.value);

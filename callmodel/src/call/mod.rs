@@ -22,6 +22,8 @@ use crate::story::CROSSING;
 
 /// The messages that a usual call has had by the time it rings.
 const EVENTS_AT_SET_UP: usize = 6;
+/// The payloads of a usual call.
+const USUAL_BYTES: usize = 256;
 
 /// Most calls have one or two parts of a kind, and thousands of calls are open, so no room is kept for more.
 pub(crate) fn push_snugly<T>(parts: &mut Vec<T>, part: T) {
@@ -234,7 +236,7 @@ impl Call {
     /// With room for a usual call. Buffers that are made together lie together, and fewer pages are quicker to reach.
     pub(crate) fn roomy() -> Call {
         let (routing, transactions, legs) = (Vec::with_capacity(1), Vec::with_capacity(1), Vec::with_capacity(2));
-        let (bytes, events) = (Vec::with_capacity(256), Vec::with_capacity(2 * EVENTS_AT_SET_UP));
+        let (bytes, events) = (Vec::with_capacity(USUAL_BYTES), Vec::with_capacity(2 * EVENTS_AT_SET_UP));
         Call { outline: Outline { legs, transactions, ..Outline::default() }, events, bytes, routing, claims: [0; 2] }
     }
 
@@ -242,7 +244,7 @@ impl Call {
     pub fn push(&mut self, message: u64, envelope: &Envelope, payload: &[u8], placement: Placement) {
         let bytes = Span::new(self.bytes.len(), payload.len());
         if self.bytes.capacity() == 0 {
-            self.bytes.reserve_exact(256);
+            self.bytes.reserve_exact(USUAL_BYTES);
         }
         if self.events.len() == self.events.capacity() {
             self.events.reserve_exact(EVENTS_AT_SET_UP.max(self.events.len() / 2));

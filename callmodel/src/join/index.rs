@@ -65,7 +65,7 @@ struct Bucket {
 pub(super) struct Index {
     /// In the order of their making, so that the latest lie together in the cache.
     buckets: IndexMap<Key, Bucket, RandomState>,
-    /// Many switches are only ever seen to receive calls. Their entries wait, until one is searched.
+    /// Many switches are only ever seen to receive calls. Their entries wait until one is searched.
     searched: HashSet<PointCode>,
     waiting: Vec<(PointCode, Entry)>,
     /// When it is next cleared out, and how many entries it has been given since the last time.

@@ -11,7 +11,7 @@ use crate::call::CallRef;
 use crate::engine::World;
 use crate::{Call, Helper, Pending};
 
-/// A smaller capture never starts the thread.
+/// The cases that go to the helper at a time.
 const DOCKET: usize = 256;
 
 /// Cases, and beyond them the buffers of earlier ones.
@@ -59,7 +59,8 @@ impl Clone for Court {
     fn clone(&self) -> Court {
         let bench = self.home.as_ref().map(|home| home.0.clone()).expect("the bench is at home");
         let docket = Docket { cases: self.docket.cases[..self.docket.len].to_vec(), len: self.docket.len };
-        Court { home: Some((bench, Docket::default())), docket, coverage: self.coverage.clone(), ..Court::default() }
+        let (home, coverage) = (Some((bench, Docket::default())), self.coverage.clone());
+        Court { home, away: None, helper: Helper::default(), docket, coverage }
     }
 }
 

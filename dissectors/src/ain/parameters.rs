@@ -16,13 +16,6 @@ pub struct Parameters<'a> {
 }
 
 impl<'a> Parameters<'a> {
-    #[inline]
-    pub fn new(elements: Elements<'a>) -> Parameters<'a> {
-        let mut parameters = Parameters::default();
-        parameters.take_in(elements);
-        parameters
-    }
-
     #[inline(always)]
     fn take_in(&mut self, elements: Elements<'a>) {
         for element in elements {

@@ -83,9 +83,6 @@ impl<'a> Isup<'a> {
 
     #[inline]
     pub fn features(&self) -> Features {
-        if self.parameter(P::SERVICE_ACTIVATION).is_none() {
-            return Features(0);
-        }
         self.service_activations().fold(Features(0), |all, parameter| all.or(Features::of(parameter.content)))
     }
 

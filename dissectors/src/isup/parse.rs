@@ -179,7 +179,12 @@ impl<'a> Isup<'a> {
         let (bytes, mut at) = (self.bytes, self.type_at + 1);
         self.layout.map_or(&[][..], |layout| layout.fixed).iter().map_while(move |&(code, size)| {
             at += size;
-            Some(Parameter { code, content: bytes.get(at - size..at)?, span: span(at - size, size), optional: false })
+            Some(Parameter {
+                code,
+                content: bytes.get(at - size..at)?,
+                span: Span::new(at - size, size),
+                optional: false,
+            })
         })
     }
 
@@ -198,7 +203,7 @@ impl<'a> Isup<'a> {
         std::iter::from_fn(move || {
             let (&[code @ 1..=255, len], following) = rest.split_first_chunk()? else { return None };
             let (content, following) = following.split_at_checked(len.into())?;
-            let span = span(at, 2 + content.len());
+            let span = Span::new(at, 2 + content.len());
             (rest, at) = (following, at + 2 + content.len());
             Some(Parameter { code: ParameterCode(code), content, span, optional: true })
         })
@@ -229,19 +234,14 @@ impl<'a> Isup<'a> {
     /// Every instance of a parameter that may be repeated.
     #[inline]
     pub fn parameters_with(&self, code: ParameterCode) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
-        self.parameters().filter(move |parameter| parameter.code == code)
+        let parameters = self.present.may_hold(code).then(|| self.parameters());
+        parameters.into_iter().flatten().filter(move |parameter| parameter.code == code)
     }
 
     #[inline]
     pub fn first_octet(&self, code: ParameterCode) -> Option<u8> {
         self.parameter(code)?.content.first().copied()
     }
-}
-
-/// No frame is long enough for these to wrap.
-#[inline]
-fn span(start: usize, len: usize) -> Span {
-    Span { start: start as u32, len: len as u32 }
 }
 
 #[inline]
@@ -252,7 +252,9 @@ fn mandatory(bytes: &[u8], code: ParameterCode, pointer_at: usize) -> Result<Par
         return Err(Fault::MandatoryPointer { code, pointer, at: pointer_at });
     };
     match rest.get(..length.into()) {
-        Some(content @ [_, ..]) => Ok(Parameter { code, content, span: span(at, 1 + content.len()), optional: false }),
+        Some(content @ [_, ..]) => {
+            Ok(Parameter { code, content, span: Span::new(at, 1 + content.len()), optional: false })
+        }
         _ => Err(Fault::MandatoryLength { code, length, present: rest.len(), at }),
     }
 }

@@ -95,7 +95,6 @@ impl Layers<'_> {
     fn ip(&mut self, at: usize) {
         const PROTOCOLS: &str = "6 TCP; 17 UDP; 44 fragment; 132 SCTP";
         let Some(packet) = Packet::parse(self.bytes, at) else { return };
-        // An IPv6 header may hold an IPv4-mapped address, so the version decides.
         let (name, addresses, width, mut fields) = if self.bytes[at] >> 4 == 4 {
             let layout = [
                 ("Total length", 2, ""),

@@ -70,6 +70,13 @@ enum Open {
     Office(Box<office::Editor>),
 }
 
+impl Open {
+    fn path(purpose: Purpose) -> Open {
+        let suggested = (purpose == Purpose::SavedCapture).then(|| usual_folder(None).join(capture_name()));
+        Open::Path(purpose, suggested.unwrap_or_default().display().to_string())
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Dialogs {
     open: Option<Open>,
@@ -90,10 +97,7 @@ impl Dialogs {
     pub(super) fn ask(&mut self, request: Request, session: Option<&Session>, options: &Options) {
         let destination = || quick::Destination::new(session, options);
         self.open = match request {
-            Request::Path(Purpose::SavedCapture) => {
-                Some(Open::Path(Purpose::SavedCapture, usual_folder(None).join(capture_name()).display().to_string()))
-            }
-            Request::Path(purpose) => Some(Open::Path(purpose, String::new())),
+            Request::Path(purpose) => Some(Open::path(purpose)),
             Request::Page(page) => Some(Open::Page(page)),
             Request::Decode(text) => Some(Open::Decode(Box::new(decode::Decode::new(text, options)))),
             Request::Export(action) => session.map(|it| Open::Export(Box::new(export::Choices::new(action, it)))),
@@ -108,12 +112,12 @@ impl Dialogs {
 
     /// Shows the desktop's own dialog, on a thread of its own.
     pub(super) fn choose_file(&mut self, purpose: Purpose, ctx: &Context) {
-        let ((sender, receiver), ctx) = (mpsc::channel(), ctx.clone());
-        self.choosing = Some((purpose, Instant::now(), receiver));
         if self.paths_are_typed {
-            sender.send(None).ok();
+            self.open = Some(Open::path(purpose));
             return;
         }
+        let ((sender, receiver), ctx) = (mpsc::channel(), ctx.clone());
+        self.choosing = Some((purpose, Instant::now(), receiver));
         std::thread::spawn(move || {
             let chosen = match purpose {
                 Purpose::Capture => rfd::FileDialog::new().set_title("Open captures").pick_files(),
@@ -142,7 +146,7 @@ impl Dialogs {
         if let Some((purpose, asked, receiver)) = &self.choosing
             && let Ok(chosen) = receiver.try_recv()
         {
-            let (purpose, unavailable) = (*purpose, self.paths_are_typed || asked.elapsed() < NO_DIALOG);
+            let (purpose, unavailable) = (*purpose, asked.elapsed() < NO_DIALOG);
             self.choosing = None;
             match chosen {
                 Some(paths) => commands.extend(purpose.command(paths)),
