@@ -25,6 +25,13 @@ fn starting_or_stopping_at_any_frame_accuses_nobody() {
     support::assert_cuts_accuse_nobody();
 }
 
+#[test]
+fn rules_give_these_findings() {
+    assert_findings!(".", "rules", support::registered_findings());
+}
+
+named_case_tests!(support::registered_cases());
+
 fn call() -> Isup {
     iam("9725550142", "2145550101")
 }

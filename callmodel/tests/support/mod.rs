@@ -3,13 +3,17 @@
 
 mod damage;
 #[macro_use]
+pub(crate) mod named;
+#[macro_use]
 pub(crate) mod tables;
 
 use std::collections::BTreeSet;
 
-use trunkscope_callmodel::{Call, Engine, Family, Profile, Report, RuleId, Settings, Verdict, Visibility};
+use trunkscope_callmodel::{Call, Engine, Family, Finding, Profile, Report, RuleId, Settings, Verdict, Visibility};
 use trunkscope_dissectors::decode_all;
 use trunkscope_samples::{Scenario, wire};
+
+use named::NamedCase;
 
 /// A scenario with the office data to judge it by.
 #[derive(Clone)]
@@ -51,11 +55,17 @@ impl Run {
         self.report.standings[rule(id).index()].verdict
     }
 
+    /// Every finding in full, each on lines of its own.
     pub(crate) fn explain(&self) -> String {
-        let line = |finding: &trunkscope_callmodel::Finding| {
-            format!("\n  {}@{}: {}", finding.rule, finding.frame, finding.text())
+        let lines = |finding: &Finding| {
+            let Finding { rule, frame, culprit, expected, seen, .. } = finding;
+            let (severity, basis) = (finding.severity.name(), finding.basis.name());
+            let also: String = finding.also.iter().map(|rule| format!(", also {rule}")).collect();
+            format!(
+                "\n  {rule} at frame {frame} by {culprit} ({severity}, {basis}{also})\n    expected {expected}\n    saw {seen}"
+            )
         };
-        self.report.findings.iter().map(line).collect()
+        self.report.findings.iter().map(lines).collect()
     }
 }
 
@@ -93,6 +103,8 @@ pub(crate) struct RuleTest {
     pub name: &'static str,
     pub breaks: fn() -> Vec<Case>,
     pub passes: fn() -> Vec<Case>,
+    /// The source of each breaking case, and then of each near miss.
+    pub sources: &'static [&'static str],
 }
 inventory::collect!(RuleTest);
 
@@ -108,6 +120,19 @@ impl RuleTest {
             Family::Cain | Family::Nbip => vec![Family::Isup, Family::Cain, Family::Nbip],
             family => vec![Family::Isup, family],
         }
+    }
+
+    /// `ISUP-6/2` is the second breaking case, and `ISUP-6/2/near-miss` the second near miss.
+    fn named_cases(&self) -> Vec<NamedCase> {
+        let breaks = (1..).zip((self.breaks)()).map(|(number, case)| (format!("{}/{number}", self.rule()), case));
+        let passes =
+            (1..).zip((self.passes)()).map(|(number, case)| (format!("{}/{number}/near-miss", self.rule()), case));
+        let named = |((name, case), source): ((String, Case), &&str)| {
+            // The compiler breaks long lines where it likes.
+            let script = source.split_whitespace().collect::<Vec<_>>().join(" ").replace(" .", ".");
+            NamedCase { name, script, families: self.families(), case }
+        };
+        breaks.chain(passes).zip(self.sources).map(named).collect()
     }
 
     /// Each breaking case must fail the rule. Each near miss must exercise it and draw no finding of any rule.
@@ -137,12 +162,29 @@ macro_rules! rule_tests {
             name: stringify!($name),
             breaks: || vec![$($breaks.into()),+],
             passes: || vec![$($passes.into()),+],
+            sources: &[$(stringify!($breaks),)+ $(stringify!($passes),)+],
         });
     )*};
 }
 
 pub(crate) fn registered(name: &str) -> impl Iterator<Item = &'static RuleTest> {
     inventory::iter::<RuleTest>.into_iter().filter(move |test| test.name == name)
+}
+
+/// The cases of every registered test, in the catalogue's order.
+pub(crate) fn registered_cases() -> Vec<NamedCase> {
+    let mut tests: Vec<&RuleTest> = inventory::iter::<RuleTest>.into_iter().collect();
+    tests.sort_by_key(|test| test.rule());
+    tests.into_iter().flat_map(RuleTest::named_cases).collect()
+}
+
+/// Every finding that the registered cases draw.
+pub(crate) fn registered_findings() -> String {
+    let explained = registered_cases().into_iter().map(|named| (named.run().explain(), named));
+    explained
+        .filter(|(findings, _)| !findings.is_empty())
+        .map(|(findings, named)| format!("{}   {}{findings}\n\n", named.name, named.script))
+        .collect()
 }
 
 /// Every rule of the families that claims a check has its tests, and every profile key that it names exists.

@@ -1,7 +1,7 @@
 //! Reads the rule tables in each family's `rules/`. Each case is a conformant script (see `Scenario::script`) and the edits that break it.
 //!
 //! ```text
-//! case
+//! case plain-answers                            a name that no other case of the family has
 //! for op rule: Continue 53 | Disconnect 59      the case is run for each row
 //!   $ASK; <R $op _here                          $ASK is from messages.txt; a word like _here only marks a place
 //!   office stream="UCS11"                       profile keys of the switch; `node` has others, and `group` gives a trunk group
@@ -10,13 +10,17 @@
 //!   61: this => that & last other => another    two edits, one of them at the last match
 //! ```
 //!
-//! In a `case provoked` the near miss has a fault too, but not the switch's: its rules are about the switch's reaction.
+//! In a `case NAME provoked` the near miss has a fault too, but not the switch's: its rules are about the switch's reaction.
+//!
+//! Each edit goes by its case and its first rule, as in `plain-answers/CAIN-53`. The next edit of that case for that rule is
+//! `plain-answers/CAIN-53/2`. Every finding that an edit draws is kept in the `.snap` file beside its table.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use trunkscope_callmodel::{Family, RuleId, Verdict};
 use trunkscope_samples::Scenario;
 
+use super::named::NamedCase;
 use super::{Case, Run, run_as};
 
 /// What the tables of one family have in common.
@@ -37,8 +41,16 @@ macro_rules! tables {
         const TABLES: &[&str] = &[$(include_str!(concat!("rules/", stringify!($name), ".txt"))),*];
         $(#[test]
         fn $name() {
-            $book.check(include_str!(concat!("rules/", stringify!($name), ".txt")));
+            let findings = $book.check(include_str!(concat!("rules/", stringify!($name), ".txt")));
+            assert_findings!("rules", stringify!($name), findings);
         })*
+
+        #[test]
+        fn every_case_has_a_name_of_its_own() {
+            $crate::support::tables::assert_names_are_unique(TABLES);
+        }
+
+        named_case_tests!($book.named_cases(TABLES));
 
         #[test]
         fn every_checked_rule_has_a_breaking_and_a_passing_test() {
@@ -64,6 +76,9 @@ macro_rules! tables {
 }
 
 pub(crate) struct Pair {
+    name: String,
+    /// The edit as the table has it, with its row.
+    source: String,
     pub rules: Vec<RuleId>,
     breaks: String,
     passes: String,
@@ -82,6 +97,24 @@ fn edit(script: &str, from: &str, to: &str) -> String {
 
 fn assert_none(problems: BTreeSet<String>) {
     assert!(problems.is_empty(), "\n{}", problems.into_iter().collect::<Vec<_>>().join("\n"));
+}
+
+/// Each case's name, whether it is provoked, and its lines.
+fn cases(table: &str) -> impl Iterator<Item = (&str, bool, &str)> {
+    table.split("\ncase").skip(1).map(|case| {
+        let (heading, body) = case.split_once('\n').expect("a script");
+        match heading.split_whitespace().collect::<Vec<_>>()[..] {
+            [name] if name != "provoked" => (name, false, body),
+            [name, "provoked"] => (name, true, body),
+            _ => panic!("expected `case NAME` or `case NAME provoked`, and not `case{heading}`"),
+        }
+    })
+}
+
+pub(crate) fn assert_names_are_unique(tables: &[&str]) {
+    let mut seen = BTreeSet::new();
+    let names = tables.iter().flat_map(|table| cases(table)).map(|case| case.0);
+    assert_none(names.filter(|name| !seen.insert(*name)).map(|name| format!("two cases are named {name}")).collect());
 }
 
 impl Book {
@@ -126,30 +159,38 @@ impl Book {
 
     pub(crate) fn pairs(&self, table: &str) -> Vec<Pair> {
         let mut pairs = Vec::new();
-        for case in table.split("\ncase").skip(1) {
-            let provoked = case.starts_with(" provoked");
-            let joined = case.replace("\n  | ", " | ");
-            let mut lines: Vec<&str> = joined.lines().skip(1).map(str::trim).collect();
+        for (case, provoked, body) in cases(table) {
+            let mut edits_by_rule = BTreeMap::new();
+            let joined = body.replace("\n  | ", " | ");
+            let mut lines: Vec<&str> = joined.lines().map(str::trim).collect();
             lines.retain(|line| !line.is_empty() && !line.starts_with('#'));
             let header = lines[0].strip_prefix("for ").and_then(|header| header.split_once(": "));
             let (names, rows) = header.unwrap_or_default();
             let (edits, script): (Vec<&str>, Vec<&str>) =
                 lines[usize::from(header.is_some())..].iter().partition(|line| line.contains("=>"));
             for row in rows.split(" | ") {
+                let for_row = if row.is_empty() { String::new() } else { format!("   (for {row})") };
                 let row: Vec<(&str, &str)> = names.split_whitespace().zip(row.split_whitespace()).collect();
                 let script = self.expand(&script.join("; "), &row);
-                for line in edits.iter().map(|line| self.expand(line, &row)) {
+                for written in &edits {
+                    let line = self.expand(written, &row);
                     let (numbers, changes) = line.split_once(": ").expect("rules before a colon");
                     // A dash in a row leaves an edit out for it.
                     if numbers.starts_with('-') {
                         continue;
                     }
-                    let rules = numbers
+                    let rules: Vec<RuleId> = numbers
                         .split_whitespace()
                         .filter(|number| *number != "-")
                         .map(|number| super::rule(&(self.id)(number)))
                         .collect();
-                    let mut pair = Pair { rules, breaks: script.clone(), passes: script.clone(), provoked };
+                    let name = match *edits_by_rule.entry(rules[0]).and_modify(|count| *count += 1).or_insert(1) {
+                        1 => format!("{case}/{}", rules[0]),
+                        count => format!("{case}/{}/{count}", rules[0]),
+                    };
+                    let source = format!("{written}{for_row}");
+                    let mut pair =
+                        Pair { name, source, rules, breaks: script.clone(), passes: script.clone(), provoked };
                     for change in changes.split(" & ") {
                         let (from, to) = change.split_once(" =>").expect("an arrow");
                         let (wrong, right) =
@@ -168,29 +209,47 @@ impl Book {
         run.report.findings.iter().all(|finding| provoked && finding.culprit.to_string() != self.switch)
     }
 
-    pub(crate) fn check(&self, table: &str) {
-        let mut problems = BTreeSet::new();
-        for Pair { rules, breaks, passes, provoked } in self.pairs(table) {
+    pub(crate) fn named_cases(&self, tables: &[&str]) -> Vec<NamedCase> {
+        let pairs = tables.iter().flat_map(|table| self.pairs(table));
+        let scripts = pairs
+            .flat_map(|pair| [(pair.name.clone(), pair.breaks), (format!("{}/near-miss", pair.name), pair.passes)]);
+        let named = |(name, script): (String, String)| NamedCase {
+            name,
+            script: self.split(&script).0,
+            families: self.families.to_vec(),
+            case: self.case(&script),
+        };
+        scripts.map(named).collect()
+    }
+
+    /// Checks the verdicts, and gives every finding for the table's snapshot.
+    pub(crate) fn check(&self, table: &str) -> String {
+        let (mut problems, mut findings) = (BTreeSet::new(), String::new());
+        for Pair { name, source, rules, breaks, passes, provoked } in self.pairs(table) {
             let (broken, near_miss) =
                 (run_as(self.families, self.case(&breaks)), run_as(self.families, self.case(&passes)));
+            findings += &format!("{name}   {source}{}\n\n", broken.explain());
+            if !near_miss.report.findings.is_empty() {
+                findings += &format!("{name}/near-miss{}\n\n", near_miss.explain());
+            }
             if !self.is_clean(&near_miss, provoked) {
-                problems.insert(format!(
-                    "{}: the near miss has findings:{}\n    in {passes}",
-                    rules[0],
-                    near_miss.explain()
-                ));
+                problems.insert(format!("{name}: the near miss has findings:{}\n    in {passes}", near_miss.explain()));
                 continue;
             }
             for id in rules.iter().map(|rule| rule.requirement().id) {
                 if broken.verdict(id) != Verdict::Failed {
-                    problems.insert(format!("{id} is not broken: {:?}\n    in {breaks}", broken.findings()));
+                    problems.insert(format!("{name}: {id} is not broken: {:?}\n    in {breaks}", broken.findings()));
                 }
                 if near_miss.verdict(id) != Verdict::Passed {
-                    problems.insert(format!("{id}: the near miss is {:?}\n    in {passes}", near_miss.verdict(id)));
+                    problems.insert(format!(
+                        "{name}: the near miss of {id} is {:?}\n    in {passes}",
+                        near_miss.verdict(id)
+                    ));
                 }
             }
         }
         assert_none(problems);
+        findings
     }
 
     pub(crate) fn check_damage(&self, tables: &[&str]) {
