@@ -1,5 +1,7 @@
 //! The model as a whole: it takes a capture's messages in order and gives calls and a report.
 
+mod budget;
+
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -18,7 +20,7 @@ use crate::{Call, Dialect, Families, Family, Helper, Profile, Report, limits, ps
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
 const CLOCK_JITTER: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
     pub profile: Profile,
@@ -26,6 +28,16 @@ pub struct Settings {
     pub families: Option<Families>,
     /// Dialects chosen for this run. They outrank the profile's.
     pub dialects: BTreeMap<PointCode, Dialect>,
+    /// The bytes that the model may hold, 2 GiB by default. Past them it forgets its oldest state, gives a notice, and
+    /// lets no requirement pass.
+    pub memory_budget: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        let (profile, families, dialects) = Default::default();
+        Settings { profile, families, dialects, memory_budget: limits::MEMORY_BUDGET }
+    }
 }
 
 impl Settings {
@@ -47,6 +59,8 @@ pub(crate) struct World {
     pub operators: Operators,
     pub pools: Pools,
     pub families_seen: Families,
+    /// Whether a limit has kept something from being judged, in which any requirement may have been broken.
+    pub has_unjudged: bool,
     /// The time of the capture's first frame.
     pub started: Time,
     /// The latest time that the capture has reached.
@@ -70,6 +84,7 @@ pub struct Engine {
     frames: u64,
     messages: u64,
     clock_runs: bool,
+    meter: budget::Meter,
     /// Calls that are over, until `take_ended`. `None` if nobody wants them.
     ended: Option<Vec<Call>>,
 }
@@ -87,6 +102,7 @@ impl Engine {
             frames: 0,
             messages: 0,
             clock_runs: false,
+            meter: budget::Meter::default(),
             ended: None,
         }
     }
@@ -142,8 +158,10 @@ impl Engine {
     }
 
     fn close(&mut self, call: CallRef) {
+        let messages = self.world.calls.get(call).map_or(0, |call| call.events().len());
+        self.charge_judging(messages);
         let world = &mut self.world;
-        if world.calls.get(call).is_some_and(|call| call.events().len() >= limits::MESSAGES_PER_CALL) {
+        if messages >= limits::MESSAGES_PER_CALL {
             world.notices.once("messages per call", self.frames, || {
                 format!(
                     "A call has more than the limit of {} messages; the rest are left out of it.",
@@ -160,19 +178,6 @@ impl Engine {
         world.calls.remove(call);
     }
 
-    #[cold]
-    fn make_room(&mut self, frame: u64) {
-        self.world.notices.once("open calls", frame, || {
-            format!("The limit of {} open calls was reached; the oldest are set aside.", limits::OPEN_CALLS)
-        });
-        self.world.joins.settle(&mut self.world.calls, Time::MAX);
-        for call in self.world.calls.all().into_iter().take(limits::OPEN_CALLS / 10) {
-            // Their last messages are yet to come, so none can be missed.
-            self.world.calls.set_incomplete(call);
-            self.close(call);
-        }
-    }
-
     /// The capture has ended: every call becomes final, and timers that still run are left unsettled.
     pub fn finish(&mut self) -> Report {
         self.world.joins.settle(&mut self.world.calls, Time::MAX);
@@ -186,9 +191,10 @@ impl Engine {
     }
 
     /// The report as it would be if the capture ended now. Later frames can add findings, and withdraw one that a loss
-    /// turns out to explain. Beyond [`limits::PREVIEWED_CALLS`] open calls, only those that are over are judged.
+    /// turns out to explain. Beyond [`limits::PREVIEWED_CALLS`] open calls, or with half the memory budget in
+    /// use, only those that are over are judged.
     pub fn report_so_far(&mut self) -> Report {
-        if self.world.calls.open() > limits::PREVIEWED_CALLS {
+        if self.world.calls.open() > limits::PREVIEWED_CALLS || self.meter.held > self.budget() / 2 {
             return self.report_from(self.world.ledger.clone(), |ledger| ledger.clone());
         }
         self.world.court.wait();
@@ -201,6 +207,7 @@ impl Engine {
     /// Judges what comes from now on by other settings.
     pub fn change_settings(&mut self, settings: Settings) {
         self.world.set(settings);
+        self.meter = budget::Meter::default();
     }
 
     fn report_from(&mut self, mut ledger: Ledger, take: fn(&mut Ledger) -> Ledger) -> Report {
@@ -220,6 +227,9 @@ impl Engine {
         report.pools = [&bench.pools, &world.pools].map(|pools| pools.report(&world.settings.profile)).concat();
         self.psn.conclude(&world.settings, &mut ledger, &mut report);
         world.operators.conclude(&world.settings.profile, &mut ledger, &mut report);
+        if world.has_unjudged {
+            ledger.withhold_passes();
+        }
         ledger.renumber(|serial| world.calls.number(serial));
         report.conclude(ledger, &world.coverage, &world.settings.profile);
         tops::mark_inferred_roles(&mut report);
@@ -231,9 +241,7 @@ impl Engine {
         self.advance(envelope.time);
         let mark = Mark { message: self.messages, frame: envelope.frame, time: envelope.time };
         self.messages += 1;
-        if self.world.calls.is_full() {
-            self.make_room(envelope.frame);
-        }
+        self.charge_message(envelope.frame, payload.len());
         match envelope.content {
             Content::Isup => {
                 self.circuits.take(&mut self.world, mark, envelope, &Isup::parse(payload, envelope.variant()))

@@ -11,6 +11,7 @@ mod call;
 mod catalogue;
 mod circuit;
 mod engine;
+mod footprint;
 mod hardware;
 mod helper;
 mod join;

@@ -1,5 +1,7 @@
 //! Bounds on what a capture can make the model hold. Reaching one gives a notice.
 
+/// The default of [`Settings::memory_budget`](crate::Settings::memory_budget), in bytes.
+pub const MEMORY_BUDGET: u64 = 2 << 30;
 /// Beyond this the oldest call is set aside unjudged.
 pub const OPEN_CALLS: usize = 500_000;
 /// With more calls open than this, a live capture's findings wait until their call is over.

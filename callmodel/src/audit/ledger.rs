@@ -1,7 +1,7 @@
 //! The running count of what each check found.
 
 use super::{Coverage, Finding, Reliance};
-use crate::{RuleId, limits};
+use crate::{RuleId, footprint, limits};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
@@ -23,11 +23,21 @@ pub(crate) struct Ledger {
     /// A loss can come to light after the finding that it explains, so each keeps what it relies on.
     pub(super) findings: Vec<(Finding, Option<Reliance>)>,
     room: usize,
+    /// Beyond `room`, it keeps this many of each requirement.
+    room_per_rule: u64,
+    /// The bytes of the findings' texts and lists.
+    text: usize,
 }
 
 impl Default for Ledger {
     fn default() -> Ledger {
-        Ledger { tallies: Box::new([Tally::default(); _]), findings: Vec::new(), room: limits::FINDINGS }
+        Ledger {
+            tallies: Box::new([Tally::default(); _]),
+            findings: Vec::new(),
+            room: limits::FINDINGS,
+            room_per_rule: limits::FINDINGS_PER_RULE,
+            text: 0,
+        }
     }
 }
 
@@ -100,10 +110,12 @@ impl Ledger {
     /// `reliance` is `None` for a fault that one message proves by itself.
     #[cold]
     pub(crate) fn fail(&mut self, finding: Finding, reliance: Option<Reliance>, coverage: &Coverage) {
-        let keep = self.findings.len() < self.room
-            || self.tallies[finding.rule.index()].failed_kept < limits::FINDINGS_PER_RULE;
+        let keep =
+            self.findings.len() < self.room || self.tallies[finding.rule.index()].failed_kept < self.room_per_rule;
         let silenced = reliance.is_some_and(|reliance| {
-            coverage.lost_during(&reliance, finding.culprit) || !keep && !coverage.sees_both_ways(reliance.witness)
+            // One that is not kept cannot be withdrawn, and a closed ledger keeps too few to vouch for the rest.
+            coverage.lost_during(&reliance, finding.culprit)
+                || !keep && (self.room == 0 || !coverage.sees_both_ways(reliance.witness))
         });
         for rule in finding.also.iter().chain([&finding.rule]) {
             let tally = &mut self.tallies[rule.index()];
@@ -114,7 +126,36 @@ impl Ledger {
             }
         }
         if keep && !silenced {
+            // A text that was formatted may have twice the room that it needs.
+            self.text += 2 * (finding.expected.len() + finding.seen.len()) + footprint::list(&finding.also);
             self.findings.push((finding, reliance));
+        }
+    }
+
+    /// With the copy that a report makes.
+    pub(crate) fn footprint(&self) -> usize {
+        footprint::table::<(Finding, Option<Reliance>)>(2 * self.findings.len(), 0) + 2 * self.text
+    }
+
+    /// From now on it keeps only the first finding of each requirement.
+    pub(crate) fn close(&mut self) {
+        (self.room, self.room_per_rule) = (0, 1);
+    }
+
+    /// Withdraws the findings that rely on what can no longer be shown.
+    pub(crate) fn silence(&mut self, is_unproven: impl Fn(&Reliance) -> bool) {
+        for (finding, _) in self.findings.extract_if(.., |(_, reliance)| reliance.as_ref().is_some_and(&is_unproven)) {
+            for rule in finding.also.iter().chain([&finding.rule]) {
+                self.tallies[rule.index()].failed_kept -= 1;
+                self.tallies[rule.index()].silenced += 1;
+            }
+        }
+    }
+
+    /// Makes inconclusive each requirement that held wherever it was judged.
+    pub(crate) fn withhold_passes(&mut self) {
+        for tally in self.tallies.iter_mut().filter(|tally| tally.passed > 0) {
+            tally.silenced = tally.silenced.max(1);
         }
     }
 }

@@ -17,13 +17,14 @@ pub(crate) use table::{CallRef, Calls};
 pub use transaction::Transaction;
 use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 
-use crate::CircuitState;
 use crate::story::CROSSING;
+use crate::{CircuitState, footprint};
 
 /// The messages that a usual call has had by the time it rings.
 const EVENTS_AT_SET_UP: usize = 6;
 /// The payloads of a usual call.
 const USUAL_BYTES: usize = 256;
+const REUSED_BYTES: usize = 8_192;
 
 /// Most calls have one or two parts of a kind, and thousands of calls are open, so no room is kept for more.
 pub(crate) fn push_snugly<T>(parts: &mut Vec<T>, part: T) {
@@ -301,11 +302,35 @@ impl Call {
         self.outline.warm();
     }
 
-    /// Keeps the buffers for another call, unless they have grown unusually large.
-    pub(crate) fn clear(&mut self) {
-        if self.bytes.capacity() > 4_096 {
+    pub(crate) fn footprint(&self) -> usize {
+        let Outline { legs, transactions, ports, .. } = &self.outline;
+        let numbers = |it: &crate::join::Routing| footprint::spilled(&it.callers) + footprint::spilled(&it.called);
+        footprint::list(&self.events)
+            + footprint::list(&self.bytes)
+            + footprint::list(legs)
+            + footprint::list(transactions)
+            + footprint::list(ports)
+            + footprint::list(&self.routing)
+            + self.routing.iter().map(numbers).sum::<usize>()
+    }
+
+    /// Roughly the bytes of its messages, and quicker to tell than `footprint`.
+    #[inline]
+    pub(crate) fn bulk(&self) -> usize {
+        self.bytes.capacity() + self.events.capacity() * size_of::<Event>()
+    }
+
+    /// Lets go of buffers that have grown too large to keep for another call.
+    #[inline]
+    pub(crate) fn drop_if_large(&mut self) {
+        if self.bulk() > REUSED_BYTES {
             *self = Call::default();
         }
+    }
+
+    /// Keeps the buffers for another call, unless they have grown unusually large.
+    pub(crate) fn clear(&mut self) {
+        self.drop_if_large();
         self.events.clear();
         self.bytes.clear();
         self.outline.legs.clear();

@@ -9,7 +9,7 @@ use trunkscope_dissectors::{Envelope, Time};
 
 use super::{Call, Join, Placement};
 use crate::audit::Mark;
-use crate::{cache, limits};
+use crate::{cache, footprint, limits};
 
 /// How long a call stays after its last part has ended. Late messages still find it, and by then the longest
 /// deadline of any rule has passed.
@@ -83,6 +83,8 @@ pub(crate) struct Calls {
     begun_hidden: u64,
     /// The serials of calls that were taken into others, in order, each with that other's.
     merged: Vec<(u64, u64)>,
+    /// Whether `merged` has used up its part of the memory budget.
+    pub refuses_merges: bool,
 }
 
 impl Calls {
@@ -132,6 +134,9 @@ impl Calls {
 
     /// Makes `child` part of `parent`, an older call. Each keeps its slot, so that references to its parts hold.
     pub(crate) fn merge(&mut self, child: CallRef, parent: CallRef, join: Join) {
+        if self.refuses_merges {
+            return [child, parent].into_iter().for_each(|call| self.set_incomplete(call));
+        }
         let in_order =
             self.merged.last().is_none_or(|last| last.0 < child.serial()) && parent.serial() < child.serial();
         if in_order
@@ -148,6 +153,11 @@ impl Calls {
 
     fn ancestors(&self, call: CallRef) -> impl Iterator<Item = CallRef> + '_ {
         std::iter::successors(Some(call), |call| self.slots[call.slot()].parent)
+    }
+
+    /// The call itself, or the one that it has been merged into.
+    pub(crate) fn root(&self, call: CallRef) -> Option<CallRef> {
+        self.get(call).and_then(|_| self.ancestors(call).last())
     }
 
     fn depth(&self, call: CallRef) -> usize {
@@ -270,10 +280,14 @@ impl Calls {
         }
         // While the clock all but stands still, stale entries never reach the front.
         if self.lingering.len() > 16 * self.slots.len() + 1_024 {
-            let Calls { lingering, slots, occupants, .. } = self;
-            lingering
-                .retain(|&(leaves, it)| occupants[it.slot()] == Some(it) && slots[it.slot()].leaves == Some(leaves));
+            self.drop_stale_lingering();
         }
+    }
+
+    #[cold]
+    fn drop_stale_lingering(&mut self) {
+        let Calls { lingering, slots, occupants, .. } = self;
+        lingering.retain(|&(leaves, it)| occupants[it.slot()] == Some(it) && slots[it.slot()].leaves == Some(leaves));
     }
 
     /// The next call that is over and has lingered. Pass it to `remove` once it has been dealt with.
@@ -282,8 +296,7 @@ impl Calls {
         while let Some((_, call)) = self.lingering.pop_front_if(|(leaves, _)| has_lingered(*leaves, now)) {
             self.lingering.get(2).into_iter().for_each(|next| self.warm_slot(next.1));
             self.lingering.front().and_then(|next| self.get(next.1)).into_iter().for_each(|next| next.outline.warm());
-            let root = self.get(call).and_then(|_| self.ancestors(call).last());
-            if let Some(root) = root.filter(|&root| self.is_over(root, now)) {
+            if let Some(root) = self.root(call).filter(|&root| self.is_over(root, now)) {
                 return Some(root);
             }
         }
@@ -309,7 +322,9 @@ impl Calls {
 
     /// Whether some of the call's messages may be missing from it.
     pub(crate) fn overflowed(&self, call: CallRef) -> bool {
-        self.slots.get(call.slot()).is_some_and(|slot| slot.incomplete)
+        self.slots
+            .get(call.slot())
+            .is_some_and(|slot| slot.incomplete || slot.children.iter().any(|child| self.overflowed(child.0)))
     }
 
     /// Every call in the table, oldest first.
@@ -323,6 +338,32 @@ impl Calls {
     /// Whether the call has changed since this was last asked.
     pub(crate) fn take_changed(&mut self, call: CallRef) -> bool {
         self.slot_mut(call).is_some_and(|slot| std::mem::take(&mut slot.changed) || !slot.children.is_empty())
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        let own = |slot: &Slot| slot.call.footprint() + footprint::list(&slot.children);
+        // A slot has an occupant, and may have a place among the free.
+        footprint::table::<(Slot, CallRef, usize)>(self.open(), self.slots.capacity())
+            + self.slots.iter().map(own).sum::<usize>()
+            + footprint::queue(&self.lingering)
+    }
+
+    pub(crate) fn footprint_of_merges(&self) -> usize {
+        footprint::vec(&self.merged)
+    }
+
+    /// Gives back the room of calls that have gone.
+    pub(crate) fn shrink(&mut self) {
+        self.drop_stale_lingering();
+        self.lingering.shrink_to_fit();
+        let len = self.occupants.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        self.slots.truncate(len);
+        self.slots.shrink_to_fit();
+        self.occupants.truncate(len);
+        self.occupants.shrink_to_fit();
+        // The first slots are filled first, so that the last can go next time.
+        self.free = (0..len).rev().filter(|&slot| self.occupants[slot].is_none()).collect();
+        self.free.iter().for_each(|&slot| self.slots[slot] = Slot::default());
     }
 
     /// Frees the slot, keeping its buffers for the next call.

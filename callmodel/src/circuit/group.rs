@@ -5,6 +5,7 @@ use trunkscope_dissectors::Time;
 use super::maintenance::Extent;
 use super::state::{CircuitKey, Side};
 use super::turn::Turn;
+use super::unheard::GroupMessage;
 use super::{CROSSING, CircuitState as S, Circuits};
 use crate::Ending;
 use crate::audit::Mark;
@@ -55,11 +56,16 @@ impl Circuits {
         let first = if effect.action == DoubtNearby { key.cic.saturating_sub(WIDEST_RANGE.into()) } else { key.cic };
         for offset in 0..=effect.extent.range {
             let key = CircuitKey { cic: first.saturating_add(offset.into()), ..key };
-            let index = match effect.action {
-                Block(_) | HardwareBlock | Unblock if !effect.extent.is_set(offset) => None,
-                Block(_) | ResetDone => self.find_or_add(key, world, mark),
-                _ => self.find(key),
-            };
+            if matches!(effect.action, Block(_) | HardwareBlock | Unblock) && !effect.extent.is_set(offset) {
+                continue;
+            }
+            let index = self.find(key).or_else(|| {
+                // Nothing but an acknowledgement tells anything of a circuit that is unknown.
+                let matters =
+                    matches!(effect.action, Block(_) | ResetDone) || self.unheard.messages(key).next().is_some();
+                let is_settled = !matters || self.unheard.note(key, GroupMessage { mark, side, action: effect.action });
+                if is_settled { None } else { self.add(key, world, mark) }
+            });
             if let Some(index) = index {
                 Turn::new(&mut self.circuits[index as usize], world, mark, side).take_group_action(effect.action);
             }
@@ -68,7 +74,7 @@ impl Circuits {
 }
 
 impl Turn<'_> {
-    fn take_group_action(&mut self, action: GroupAction) {
+    pub(super) fn take_group_action(&mut self, action: GroupAction) {
         match action {
             GroupAction::Reset => {
                 self.leg = self.circuit.leg;

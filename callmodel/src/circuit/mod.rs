@@ -7,9 +7,11 @@ mod maintenance;
 mod operator;
 mod release;
 mod seizure;
+mod shedding;
 mod state;
 mod timers;
 mod turn;
+mod unheard;
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -45,6 +47,9 @@ pub(crate) struct Circuits {
     /// The circuits that `foresee` has looked up, in the order of their messages.
     foreseen: VecDeque<u32>,
     alarms: Alarms,
+    unheard: unheard::Unheard,
+    /// Whether circuits have been forgotten to save memory.
+    has_shed: bool,
 }
 
 const BLOCK: u16 = 16;
@@ -146,10 +151,15 @@ impl Circuits {
             world.notices.once("circuits", mark.frame, || {
                 format!("The limit of {} circuits was reached; further ones are not followed.", limits::CIRCUITS)
             });
+            world.has_unjudged = true;
             return None;
         }
         let index = self.circuits.len() as u32;
-        self.circuits.push(Circuit::new(key, &world.settings));
+        let mut circuit = Circuit::new(key, &world.settings);
+        for message in self.unheard.messages(key) {
+            Turn::new(&mut circuit, world, message.mark, message.side).take_group_action(message.action);
+        }
+        self.circuits.push(circuit);
         let (block, place) = block_of(key);
         self.blocks.entry(block).or_insert([VACANT; _])[place] = index;
         Some(index)
@@ -187,8 +197,9 @@ impl Circuits {
         for circuit in one_way().filter(|circuit| circuit.heard.any(|count| count > 1)) {
             *counts.entry((circuit.key.low, circuit.key.high)).or_default() += 1;
         }
+        // Those that were forgotten may have made up the count.
         one_way()
-            .filter(|circuit| counts.get(&(circuit.key.low, circuit.key.high)) >= Some(&HALF_SEEN_CIRCUITS))
+            .filter(|it| self.has_shed || counts.get(&(it.key.low, it.key.high)) >= Some(&HALF_SEEN_CIRCUITS))
             .map(|circuit| circuit.key.witness())
             .collect()
     }

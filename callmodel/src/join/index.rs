@@ -9,7 +9,7 @@ use trunkscope_dissectors::{Digits, PointCode, Time};
 
 use super::numbers::SIGNIFICANT;
 use crate::call::CallRef;
-use crate::limits;
+use crate::{footprint, limits};
 
 pub(super) type Candidates = SmallVec<[CallRef; 4]>;
 
@@ -167,6 +167,25 @@ impl Index {
             self.waiting.retain(|(_, entry)| entry.until >= now || stays(entry.call));
             self.buckets.shrink_to(4 * self.buckets.len() + 256);
         }
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        // Each has its hash too, and its place in a hash table.
+        footprint::map::<(Key, Bucket, u64, usize)>(self.buckets.len())
+            + self.buckets.values().map(|bucket| footprint::spilled(&bucket.entries)).sum::<usize>()
+            + footprint::vec(&self.waiting)
+    }
+
+    /// Forgets the calls that have gone, whatever their time, and gives back their room.
+    pub(super) fn shrink(&mut self, exists: impl Fn(CallRef) -> bool) {
+        self.buckets.retain(|_, bucket| {
+            bucket.entries.retain(|entry| exists(entry.call));
+            bucket.entries.shrink_to_fit();
+            !bucket.entries.is_empty()
+        });
+        self.buckets.shrink_to_fit();
+        self.waiting.retain(|(_, entry)| exists(entry.call));
+        self.waiting.shrink_to_fit();
     }
 
     /// Adds the calls under any of `numbers` to `found`, and drops those that no longer `matter`. False if too many.

@@ -23,7 +23,7 @@ use trunkscope_dissectors::{PointCode, Time};
 
 use crate::audit::Mark;
 use crate::call::{CallRef, Calls, Role, push_snugly};
-use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, limits};
+use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, footprint, limits};
 
 /// A switch routes a call, or acts on an instruction, within this time.
 pub(crate) const JOIN_WINDOW: Duration = Duration::from_secs(5);
@@ -415,6 +415,21 @@ impl Joins {
         self.operator.expire(calls, now);
         self.recent.expire(now, now + JOIN_WINDOW, |_| false);
         self.callers.expire(now, now + CALLER_SWEEP, |call| calls.has(call));
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        [&self.recent, &self.callers, &self.operator.originations].map(Index::footprint).iter().sum::<usize>()
+            + self.sent.footprint()
+            + self.announced.footprint()
+            + footprint::queue(&self.tentative)
+    }
+
+    /// After calls have been shed. What only the next few seconds could have used goes too.
+    pub(crate) fn shrink(&mut self, calls: &Calls) {
+        for index in [&mut self.recent, &mut self.callers, &mut self.operator.originations] {
+            index.shrink(|call| calls.has(call));
+        }
+        (self.sent, self.announced, self.tentative) = Default::default();
     }
 
     /// The serial from which call numbers may still change.

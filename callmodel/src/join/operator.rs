@@ -17,7 +17,7 @@ type LegAt = (CallRef, u8);
 #[derive(Clone, Debug, Default)]
 pub(super) struct OperatorLegs {
     /// OSNC legs by their numbers, at their called switch, for as long as their calls last.
-    originations: Index,
+    pub originations: Index,
     served: HashMap<PointCode, Served>,
     /// The latest inward call to each switch.
     inward: HashMap<PointCode, (Time, CallRef)>,

@@ -10,7 +10,7 @@ use trunkscope_dissectors::Time;
 use super::numbers::Agreement;
 use super::{JOIN_WINDOW, Joins};
 use crate::call::{CallRef, Calls};
-use crate::{Join, JoinReason, Numbers, PartId, limits};
+use crate::{Join, JoinReason, Numbers, PartId, footprint, limits};
 
 type Showing = (Time, CallRef, PartId);
 
@@ -58,6 +58,14 @@ impl Iams {
             shown.push(showing);
             self.order.push_back((showing.0, digest));
         }
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        // Those that wait may all be indexed at the next message.
+        footprint::map::<(u64, SmallVec<[Showing; 1]>)>(self.by_digest.len() + self.unindexed.len())
+            + self.by_digest.values().map(footprint::spilled).sum::<usize>()
+            + footprint::queue(&self.order)
+            + footprint::queue(&self.unindexed)
     }
 
     /// The one call that has shown this IAM.

@@ -4,6 +4,7 @@
 //! later, when its reply and whatever crossed it are known. So nothing is ever undone, and a rule can look ahead.
 
 mod agent;
+mod budget;
 mod events;
 mod intake;
 mod link;
@@ -95,6 +96,7 @@ struct Switch {
     /// For each sender: its datagrams, and those that decode.
     senders: BTreeMap<Ipv4Addr, (u64, u64)>,
     first_frame: u64,
+    usage: budget::Usage,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -129,7 +131,9 @@ impl Switches {
             ledger: Ledger::provisional(),
             senders: BTreeMap::new(),
             first_frame: mark.frame,
+            usage: budget::Usage::default(),
         });
+        switch.usage.note(mark.message, datagram);
         if !message.envelope.cut_short
             && (switch.senders.len() < limits::SWITCHES || switch.senders.contains_key(from.ip()))
         {
@@ -207,6 +211,7 @@ impl Switch {
     fn catch_up(&mut self, world: &mut World, until: Time, watch: &mut dyn FnMut(&Item, &Ports)) {
         // A message from the future is one from before the clock stepped back.
         while let Some(seq) = self.log.next_due(|time| time <= until || time > world.now + HINDSIGHT) {
+            self.usage.replayed = seq + 1;
             if seq.is_multiple_of(FORESEEN as u64) {
                 self.foresee();
             }

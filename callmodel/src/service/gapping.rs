@@ -8,8 +8,8 @@ use trunkscope_dissectors::sccp::GlobalTitle;
 use trunkscope_dissectors::{Digits, Time};
 
 use crate::audit::Mark;
-use crate::limits;
 use crate::story::{CROSSING, REACTION};
+use crate::{footprint, limits};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Control {
@@ -121,6 +121,15 @@ impl Controls {
     /// The controls surely in force at `time`, allowing for messages in flight.
     pub(crate) fn in_force(&self, time: Time) -> impl Iterator<Item = &Control> {
         self.all.iter().filter(move |control| control.had_arrived(time) && time + REACTION < control.until)
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        self.all.iter().map(|control| 2 * size_of::<Control>() + footprint::list(&control.too_soon)).sum()
+    }
+
+    pub(crate) fn shed_older_half(&mut self) {
+        self.all.drain(..self.all.len().div_ceil(2));
+        self.all.shrink_to_fit();
     }
 
     /// Whether some have been forgotten to make room.

@@ -7,6 +7,7 @@ use trunkscope_dissectors::Time;
 
 use super::transactions::{TransactionRef, get};
 use crate::engine::World;
+use crate::footprint;
 use crate::story::{CROSSING, REACTION};
 
 /// A Report_Error with no ID is about a request at most this old, or a Response at most `REPORT_DELAY` old.
@@ -56,6 +57,18 @@ impl Suspects {
 
     pub(super) fn forget_settled(&mut self, world: &World, now: Time) {
         while self.requests.pop_front_if(|request| !is_waiting(world, *request, now)).is_some() {}
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        footprint::queue(&self.requests) + footprint::list(&self.debtors)
+    }
+
+    /// Forgets the requests of calls that have gone. Returns whether any call is still a suspect.
+    pub(super) fn shrink(&mut self, world: &World) -> bool {
+        self.requests.retain(|request| world.calls.has(request.1.call));
+        self.requests.shrink_to_fit();
+        let mut others = self.response.iter().map(|response| &response.1).chain(&self.debtors);
+        !self.requests.is_empty() || others.any(|at| world.calls.has(at.call))
     }
 
     /// The request whose slow answer may still be on its way to the switch.

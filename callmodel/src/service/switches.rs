@@ -8,7 +8,7 @@ use trunkscope_dissectors::ain::{Authority, Block, Invocation, Op, UserId, Virtu
 use trunkscope_dissectors::tcap::Code;
 use trunkscope_dissectors::{Notice, PointCode};
 
-use super::Memory;
+use super::{Controls, Memory};
 use crate::audit::Ledger;
 use crate::rules::cain::releases;
 use crate::story::Story;
@@ -226,6 +226,14 @@ impl Switches {
             versions: releases::VERSIONS,
             first_frame: None,
         }))
+    }
+
+    pub(crate) fn ledgers(&mut self) -> impl Iterator<Item = &mut Ledger> {
+        self.records.values_mut().flat_map(|record| record.ledgers.0.iter_mut().flatten().map(Box::as_mut))
+    }
+
+    pub(crate) fn controls(&mut self) -> impl Iterator<Item = &mut Controls> {
+        self.records.values_mut().map(|record| &mut record.memory.controls)
     }
 
     /// A peripheral's refused query may be about a call of any switch.

@@ -12,7 +12,7 @@ use crate::audit::Mark;
 use crate::call::CallRef;
 use crate::engine::World;
 use crate::story::detection_point;
-use crate::{Join, JoinReason, Numbers, PartId, Placement, Transaction};
+use crate::{Join, JoinReason, Numbers, PartId, Placement, Transaction, footprint};
 
 const TIMER_EXPIRED: u64 = 2;
 
@@ -366,9 +366,31 @@ impl Transactions {
         }
         world.calls.part_closed(at.call, world.now);
         if self.by_id.len() + self.by_key.len() > self.sweep_at {
-            self.by_id.retain(|_, (at, _)| world.calls.has(at.call));
-            self.by_key.retain(|_, at| world.calls.has(at.call));
-            self.sweep_at = (self.by_id.len() + self.by_key.len()) * 2 + 1_024;
+            self.sweep(world);
         }
+    }
+
+    fn sweep(&mut self, world: &World) {
+        self.by_id.retain(|_, (at, _)| world.calls.has(at.call));
+        self.by_key.retain(|_, at| world.calls.has(at.call));
+        self.sweep_at = (self.by_id.len() + self.by_key.len()) * 2 + 1_024;
+        self.by_id.shrink_to(self.sweep_at);
+        self.by_key.shrink_to(self.sweep_at);
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        footprint::map::<(PointCode, TransactionId, TransactionRef, Time)>(self.by_id.len())
+            + footprint::map::<(Key, TransactionRef)>(self.by_key.len())
+            + footprint::map::<(PointCode, Suspects)>(self.suspects.len())
+            + self.suspects.values().map(Suspects::footprint).sum::<usize>()
+    }
+
+    /// Gives back the room of calls that have gone.
+    pub(crate) fn shrink(&mut self, world: &World) {
+        self.sweep(world);
+        self.by_id.shrink_to_fit();
+        self.by_key.shrink_to_fit();
+        self.suspects.retain(|_, suspects| suspects.shrink(world));
+        self.suspects.shrink_to_fit();
     }
 }

@@ -102,6 +102,10 @@ impl Operators {
         has_room.then(|| self.unless_dms.entry((switch, neighbour)).or_insert_with(Ledger::provisional))
     }
 
+    pub(crate) fn ledgers(&mut self) -> impl Iterator<Item = &mut Ledger> {
+        self.unless_dms.values_mut()
+    }
+
     pub(crate) fn conclude(&self, profile: &Profile, ledger: &mut Ledger, report: &mut Report) {
         for ((switch, neighbour), waiting) in &self.unless_dms {
             if self.records.get(switch).is_some_and(|record| !record.dms_neighbours.contains(neighbour)) {

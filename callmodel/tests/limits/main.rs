@@ -1,9 +1,12 @@
 //! Each limit of docs/limits.md is reached, is reported, and keeps memory under a cap.
 
+mod budget;
 mod containers;
 mod model;
+mod sent;
 mod transport;
 
+use sent::Sent;
 use trunkscope_callmodel::{Engine, Report, Settings};
 use trunkscope_dissectors::{DecoderOptions, decode_all};
 use trunkscope_samples::Scenario;

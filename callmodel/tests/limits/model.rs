@@ -1,55 +1,11 @@
-//! What the model holds. Messages go straight to the engine, since a million frames are slow in a debug build.
+//! The model's limits on counts.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use trunkscope_callmodel::{Verdict, limits, replay};
-use trunkscope_dissectors::{Envelope, Loss, Notice, Route, Sink, Span, Time};
+use trunkscope_dissectors::{Loss, Notice, Route, Sink, Time};
 
 use crate::*;
-
-/// A message to send again and again. Its time stands still, so nothing leaves for its age.
-#[derive(Clone)]
-struct Sent {
-    envelope: Envelope,
-    payload: Vec<u8>,
-}
-
-impl Sent {
-    fn all(scenario: Scenario) -> Vec<Sent> {
-        struct All(Vec<Sent>);
-        impl Sink for All {
-            fn message(&mut self, envelope: &Envelope, carrier: &[u8]) {
-                self.0.push(Sent { envelope: *envelope, payload: envelope.payload.of(carrier).to_vec() });
-            }
-            fn frame_seen(&mut self, _: u64, _: Time) {}
-            fn notice(&mut self, _: Notice) {}
-            fn loss(&mut self, _: Loss) {}
-        }
-        let mut all = All(Vec::new());
-        decode_all(&scenario.pcap()[..], DecoderOptions::default(), &mut all).unwrap();
-        all.0
-    }
-
-    fn script(text: &str) -> Sent {
-        Sent::all(Scenario::script(0, text)).remove(0)
-    }
-
-    fn to(&self, engine: &mut Engine) {
-        engine.message(&Envelope { payload: Span::new(0, self.payload.len()), ..self.envelope }, &self.payload);
-    }
-
-    fn by(&mut self, opc: usize) -> &mut Sent {
-        if let Route::Labelled(label) = &mut self.envelope.route {
-            label.opc = opc as u32;
-        }
-        self
-    }
-
-    fn on_circuit(&mut self, number: usize) -> &mut Sent {
-        self.payload[..2].copy_from_slice(&(number as u16 % 4_096).to_le_bytes());
-        self.by(1 + number / 4_096)
-    }
-}
 
 /// The report after `count` turns of `send`.
 #[track_caller]
@@ -65,7 +21,7 @@ fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize))
 fn open_calls() {
     let mut begin = Sent::script(">Q Close");
     begin.payload = vec![9, 0, 3, 5, 7, 2, 0xC1, 8, 2, 0xC1, 8, 5, 0x62, 3, 0x48, 1, 1];
-    let report = flood(960, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
+    let report = flood(1_024, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
     assert_notice(&report, &format!("limit of {} open calls", limits::OPEN_CALLS));
     assert_eq!((report.calls, report.findings.len()), (limits::OPEN_CALLS as u64 + 1, 0));
 }
@@ -73,7 +29,14 @@ fn open_calls() {
 #[test]
 fn circuits() {
     let mut unequipped = Sent::all(Scenario::ansi().forward(ucic())).remove(0);
-    let report = flood(1_024, limits::CIRCUITS + 1, |engine, turn| unequipped.on_circuit(turn).to(engine));
+    let report = under_cap(1_024, || {
+        // The default budget is reached first.
+        let mut settings = Settings::default();
+        settings.memory_budget = u64::MAX;
+        let mut engine = Engine::new(settings);
+        (0..=limits::CIRCUITS).for_each(|turn| unequipped.on_circuit(turn).to(&mut engine));
+        engine.finish()
+    });
     assert_notice(&report, &format!("limit of {} circuits", limits::CIRCUITS));
 }
 
@@ -158,18 +121,8 @@ fn psn_backlog() {
 
 #[test]
 fn psn_ports() {
-    let (mut event, other) = (Sent::script("psn On_Hook 1/1"), Sent::script("psn On_Hook 2/2"));
-    let differing: Vec<usize> = (0..event.payload.len()).filter(|&at| event.payload[at] != other.payload[at]).collect();
-    let report = under_cap(224, || {
-        let mut engine = Engine::new(Settings::default());
-        for port in 0..limits::PORTS + 1_000 {
-            for (&at, value) in differing.iter().zip([1 + port / 300, 1 + port % 300]) {
-                event.payload[at..at + 2].copy_from_slice(&(value as u16).to_le_bytes());
-            }
-            event.to(&mut engine);
-        }
-        engine.finish()
-    });
+    let on_hook = Sent::on_hooks();
+    let report = flood(224, limits::PORTS + 1_000, |engine, port| on_hook(port).to(engine));
     assert_notice(&report, &format!("limit of {} ports", limits::PORTS));
 }
 

@@ -1,0 +1,189 @@
+//! Keeps the model within [`Settings::memory_budget`](crate::Settings).
+//!
+//! Counting bytes as they come would slow every message. So each message only takes a generous charge from the room
+//! that the last count left, and the model is counted again when that room is used up.
+
+use std::time::Duration;
+
+use super::Engine;
+use crate::call::CallRef;
+use crate::limits;
+
+/// More than a message can add to the model, and more than each of its bytes can.
+const MESSAGE_CHARGE: usize = 4_096;
+const BYTE_CHARGE: usize = 64;
+
+/// Findings and the numbers of merged calls cannot be shed. Each stops growing at this part of the budget.
+const FINDINGS_SHARE: usize = 4;
+const MERGES_SHARE: usize = 16;
+
+/// Shedding counts as a loss on every link. It begins before the PSN messages that are replayed early, and lasts for
+/// the longest timer of any protocol, which is ISUP's T5.
+const LOSS_BEFORE: Duration = Duration::from_secs(10);
+const LOSS_AFTER: Duration = Duration::from_secs(900);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Meter {
+    /// The bytes at the last count.
+    pub held: usize,
+    /// What messages may add before the next count, and what judging may before findings are counted again.
+    room: usize,
+    room_for_findings: usize,
+}
+
+/// Whether the room has run out.
+#[inline]
+fn spend(room: &mut usize, bytes: usize) -> bool {
+    *room = room.saturating_sub(bytes);
+    *room == 0
+}
+
+/// What can be shed.
+#[derive(Clone, Copy, Debug)]
+enum State {
+    Calls,
+    Circuits,
+    Psn,
+    GapControls,
+}
+
+impl Engine {
+    pub(super) fn budget(&self) -> usize {
+        usize::try_from(self.world.settings.memory_budget).unwrap_or(usize::MAX)
+    }
+
+    /// Makes room for the next message.
+    #[inline]
+    pub(super) fn charge_message(&mut self, frame: u64, len: usize) {
+        if spend(&mut self.meter.room, MESSAGE_CHARGE + BYTE_CHARGE * len) || self.world.calls.is_full() {
+            self.make_room(frame);
+        }
+    }
+
+    /// Many calls can be judged between two messages, and all of them when the capture ends.
+    #[inline]
+    pub(super) fn charge_judging(&mut self, messages: usize) {
+        if spend(&mut self.meter.room_for_findings, MESSAGE_CHARGE * messages) {
+            self.limit_findings(self.frames);
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self, frame: u64) {
+        if self.world.calls.is_full() {
+            self.world.notices.once("open calls", frame, || {
+                format!("The limit of {} open calls was reached; the oldest are set aside.", limits::OPEN_CALLS)
+            });
+            self.begin_loss();
+            self.shed_calls(self.world.calls.all().into_iter().take(limits::OPEN_CALLS / 10).collect());
+        }
+        let (budget, mut before) = (self.budget(), usize::MAX);
+        loop {
+            let sizes = self.sizes();
+            let held = self.limit_findings(frame) + self.limit_merges(frame);
+            let held = held + sizes.iter().map(|size| size.1).sum::<usize>();
+            if held <= budget - budget / 8 || held >= before {
+                // A count takes time in proportion to what is held, so the next one must not come too soon.
+                (self.meter.held, self.meter.room) = (held, budget.saturating_sub(held).max(held / 8));
+                return;
+            }
+            before = held;
+            self.note_budget(
+                "shedding",
+                frame,
+                "The oldest calls, circuits and ports are forgotten, so what follows is inconclusive for 15 minutes, and \
+                 no requirement counts as passed.",
+            );
+            self.begin_loss();
+            sizes.into_iter().max_by_key(|size| size.1).into_iter().for_each(|largest| self.shed(largest.0));
+        }
+    }
+
+    fn sizes(&mut self) -> [(State, usize); 4] {
+        let world = &mut self.world;
+        [
+            (State::Calls, world.calls.footprint() + world.joins.footprint() + self.transactions.footprint()),
+            (State::Circuits, self.circuits.footprint()),
+            (State::Psn, self.psn.footprint()),
+            (State::GapControls, world.court.idle_bench().switches.controls().map(|it| it.footprint()).sum()),
+        ]
+    }
+
+    /// Returns the bytes that findings take.
+    #[cold]
+    fn limit_findings(&mut self, frame: u64) -> usize {
+        let (share, world) = (self.budget() / FINDINGS_SHARE, &mut self.world);
+        let bench = world.court.idle_bench();
+        let ledgers = [&mut world.ledger, &mut bench.ledger].into_iter().chain(bench.switches.ledgers());
+        let ledgers: Vec<_> = ledgers.chain(self.psn.ledgers()).chain(world.operators.ledgers()).collect();
+        let held: usize = ledgers.iter().map(|ledger| ledger.footprint()).sum();
+        self.meter.room_for_findings = share.saturating_sub(held).max(share / 8);
+        if held > share {
+            ledgers.into_iter().for_each(|ledger| ledger.close());
+            self.note_budget("findings", frame, "Further findings are only counted, but for each requirement's first.");
+        }
+        held
+    }
+
+    /// Returns the bytes that merged calls have left.
+    fn limit_merges(&mut self, frame: u64) -> usize {
+        let held = self.world.calls.footprint_of_merges();
+        self.world.calls.refuses_merges = held > self.budget() / MERGES_SHARE;
+        if self.world.calls.refuses_merges {
+            self.world.has_unjudged = true;
+            self.note_budget(
+                "merges",
+                frame,
+                "Parts that share only one number stay separate calls, which are inconclusive, and no requirement counts \
+                 as passed.",
+            );
+        }
+        held
+    }
+
+    fn note_budget(&mut self, subject: &'static str, frame: u64, consequence: &str) {
+        let mebibytes = self.world.settings.memory_budget >> 20;
+        let text = || format!("The memory budget of {mebibytes} MiB was reached. {consequence}");
+        self.world.notices.once(subject, frame, text);
+    }
+
+    fn begin_loss(&mut self) {
+        let world = &mut self.world;
+        world.has_unjudged = true;
+        world.coverage.lost(None, world.now - LOSS_BEFORE, world.now + LOSS_AFTER);
+    }
+
+    /// Forgets the older half.
+    fn shed(&mut self, state: State) {
+        let world = &mut self.world;
+        let calls = match state {
+            State::Calls => {
+                let mut calls = world.calls.all();
+                calls.sort_by_key(|&call| world.calls.get(call).map(|call| call.outline.first_frame));
+                calls.truncate(calls.len().div_ceil(2));
+                calls
+            }
+            State::Circuits => self.circuits.shed_older_half(world),
+            State::Psn => self.psn.shed_older_half(world),
+            State::GapControls => {
+                return world.court.bench(&world.coverage).switches.controls().for_each(|it| it.shed_older_half());
+            }
+        };
+        self.shed_calls(calls);
+    }
+
+    /// A call goes with all its parts. What comes of them later is then like the end of a call that began before the
+    /// capture, which every rule allows for.
+    fn shed_calls(&mut self, calls: Vec<CallRef>) {
+        for call in calls {
+            if let Some(root) = self.world.calls.root(call) {
+                self.world.calls.set_incomplete(root);
+                self.close(root);
+            }
+        }
+        self.circuits.shed_those_of_shed_calls(&mut self.world);
+        self.world.joins.shrink(&self.world.calls);
+        self.transactions.shrink(&self.world);
+        self.world.calls.shrink();
+    }
+}
