@@ -5,6 +5,7 @@ mod sections;
 mod cain;
 mod inap;
 mod psn;
+mod repeats;
 mod text;
 mod values;
 
@@ -77,16 +78,24 @@ pub struct Profile {
 impl Profile {
     pub fn parse(text: &str) -> Result<Profile, ProfileError> {
         let error_at = |offset: Option<usize>, message: &str| ProfileError {
-            line: offset.map(|offset| text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1),
+            line: offset.map(|offset| line_at(text, offset)),
             message: message.trim().replace("field", "key"),
         };
-        let explain = |error: toml::de::Error| error_at(error.span().map(|span| span.start), error.message());
+        let explain = |error: toml::de::Error| {
+            let mut explained = error_at(error.span().map(|span| span.start), error.message());
+            let line = explained.line.and_then(|line| text.lines().nth(line - 1));
+            explained.message.extend(line.and_then(text::lookalike_hint));
+            explained
+        };
         let file: File = toml::from_str(text).map_err(explain)?;
         if let Some(format) = file.format.as_ref().filter(|format| *format.get_ref() != FORMAT) {
             return Err(error_at(Some(format.span().start), &format!("this release reads profile format {FORMAT}")));
         }
         if let Some((name, group)) = file.trunk_groups.iter().find(|(_, group)| group.get_ref().switch.is_none()) {
             return Err(error_at(Some(group.span().start), &format!("trunk group {name:?} needs a `switch`")));
+        }
+        if let Some((offset, message)) = repeats::node_written_twice(text, &file).map_err(explain)? {
+            return Err(error_at(Some(offset), &message));
         }
 
         let mut profile = Profile::default();
@@ -166,6 +175,10 @@ impl Profile {
         };
         self.file.waivers.iter().find(covers).map(|waiver| waiver.reason.as_str())
     }
+}
+
+fn line_at(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
 }
 
 fn collect_paths(prefix: &str, table: &toml::Table, paths: &mut BTreeSet<String>) {

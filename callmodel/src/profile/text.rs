@@ -15,6 +15,15 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, ProfileError> {
     Ok(text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// For a line with an error. Text pasted from a document or a web page can look like TOML and not be.
+pub(super) fn lookalike_hint(line: &str) -> Option<&'static str> {
+    line.chars().find_map(|c| match c {
+        '\u{A0}' | '\u{202F}' => Some("; the line has a no-break space, which is not a space in TOML"),
+        '“' | '”' | '„' => Some("; the line has curly quotes, which are not quotes in TOML"),
+        _ => None,
+    })
+}
+
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ProfileError> {
     let (pairs, rest) = bytes.as_chunks();
     let units: Vec<u16> = pairs.iter().copied().map(unit).collect();

@@ -35,7 +35,7 @@ macro_rules! read_from_text {
         }
     )*};
 }
-read_from_text!(NodeName, Number, Ranges, Seconds);
+read_from_text!(Number, Ranges, Seconds);
 
 /// A node as a user writes it: a point code in any notation, an IPv4 address, or `*` for every node.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,6 +70,28 @@ impl FromStr for NodeName {
             ));
         }
         Ok(NodeName { readings })
+    }
+}
+
+/// ANSI's point codes are the widest, at 24 bits.
+const HIGHEST_POINT_CODE: u32 = 0xFF_FFFF;
+
+/// A profile refuses a number that no point code can be, since its data would silently apply to no node.
+impl<'de> Deserialize<'de> for NodeName {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<NodeName, D::Error> {
+        let Parsed::<String>(text) = Parsed::deserialize(deserializer)?;
+        let name: NodeName = text.parse().map_err(D::Error::custom)?;
+        let Some(value) = name.nodes().find_map(|node| match node {
+            Node::Point(point) if point.value > HIGHEST_POINT_CODE => Some(point.value),
+            _ => None,
+        }) else {
+            return Ok(name);
+        };
+        // Switch tables write 241-1-10 as 241001010.
+        let dashed = format!("{}-{}-{}", value / 1_000_000, value / 1_000 % 1_000, value % 1_000);
+        let is_likely = !text.contains(['x', 'X']) && PointCode::parse(&dashed, Variant::Ansi).is_ok();
+        let hint = if is_likely { format!(": if you mean {dashed}, write it with the dashes") } else { String::new() };
+        Err(D::Error::custom(format!("{text} is too large for a point code, which has 24 bits at most{hint}")))
     }
 }
 
