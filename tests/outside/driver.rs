@@ -3,20 +3,24 @@
 use egui::{Key, Modifiers};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use trunkscope_app::Window;
+pub(crate) use trunkscope_app::Window;
 
 use crate::*;
 
 pub(crate) type Driver = Harness<'static, Window>;
 
 pub(crate) fn open(files: &[PathBuf]) -> Driver {
+    drive(Window::opening(files))
+}
+
+pub(crate) fn drive(window: Window) -> Driver {
     Window::capture_with(
         env!("CARGO_BIN_EXE_trunkscope").into(),
         concat!(env!("CARGO_TARGET_TMPDIR"), "/spool").into(),
     );
     let mut driver = Harness::builder()
         .with_size([1280.0, 800.0])
-        .build_ui_state(|ui, window: &mut Window| window.show(ui), Window::opening(files).with_typed_paths());
+        .build_ui_state(|ui, window: &mut Window| window.show(ui), window.with_typed_paths());
     settle(&mut driver);
     driver
 }

@@ -53,8 +53,9 @@ impl Running {
         }
     }
 
-    pub(crate) fn interrupt(&self) {
-        assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", self.child.id())]).status().unwrap().success());
+    pub(crate) fn signal(&self, name: &str) {
+        let line = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
     }
 
     /// Waits for it to end by itself.
@@ -113,7 +114,7 @@ fn a_finding_streams_while_its_call_goes_on_and_ctrl_c_writes_the_report() {
     let mut audit = Running::start(&["audit", "-"]);
     audit.send(&Scenario::script(0, &format!("a>iam 8005550100; {ASKED}; <C Disconnect")).pcap());
     audit.wait_for("CAIN-58 at frame 3");
-    audit.interrupt();
+    audit.signal("INT");
     let (code, output, _) = audit.end();
     assert!(code == 1 && output.contains("3 frames, 3 messages, 1 call, 1 finding"), "{output}");
 }

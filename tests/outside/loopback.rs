@@ -30,9 +30,10 @@ impl Wire {
         format!("ether src {}", self.address.map(|octet| format!("{octet:02x}")).join(":"))
     }
 
-    fn audit(&self, folder: &TempDir, more: &[&str]) -> Running {
+    fn audit(&self, folder: &TempDir, environment: &[(&str, &std::path::Path)]) -> Running {
         let mut command = Command::new(env!("CARGO_BIN_EXE_trunkscope"));
-        command.args(["audit", "-i", "lo", "-f", &self.filter(), "--duration", "2min", "--format", "json"]).args(more);
+        command.envs(environment.iter().copied());
+        command.args(["audit", "-i", "lo", "-f", &self.filter(), "--duration", "2min", "--format", "json"]);
         let mut running = Running::of(command.env("TRUNKSCOPE_SPOOL", folder.path()).env_remove("SUDO_UID"));
         running.wait_for("capturing on lo");
         running
@@ -66,7 +67,7 @@ fn a_sample_replayed_on_loopback_gives_the_findings_of_its_file() {
         std::thread::sleep(Duration::from_micros(frame.micros).saturating_sub(start.elapsed()));
         wire.send(&[frame]);
     }
-    audit.interrupt();
+    audit.signal("INT");
     let (code, output, errors) = audit.end();
     let (live, stored) = (report(&output), audit_of(&[CAIN_SAMPLE]));
     assert_eq!((code, findings(&live), &live["calls"]), (1, findings(&stored), &stored["calls"]), "{errors}");
@@ -106,10 +107,47 @@ fn kernel_drops_are_shown_and_accuse_nobody() {
     signal("CONT");
     audit.wait_for("dropped");
     wire.send(&leg(2, 1, rlc()));
-    audit.interrupt();
+    audit.signal("INT");
     let live = report(&audit.end().1);
     assert!(findings(&live).is_empty() && live["notices"].to_string().contains("dropped"), "{}", live["notices"]);
     assert_eq!(live["messages"], 2);
+}
+
+#[test]
+fn an_interface_that_is_not_promiscuous_or_counts_no_drops_gives_notices_and_accuses_nobody() {
+    let (Some(mut wire), folder) = (Wire::open(6), TempDir::new().unwrap()) else { return };
+    let (library, source) =
+        (folder.path().join("failing.so"), file(&folder, "failing.c", include_str!("failing_pcap.c")));
+    assert!(Command::new("cc").args(["-shared", "-fPIC", "-o"]).args([&library, &source]).status().unwrap().success());
+    let mut audit_with = |environment: &[(&str, &std::path::Path)]| {
+        let audit = wire.audit(&folder, environment);
+        // A dropped ANM would explain the SUS.
+        wire.send(&Scenario::ansi().forward(iam("9725550142", "2145550101")).back(acm()).back(sus(true)).frames());
+        audit.signal("INT");
+        let (_, output, errors) = audit.end();
+        let spool = errors.lines().find_map(|line| line.strip_prefix("trunkscope: writing ")).unwrap();
+        assert_eq!(findings(&audit_of(&[spool])), findings(&report(&output)));
+        report(&output)
+    };
+    let (sound, failing) = (audit_with(&[]), audit_with(&[("LD_PRELOAD", &library)]));
+    assert!(!findings(&sound).is_empty() && sound["notices"] == serde_json::json!([]), "{}", sound["notices"]);
+    assert_has(&failing, serde_json::json!({"messages": 3, "findings": []}));
+    for notice in ["not in promiscuous mode", "count of dropped packets cannot be read"] {
+        assert_eq!(failing["notices"].to_string().matches(notice).count(), 1, "{}", failing["notices"]);
+    }
+}
+
+#[test]
+fn under_sudo_the_output_must_be_writable_for_the_user_who_called_it() {
+    use std::os::unix::fs::MetadataExt;
+    let folder = TempDir::new().unwrap();
+    let Some(wire) = Wire::open(7).filter(|_| folder.path().metadata().unwrap().uid() == 0) else { return };
+    let mut command = Command::new(env!("CARGO_BIN_EXE_trunkscope"));
+    command
+        .args(["audit", "-i", "lo", "-f", &wire.filter(), "--duration", "1", "-o"])
+        .arg(folder.path().join("report"));
+    let (code, _, errors) = Running::of(command.env("SUDO_UID", "65534").env("TRUNKSCOPE_SPOOL", folder.path())).end();
+    assert!(code == 2 && errors.contains("cannot write") && !errors.contains("capturing on"), "{errors}");
 }
 
 #[test]
@@ -159,6 +197,15 @@ fn the_window_starts_follows_stops_and_saves_a_capture() {
     fill(&mut driver, "Path to save the capture to", &saved);
     click_exactly(&mut driver, "Save");
     assert_eq!(findings(&audit_of(&[&saved])), ["CAIN-58@8", "CAIN-72@8"]);
+
+    let spools = std::fs::read_dir(concat!(env!("CARGO_TARGET_TMPDIR"), "/spool")).unwrap();
+    let mut spools = spools.map(|entry| entry.unwrap().path().join("live-000001.pcapng"));
+    let spool = spools.find(|path| std::fs::read(path).ok() == std::fs::read(&saved).ok()).unwrap();
+    click_exactly(&mut driver, "Save capture…");
+    fill(&mut driver, "Path to save the capture to", spool.to_str().unwrap());
+    press(&mut driver, Modifiers::NONE, Key::Enter);
+    click_exactly(&mut driver, "Replace");
+    assert_shows(&driver, &["the output would overwrite the capture"]);
 
     press(&mut driver, Modifiers::COMMAND, Key::W);
     wait_for(&mut driver, "Latest live captures");

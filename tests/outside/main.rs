@@ -1,16 +1,22 @@
 //! The built program from outside: its command line and its window.
 
+mod caveats;
 mod cli;
 mod decode;
 mod driver;
 mod exports;
+#[cfg(target_os = "linux")]
+mod files;
 mod filters;
 mod jobs;
 #[cfg(target_os = "linux")]
 mod live;
 #[cfg(target_os = "linux")]
 mod loopback;
+mod profiles;
 mod rotated;
+#[cfg(target_os = "linux")]
+mod signals;
 mod window;
 
 use std::io::Write;

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::live::{HISTORY, Origin, Plan, Ring, Storage};
+use crate::output::is_pipe;
 use crate::source::Input;
 
 const MEGABYTE: f64 = 1e6;
@@ -28,7 +29,7 @@ pub(super) struct Live {
     count: Option<u64>,
     /// Write the packets to this pcapng file as they come
     #[arg(short, long, value_name = "PATH")]
-    pub write: Option<PathBuf>,
+    write: Option<PathBuf>,
     /// Write a ring of this many numbered files [default: 10]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=500))]
     ring_files: Option<u16>,
@@ -50,16 +51,6 @@ fn megabytes(text: &str) -> Result<u64, &'static str> {
         .ok()
         .filter(|&bytes| bytes > 0)
         .ok_or("it must be a size above 0")
-}
-
-#[cfg(unix)]
-fn is_pipe(path: &std::path::Path) -> bool {
-    path.metadata().is_ok_and(|metadata| std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()))
-}
-
-#[cfg(not(unix))]
-fn is_pipe(_: &std::path::Path) -> bool {
-    false
 }
 
 impl Live {

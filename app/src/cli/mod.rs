@@ -1,22 +1,27 @@
 //! The command line: its arguments, and how a run ends.
 
 mod commands;
+mod complaint;
+mod job;
 mod live;
 mod watcher;
 
-use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use job::Run;
 use trunkscope_callmodel::Family;
 use trunkscope_dissectors::{Layer, Variant};
 
 use crate::export::{Export, Format, Subject};
 use crate::live::{privilege, tap};
 use crate::options::Options;
+use crate::output::{self, InUse, Output};
+use crate::signals;
+use crate::source::Input;
 
 /// Rebuilds telephone calls from signalling captures and audits them against numbered requirements.
 ///
@@ -46,6 +51,9 @@ enum Command {
         job: Job,
         #[arg(long, default_value = "text", value_parser = formats(Subject::Audit))]
         format: Format,
+        /// Exit 2 if there was no signalling, a file was damaged, or a switch went unaudited for want of a dialect
+        #[arg(long)]
+        strict: bool,
     },
     /// List the calls
     Calls {
@@ -101,7 +109,7 @@ enum Command {
         #[arg(long, value_enum, default_value_t)]
         format: Document,
         #[command(flatten)]
-        output: Output,
+        output: Destination,
     },
     /// List the requirements, or explain one
     Requirements {
@@ -113,14 +121,14 @@ enum Command {
         #[arg(long, value_enum, default_value_t)]
         format: Document,
         #[command(flatten)]
-        output: Output,
+        output: Destination,
     },
     /// List the interfaces that can be captured on
     Interfaces {
         #[arg(long, value_enum, default_value_t)]
         format: Document,
         #[command(flatten)]
-        output: Output,
+        output: Destination,
     },
     /// List the sample captures, or write them and an example profile into a folder
     Samples { folder: Option<PathBuf> },
@@ -156,19 +164,27 @@ struct Job {
     #[arg(long)]
     mask: bool,
     #[command(flatten)]
-    output: Output,
+    output: Destination,
     #[command(flatten)]
     live: live::Live,
 }
 
 #[derive(Args)]
-struct Output {
+struct Destination {
     /// Write here instead of to standard output
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
 }
 
-#[derive(Args)]
+impl Destination {
+    /// Refuses a run that would harm a file in use, or that could not write its result.
+    fn checked(&self, in_use: &InUse) -> Result<Output> {
+        in_use.check()?;
+        in_use.output(self.output.as_deref().filter(|path| path.as_os_str() != "-"))
+    }
+}
+
+#[derive(Args, Default)]
 struct Reading {
     /// Office data, in TOML
     #[arg(long, value_name = "FILE")]
@@ -206,73 +222,75 @@ impl Reading {
 }
 
 impl Command {
-    fn captures(&self) -> bool {
+    fn job(&self) -> Option<&Job> {
         match self {
             Command::Audit { job, .. }
             | Command::Calls { job, .. }
             | Command::Messages { job, .. }
-            | Command::Ladder { job, .. } => job.live.interface.is_some(),
-            _ => matches!(self, Command::Tap { .. }),
+            | Command::Ladder { job, .. } => Some(job),
+            _ => None,
         }
     }
 }
 
 fn run(cli: Cli) -> Result<ExitCode> {
+    let (job, is_tap) = (cli.command.as_ref().and_then(Command::job), matches!(cli.command, Some(Command::Tap { .. })));
     // A job that captures drops it as soon as its tap has started.
-    if !cli.command.as_ref().is_some_and(Command::captures) {
+    if !is_tap && job.is_none_or(|job| job.live.interface.is_none()) {
         privilege::drop_capture().context("cannot give up the privilege to capture")?;
     }
+    // A job does this once it knows whether it has a live capture to stop.
+    if !is_tap && job.is_none() {
+        signals::handle(None)?;
+    }
+    let export = |job: &Job, filter: Option<&str>, export: Export| Run::new(job)?.export(filter, export).map(drop);
     match cli.command {
-        None => crate::window::run(
-            cli.live.inputs(&cli.files, true)?,
-            cli.reading.options()?,
-            cli.filter.unwrap_or_default(),
-        )?,
-        Some(Command::Audit { job, format }) => return commands::audit(&job, format),
+        None => {
+            let inputs = cli.live.inputs(&cli.files, true)?;
+            InUse::new(&inputs, cli.reading.profile.as_deref()).check()?;
+            crate::window::run(inputs, cli.reading.options()?, cli.filter.unwrap_or_default())?
+        }
+        Some(Command::Audit { job, format, strict }) => return Run::new(&job)?.audit(format, strict),
         Some(Command::Calls { job, filter, format }) => {
-            commands::export(&job, filter.as_deref(), Export::new(Subject::Calls, format))?
+            export(&job, filter.as_deref(), Export::new(Subject::Calls, format))?
         }
         Some(Command::Messages { job, filter, call, detail, format }) => {
-            let export = Export { calls: call, detail, ..Export::new(Subject::Messages, format) };
-            commands::export(&job, filter.as_deref(), export)?
+            export(&job, filter.as_deref(), Export { calls: call, detail, ..Export::new(Subject::Messages, format) })?
         }
         Some(Command::Ladder { job, call, format }) => {
-            commands::export(&job, None, Export { calls: call, ..Export::new(Subject::Ladder, format) })?
+            export(&job, None, Export { calls: call, ..Export::new(Subject::Ladder, format) })?
         }
         Some(Command::Decode { hex, layer, variant, profile, format, output }) => {
-            let options = Reading { profile, spec: Vec::new(), variant: Vec::new() }.options()?;
+            let stdin = (hex == ["-"]).then_some(Input::Stdin);
+            let output = output.checked(&InUse::new(stdin.as_slice(), profile.as_deref()))?;
+            let options = Reading { profile, ..Reading::default() }.options()?;
             commands::decode(&hex, layer, variant, &options, format, &output)?
         }
         Some(Command::Requirements { id, spec, format, output }) => {
-            commands::requirements(id.as_deref(), &spec, format, &output)?
+            commands::requirements(id.as_deref(), &spec, format, &output.checked(&InUse::default())?)?
         }
-        Some(Command::Interfaces { format, output }) => commands::interfaces(format, &output)?,
+        Some(Command::Interfaces { format, output }) => {
+            commands::interfaces(format, &output.checked(&InUse::default())?)?
+        }
         Some(Command::Samples { folder }) => commands::samples(folder.as_deref())?,
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "trunkscope", &mut script);
-            Output { output: None }.write(|out| Ok(out.write_all(&script)?))?
+            InUse::default().output(None)?.print(|out| Ok(out.write_all(&script)?))?
         }
-        Some(Command::Manual { folder }) => {
-            let written =
-                std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Cli::command(), &folder));
-            written.with_context(|| format!("cannot write into {}", folder.display()))?
-        }
+        Some(Command::Manual { folder }) => commands::manual(Cli::command(), &folder)?,
         Some(Command::Tap { name, bpf }) => tap::run(&name, &bpf)?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-/// Whether the reader of our output has simply had enough, as `head` does.
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
-}
-
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
-    run(Cli::parse()).unwrap_or_else(|error| {
-        commands::warn(&format!("{error:#}"));
-        error.downcast_ref().into_iter().for_each(commands::BadFilter::point_at_fault);
+    let outcome = run(Cli::parse());
+    // The window may have been closed in the middle of an export.
+    output::remove_unfinished();
+    outcome.unwrap_or_else(|error| {
+        complaint::fail(&error);
         ExitCode::from(2)
     })
 }

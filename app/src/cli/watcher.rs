@@ -1,6 +1,6 @@
 //! What a command shows while it reads: a progress bar on a terminal, and a live capture's findings as they come.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -9,10 +9,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use trunkscope_callmodel::{Engine, Report, RuleId};
-use trunkscope_dissectors::Notice;
 
-use super::commands::warn;
-use crate::export::{Mask, plain};
+use super::complaint::warn;
+use crate::export::{Mask, notice_line, plain};
 use crate::live::{Origin, Pace, Recording};
 use crate::options::Options;
 use crate::source::{Receiver, Source, Status};
@@ -69,7 +68,8 @@ pub(super) struct Watcher<'a> {
     is_announced: bool,
     /// The frame of each defect that has been shown, by its message and requirement.
     defects: BTreeMap<(u64, RuleId), u64>,
-    notices: BTreeSet<String>,
+    /// How often each notice has been given. Its frame does not tell, since that can move as a live capture grows.
+    notices: BTreeMap<String, usize>,
 }
 
 impl<'a> Watcher<'a> {
@@ -92,9 +92,7 @@ impl<'a> Watcher<'a> {
 
     /// Shows what is new in the report, and takes back what is no longer in it.
     fn tell(&mut self, report: &Report) {
-        for notice in report.notices.iter().filter(|notice| self.notices.insert(notice.text.clone())) {
-            warn(&format!("frame {}: {}", notice.frame, notice.text));
-        }
+        self.tell_notices(report);
         let (mut earlier, mut text) = (std::mem::take(&mut self.defects), String::new());
         for findings in report.defects() {
             let key = (findings[0].message, findings[0].rule);
@@ -118,8 +116,16 @@ impl<'a> Watcher<'a> {
         }
     }
 
-    pub(super) fn has_told(&self, notice: &Notice) -> bool {
-        self.notices.contains(&notice.text)
+    /// Gives on standard error the notices that have not been given yet.
+    pub(super) fn tell_notices(&mut self, report: &Report) {
+        let mut counts = BTreeMap::<&str, usize>::new();
+        for notice in &report.notices {
+            let count = counts.entry(&notice.text).and_modify(|count| *count += 1).or_insert(1);
+            if self.notices.get(&notice.text).is_none_or(|told| told < count) {
+                self.notices.insert(notice.text.clone(), *count);
+                warn(&notice_line(notice, self.mask));
+            }
+        }
     }
 
     pub(super) fn finish(&mut self) {

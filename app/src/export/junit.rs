@@ -1,13 +1,16 @@
 //! An audit as JUnit XML: a suite for each family that applied, and a test case for each requirement.
+//!
+//! It keeps to the junit-10 schema of Jenkins.
 
 use std::io::{self, Write};
 
 use trunkscope_callmodel::{Standing, Verdict};
 
 use super::markup::Escaped;
-use super::plain;
+use super::{Caveats, plain};
 use crate::options::Options;
 use crate::store::Audit;
+use crate::text::printable;
 
 /// Further findings of a requirement are only counted.
 const SHOWN: usize = 20;
@@ -16,20 +19,46 @@ fn fails(standing: &Standing) -> bool {
     standing.failed > standing.waived && standing.verdict == Verdict::Failed
 }
 
-fn totals(standings: &[&Standing]) -> String {
-    let failures = standings.iter().filter(|standing| fails(standing)).count();
-    let passed = standings.iter().filter(|standing| standing.verdict == Verdict::Passed).count();
-    let (tests, skipped) = (standings.len(), standings.len() - failures - passed);
-    format!(r#"tests="{tests}" failures="{failures}" errors="0" skipped="{skipped}""#)
+fn failures(standings: &[&Standing]) -> usize {
+    standings.iter().filter(|standing| fails(standing)).count()
 }
 
-pub(super) fn write(audit: &Audit, options: &Options, out: &mut dyn Write) -> io::Result<()> {
+fn errors(caveats: &Caveats) -> usize {
+    if caveats.is_strict { caveats.shortfalls.len() } else { 0 }
+}
+
+fn totals(tests: usize, failures: usize, errors: usize) -> String {
+    format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#)
+}
+
+/// A suite with a case for each shortfall, and with the notices. It is left out if there are neither.
+fn capture_suite(caveats: &Caveats, out: &mut dyn Write) -> io::Result<()> {
+    let (tests, errors) = (caveats.shortfalls.len(), errors(caveats));
+    if tests == 0 && caveats.notices.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, r#"  <testsuite name="capture" {} skipped="{}">"#, totals(tests, 0, errors), tests - errors)?;
+    let element = if caveats.is_strict { "error" } else { "skipped" };
+    for shortfall in &caveats.shortfalls {
+        let (name, text) = (Escaped(&shortfall.name), Escaped(&shortfall.text));
+        writeln!(out, r#"    <testcase classname="capture" name="{name}"><{element} message="{text}"/></testcase>"#)?;
+    }
+    if !caveats.notices.is_empty() {
+        let lines: String = caveats.notices.iter().map(|notice| printable(notice) + "\n").collect();
+        writeln!(out, "    <system-err>{}</system-err>", Escaped(lines))?;
+    }
+    writeln!(out, "  </testsuite>")
+}
+
+pub(super) fn write(audit: &Audit, caveats: &Caveats, options: &Options, out: &mut dyn Write) -> io::Result<()> {
     let standings: Vec<&Standing> = audit.applied().collect();
+    let overall = totals(standings.len() + caveats.shortfalls.len(), failures(&standings), errors(caveats));
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<testsuites name="trunkscope" {}>"#, totals(&standings))?;
+    writeln!(out, r#"<testsuites name="trunkscope" {overall}>"#)?;
     for suite in standings.chunk_by(|one, next| one.rule.requirement().family == next.rule.requirement().family) {
-        let family = suite[0].rule.requirement().family;
-        writeln!(out, r#"  <testsuite name="{family}" {}>"#, totals(suite))?;
+        let (family, failures) = (suite[0].rule.requirement().family, failures(suite));
+        let skipped = suite.iter().filter(|standing| standing.verdict != Verdict::Passed).count() - failures;
+        writeln!(out, r#"  <testsuite name="{family}" {} skipped="{skipped}">"#, totals(suite.len(), failures, 0))?;
         for standing in suite {
             let (rule, requirement) = (standing.rule, standing.rule.requirement());
             write!(out, r#"    <testcase classname="{family}" name="{}">"#, Escaped(rule))?;
@@ -49,5 +78,6 @@ pub(super) fn write(audit: &Audit, options: &Options, out: &mut dyn Write) -> io
         }
         writeln!(out, "  </testsuite>")?;
     }
+    capture_suite(caveats, out)?;
     writeln!(out, "</testsuites>")
 }

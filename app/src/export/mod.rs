@@ -1,6 +1,6 @@
 //! What leaves the program, from the command line and the window alike.
 
-mod file;
+mod caveats;
 mod html;
 pub(crate) mod json;
 mod junit;
@@ -15,7 +15,7 @@ mod table;
 use std::io::Write;
 
 use anyhow::{Context, Result, bail, ensure};
-pub(crate) use file::{protect_inputs, replace_file};
+pub(crate) use caveats::{Caveats, notice_line};
 pub(crate) use mask::Mask;
 pub(crate) use png::rasterise;
 use table::Table;
@@ -99,12 +99,14 @@ pub(crate) struct Export {
     /// Every field of each message.
     pub detail: bool,
     pub mask: Mask,
+    /// For an audit in JUnit, whether what it could not see is an error.
+    pub is_strict: bool,
 }
 
 impl Export {
     pub(crate) fn new(subject: Subject, format: Format) -> Export {
         let (filter, calls) = (Filter::default(), Vec::new());
-        Export { subject, format, filter, calls, around: None, detail: false, mask: Mask::default() }
+        Export { subject, format, filter, calls, around: None, detail: false, mask: Mask::default(), is_strict: false }
     }
 
     /// Refuses choices that cannot be honoured together.
@@ -127,7 +129,10 @@ impl Export {
                 let masked = self.mask.audit(capture, watch)?;
                 match self.format {
                     Format::Html => html::write(capture, &masked, self.mask, out, watch),
-                    format => audit(&masked, &capture.summary, &capture.options, format, out),
+                    format => {
+                        let caveats = Caveats::of(capture, self.mask, self.is_strict);
+                        audit(&masked, &capture.summary, &caveats, &capture.options, format, out)
+                    }
                 }
             }
             Subject::Calls => self.calls(capture, out, watch),
@@ -219,9 +224,16 @@ impl Export {
 }
 
 /// The formats of an audit that need no message read again.
-pub(crate) fn audit(audit: &Audit, summary: &Summary, options: &Options, format: Format, out: Out<'_>) -> Result<()> {
+pub(crate) fn audit(
+    audit: &Audit,
+    summary: &Summary,
+    caveats: &Caveats,
+    options: &Options,
+    format: Format,
+    out: Out<'_>,
+) -> Result<()> {
     match format {
-        Format::Junit => junit::write(audit, options, out)?,
+        Format::Junit => junit::write(audit, caveats, options, out)?,
         Format::Csv => table::audit(audit, options, out)?,
         _ => report(&audit.report, summary, options, format, out)?,
     }

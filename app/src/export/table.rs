@@ -1,11 +1,7 @@
 //! Rows as JSON lines, CSV or Parquet. A column is a key of the JSON format, so the three cannot drift apart.
 
-use std::io;
-
 use anyhow::{Result, bail};
-use polars::prelude::{
-    Column, CsvWriter, DataFrame, DataType, ParquetWriter, PolarsError, PolarsResult, Schema, SerWriter,
-};
+use polars::prelude::{Column, CsvWriter, DataFrame, DataType, ParquetWriter, Schema, SerWriter};
 use serde::Serialize;
 use serde_json::{Value, json};
 use trunkscope_callmodel::{Finding, Standing};
@@ -56,14 +52,6 @@ pub(super) struct Table<'a> {
     writer: Writer<'a>,
 }
 
-/// Keeps the kind of an I/O error, by which a closed pipe is told.
-fn unwrapped<T>(outcome: PolarsResult<T>) -> Result<T> {
-    outcome.map_err(|error| match error {
-        PolarsError::IO { error, .. } => io::Error::new(error.kind(), error.to_string()).into(),
-        other => other.into(),
-    })
-}
-
 /// A spreadsheet would run a cell that starts like a formula.
 fn inert(text: &str) -> String {
     let text = printable(text);
@@ -84,7 +72,7 @@ impl<'a> Table<'a> {
             Format::Csv => Writer::Csv(out, true),
             Format::Parquet => {
                 let schema: Schema = columns().map(|(name, _, kind)| (name.into(), kind)).collect();
-                Writer::Parquet(Box::new(unwrapped(ParquetWriter::new(out).batched(&schema))?))
+                Writer::Parquet(Box::new(ParquetWriter::new(out).batched(&schema)?))
             }
             other => bail!("a table cannot be written as {}", other.name()),
         };
@@ -126,16 +114,16 @@ impl<'a> Table<'a> {
         match &mut self.writer {
             Writer::Lines(_) => Ok(()),
             Writer::Csv(out, first) => {
-                unwrapped(CsvWriter::new(out).include_header(std::mem::take(first)).finish(&mut frame))
+                Ok(CsvWriter::new(out).include_header(std::mem::take(first)).finish(&mut frame)?)
             }
-            Writer::Parquet(writer) => unwrapped(writer.write_batch(&frame)),
+            Writer::Parquet(writer) => Ok(writer.write_batch(&frame)?),
         }
     }
 
     pub(super) fn finish(mut self) -> Result<()> {
         self.flush()?;
         if let Writer::Parquet(writer) = self.writer {
-            unwrapped(writer.finish())?;
+            writer.finish()?;
         }
         Ok(())
     }
@@ -180,7 +168,7 @@ mod tests {
         let mut table = Table::new(Layout("call:int, called"), Format::Parquet, &mut bytes).unwrap();
         (0..=BATCH).for_each(|call| table.push(&json!({"call": call, "called": "0123"})).unwrap());
         table.finish().unwrap();
-        let frame = ParquetReader::new(io::Cursor::new(bytes)).finish().unwrap();
+        let frame = ParquetReader::new(std::io::Cursor::new(bytes)).finish().unwrap();
         assert_eq!(frame["call"].i64().unwrap().get(BATCH), Some(BATCH as i64));
         assert_eq!((frame.height(), frame["called"].str().unwrap().get(0)), (BATCH + 1, Some("0123")));
     }

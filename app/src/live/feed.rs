@@ -13,8 +13,9 @@ use trunkscope_dissectors::{Decoder, DecoderOptions, Notice, Sink, Time};
 
 use super::interface::Tap;
 use super::spool::Spool;
+use super::tap::Warning;
 use super::{Origin, Recording, Storage, wall_clock};
-use crate::source::{Direct, Ending, Receiver, Scratch, Shelf, Status};
+use crate::source::{Damage, Direct, Ending, Receiver, Scratch, Shelf, Status};
 
 /// How often the spool is written and the receiver gets its say.
 const TICK: Duration = Duration::from_millis(100);
@@ -87,6 +88,8 @@ struct Run {
     has_been_late: bool,
     is_live: bool,
     bytes_read: u64,
+    frames: u64,
+    damage: Damage,
 }
 
 impl Feed {
@@ -149,14 +152,36 @@ impl Feed {
             has_been_late: false,
             is_live: self.tap.is_some(),
             bytes_read: 0,
+            frames: 0,
+            damage: Damage::default(),
         };
-        let outcome = self.follow(&mut run, pieces, started, receiver).and_then(|()| run.flush(Duration::ZERO));
+        let outcome = self.follow(&mut run, pieces, started, receiver);
+        let heeded = self.heed_tap(Tap::last_warnings, &mut run, receiver);
+        let outcome = outcome.and(heeded).and_then(|()| run.flush(Duration::ZERO));
         run.decoder.flush(receiver);
         let summary = run.decoder.summary();
         if let Err(error) = &outcome {
-            receiver.notice(Notice { frame: summary.frames.max(1), text: format!("Reading ended here: {error:#}.") });
+            let text = format!("Reading ended here: {error:#}.");
+            run.damage.0.get_or_insert_with(|| text.clone());
+            receiver.notice(Notice { frame: summary.frames.max(1), text });
         }
-        Ok(Ending { summary, outcome })
+        Ok(Ending { summary, damage: run.damage.0, outcome })
+    }
+
+    fn heed_tap(
+        &mut self,
+        warnings: fn(&mut Tap) -> Vec<Warning>,
+        run: &mut Run,
+        receiver: &mut Direct<'_, impl Receiver>,
+    ) -> Result<()> {
+        for warning in self.tap.as_mut().map(warnings).unwrap_or_default() {
+            run.remark(Remark::Notice(Notice { frame: run.frames.max(1), text: warning.text() }), receiver)?;
+            if let Warning::DropsUncounted { since, .. } = warning {
+                self.recording.has_uncounted_drops.store(true, Ordering::Relaxed);
+                run.remark(Remark::Gap { from: Time::from_unix_nanos(since), to: Time::MAX, dropped: 0 }, receiver)?;
+            }
+        }
+        Ok(())
     }
 
     fn follow(
@@ -184,16 +209,19 @@ impl Feed {
                     if let Remark::Gap { dropped, .. } = remark {
                         self.recording.dropped.fetch_add(dropped, Ordering::Relaxed);
                     }
+                    run.damage.note(&self.recording.origin.to_string(), &remark);
                     run.remark(remark, receiver)?;
                 }
                 Err(RecvTimeoutError::Disconnected) => {
-                    let failed = self.tap.as_mut().filter(|_| last_call.is_none());
+                    self.heed_tap(Tap::last_warnings, run, receiver)?;
+                    let failed = self.tap.as_ref().filter(|_| last_call.is_none());
                     return failed.map_or(Ok(()), |tap| Err(anyhow!("the capture has stopped: {}", tap.complaint())));
                 }
                 Err(RecvTimeoutError::Timeout) => run.wait(self.tap.is_none(), receiver)?,
                 Ok(Piece::Opened | Piece::Failed(_)) => {}
             }
             if Instant::now() >= tick {
+                self.heed_tap(Tap::warnings, run, receiver)?;
                 run.flush(SILENCE_SPOOLED_EVERY)?;
                 let is_refused = receiver.0.pause(run.status()).is_break();
                 if last_call.is_none() && (is_refused || self.is_over(started)) {
@@ -212,6 +240,7 @@ impl Run {
         if frame.time < self.silent_until {
             self.take_silence_back(&frame, receiver)?;
         }
+        self.frames = frame.number;
         self.bytes_read += frame.bytes.len() as u64;
         if let Some(spool) = &mut self.spool {
             frame.position = spool.frame(&frame)?;

@@ -5,6 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::ring;
+
 const KEPT: usize = 3;
 const PREFIX: &str = "capture-";
 const CLAIM: &str = "in-use";
@@ -24,17 +26,30 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
+pub(super) fn ring_base(folder: &Path) -> PathBuf {
+    folder.join("live")
+}
+
+/// Whether the folder is one of ours, and so no place for the user's files.
+pub(crate) fn is_spool(folder: &Path) -> bool {
+    folder.file_name().is_some_and(|name| name.to_string_lossy().starts_with(PREFIX)) && folder.join(CLAIM).exists()
+}
+
+/// Whatever the user has saved in the folder stays, and the folder with it.
+fn clear(folder: &Path) -> io::Result<()> {
+    ring::files_on_disk(&ring_base(folder)).into_iter().chain([folder.join(CLAIM)]).try_for_each(fs::remove_file)?;
+    fs::remove_dir(folder)
+}
+
 /// The folders of captures that no program has open, newest first.
 fn finished(root: &Path) -> impl Iterator<Item = PathBuf> {
-    let is_ours = |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(PREFIX));
     let is_free = |path: &PathBuf| File::open(path.join(CLAIM)).is_ok_and(|claim| claim.try_lock().is_ok());
-    entries(root).into_iter().rev().filter(is_ours).filter(is_free)
+    entries(root).into_iter().rev().filter(|path| is_spool(path)).filter(is_free)
 }
 
 /// The files of each earlier capture, newest capture first.
 pub(crate) fn earlier() -> Vec<Vec<PathBuf>> {
-    let is_capture = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "pcapng");
-    let files = |folder: PathBuf| entries(&folder).into_iter().filter(is_capture).collect::<Vec<_>>();
+    let files = |folder: PathBuf| ring::files_on_disk(&ring_base(&folder));
     root().iter().flat_map(|root| finished(root)).map(files).filter(|files| !files.is_empty()).collect()
 }
 
@@ -53,7 +68,7 @@ pub(super) fn create() -> io::Result<(PathBuf, File)> {
     let in_root = root().ok_or(io::ErrorKind::NotFound.into()).and_then(|root| {
         fs::create_dir_all(&root)?;
         // One that cannot be removed now is tried again next time.
-        finished(&root).skip(KEPT - 1).for_each(|old| _ = fs::remove_dir_all(old));
+        finished(&root).skip(KEPT - 1).for_each(|old| _ = clear(&old));
         create_in(&root)
     });
     in_root.or_else(|_: io::Error| create_in(&std::env::temp_dir()))

@@ -1,13 +1,15 @@
 //! The machine's interfaces, and starting a tap on one.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::sync::OnceLock;
+use std::sync::{OnceLock, mpsc};
 
 use anyhow::{Context, Result, anyhow};
 use serde::Serialize;
 use trunkscope_dissectors::container::Reader;
+
+use super::tap::Warning;
 
 /// The program that serves as a tap, where that is not the one running.
 pub(crate) static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
@@ -53,7 +55,13 @@ pub(crate) fn list() -> Result<Vec<Interface>> {
 }
 
 /// A running tap. Dropping it ends the process.
-pub(super) struct Tap(Child);
+pub(super) struct Tap {
+    process: Child,
+    /// The lines of its standard error, once a thread reads them.
+    lines: Option<mpsc::Receiver<String>>,
+    /// Those of them that are no warnings.
+    errors: Vec<String>,
+}
 
 impl Tap {
     /// Returns once the interface is open.
@@ -63,26 +71,57 @@ impl Tap {
         // Ctrl-C is for us alone, and we then let the tap finish.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut tap = Tap(command.spawn().context("cannot start the capturing process")?);
-        let packets = tap.0.stdout.take().context("the capturing process has no output")?;
+        let process = command.spawn().context("cannot start the capturing process")?;
+        let mut tap = Tap { process, lines: None, errors: Vec::new() };
+        let packets = tap.process.stdout.take().context("the capturing process has no output")?;
         match Reader::new(packets) {
             Ok(reader) => Ok((tap, reader)),
-            Err(_) => Err(tap.complaint()),
+            Err(_) => {
+                tap.last_warnings();
+                Err(tap.complaint())
+            }
         }
     }
 
     /// Asks it to pass on what it still holds, and end.
     pub(super) fn stop(&mut self) {
-        self.0.stdin = None;
+        self.process.stdin = None;
     }
 
-    /// Why it has ended by itself.
-    pub(super) fn complaint(&mut self) -> anyhow::Error {
+    /// The first call starts a thread, so privilege must be given up before it.
+    fn read_warnings(&mut self, next: fn(&mpsc::Receiver<String>) -> Option<String>) -> Vec<Warning> {
+        let lines = self.lines.get_or_insert_with(|| {
+            let ((sender, lines), stderr) = (mpsc::channel(), self.process.stderr.take());
+            std::thread::spawn(move || {
+                BufReader::new(stderr?).lines().map_while(Result::ok).try_for_each(|line| sender.send(line).ok())
+            });
+            lines
+        });
+        let sort = |line: String| {
+            serde_json::from_str(&line).ok().or_else(|| {
+                self.errors.push(line);
+                None
+            })
+        };
+        std::iter::from_fn(|| next(lines)).filter_map(sort).collect()
+    }
+
+    /// Those that have come since the last call.
+    pub(super) fn warnings(&mut self) -> Vec<Warning> {
+        self.read_warnings(|lines| lines.try_recv().ok())
+    }
+
+    /// Stops it, and waits for all that it has to say. Its packets must have been read, or their pipe closed.
+    pub(super) fn last_warnings(&mut self) -> Vec<Warning> {
         self.stop();
-        let mut text = String::new();
-        match self.0.stderr.take().map(|errors| errors.take(4_096).read_to_string(&mut text)) {
-            Some(Ok(1..)) => anyhow!("{}", text.trim().trim_start_matches("trunkscope: ")),
-            _ => anyhow!("the capturing process has ended"),
+        self.read_warnings(|lines| lines.recv().ok())
+    }
+
+    /// Why it has ended by itself, which is known after `last_warnings`.
+    pub(super) fn complaint(&self) -> anyhow::Error {
+        match self.errors.join(" ").trim().trim_start_matches("trunkscope: ") {
+            "" => anyhow!("the capturing process has ended"),
+            text => anyhow!("{text}"),
         }
     }
 }
@@ -91,6 +130,6 @@ impl Drop for Tap {
     fn drop(&mut self) {
         // We may no longer signal it, but it ends when its input or output closes.
         self.stop();
-        let _ = self.0.wait();
+        let _ = self.process.wait();
     }
 }

@@ -6,6 +6,7 @@ mod feed;
 pub(crate) mod folder;
 pub(crate) mod interface;
 pub(crate) mod privilege;
+pub(crate) mod ring;
 mod spool;
 pub(crate) mod tap;
 
@@ -92,6 +93,8 @@ pub(crate) struct Recording {
     pub stop: Arc<AtomicBool>,
     /// Packets that the kernel or the probe has dropped.
     pub dropped: AtomicU64,
+    /// Whether more may have been dropped, because the kernel did not give its count.
+    pub has_uncounted_drops: AtomicBool,
     files: Mutex<VecDeque<PathBuf>>,
     /// Keeps other captures from clearing our folder away.
     claim: Mutex<Option<File>>,
@@ -103,23 +106,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Recording {
     pub(crate) fn new(origin: Origin, plan: Plan) -> Recording {
-        let (stop, dropped, files, claim) = Default::default();
-        Recording { origin, plan, stop, dropped, files, claim }
-    }
-
-    /// The first Ctrl-C ends the capture, and a second one the program.
-    pub(crate) fn stop_on_signals(&self) -> std::io::Result<()> {
-        use signal_hook::{consts, flag};
-        let is_signalled = Arc::<AtomicBool>::default();
-        flag::register_conditional_default(consts::SIGINT, is_signalled.clone())?;
-        flag::register(consts::SIGINT, is_signalled)?;
-        [consts::SIGINT, consts::SIGTERM]
-            .into_iter()
-            .try_for_each(|signal| flag::register(signal, self.stop.clone()).map(drop))?;
-        // A file that outgrows its quota then fails to write, as on a full disk.
-        #[cfg(unix)]
-        flag::register(consts::SIGXFSZ, Arc::default())?;
-        Ok(())
+        let (stop, dropped, has_uncounted_drops, files, claim) = Default::default();
+        Recording { origin, plan, stop, dropped, has_uncounted_drops, files, claim }
     }
 
     /// Writes the spool as one pcapng file, with a section for each of its own.

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use trunkscope_dissectors::Time;
 use trunkscope_dissectors::container::{Direction, Frame};
 
-use super::{Recording, Ring, Storage, folder, lock};
+use super::{Recording, Ring, Storage, folder, lock, ring};
 use crate::pcapng;
 use crate::source::Shelf;
 
@@ -45,14 +45,12 @@ pub(super) struct Spool {
     missing_until: Time,
 }
 
-fn numbered(base: &Path, number: u64) -> PathBuf {
-    let stem = base.file_stem().unwrap_or_default().to_string_lossy();
-    base.with_file_name(format!("{stem}-{number:06}.pcapng"))
-}
-
 impl Part {
-    fn create(path: PathBuf, start: u64) -> Result<Part> {
-        let file = File::create(&path).with_context(|| format!("cannot write {}", path.display()))?;
+    /// A ring replaces no file, so that it cannot take another's for its own and remove it later.
+    fn create(base: &Path, number_in_ring: Option<u64>, start: u64) -> Result<Part> {
+        let path = number_in_ring.map_or_else(|| base.to_owned(), |number| ring::file(base, number));
+        let file = if number_in_ring.is_some() { File::create_new(&path) } else { File::create(&path) };
+        let file = file.with_context(|| format!("cannot write {}", path.display()))?;
         Ok(Part { path, file, start, written: 0, interfaces: BTreeMap::new(), packets: 0, dropped: 0 })
     }
 }
@@ -67,10 +65,10 @@ impl Spool {
             Storage::Ring(None, ring) => {
                 let (folder, claim) = folder::create().context("cannot make a folder for the capture")?;
                 *lock(&recording.claim) = Some(claim);
-                (folder.join("live"), Some(ring))
+                (folder::ring_base(&folder), Some(ring))
             }
         };
-        let part = Part::create(if ring.is_some() { numbered(&base, 1) } else { base.clone() }, 0)?;
+        let part = Part::create(&base, ring.map(|_| 1), 0)?;
         let (recording, (starts, waiting)) = (recording.clone(), Default::default());
         let mut spool =
             Spool { recording, shelf, base, ring, part, parts: 1, starts, waiting, missing_until: Time::MIN };
@@ -109,7 +107,7 @@ impl Spool {
         }
         if is_full {
             self.parts += 1;
-            self.part = Part::create(numbered(&self.base, self.parts), self.part.start + self.part.written)?;
+            self.part = Part::create(&self.base, Some(self.parts), self.part.start + self.part.written)?;
             self.begin_part()?;
         }
         let known = self.part.interfaces.len() as u32;

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use trunkscope_callmodel::Profile;
 use trunkscope_callmodel::profile::decode_text;
 
-use crate::export::replace_file;
+use crate::output::InUse;
 
 const LARGEST: u64 = 16 << 20;
 
@@ -47,14 +47,16 @@ impl ProfileFile {
     }
 
     /// Changes the profile as it is on disk now, or starts one. Nothing is written unless the result is a valid profile.
-    pub(crate) fn update(path: &Path, change: impl FnOnce(&str) -> Result<String>) -> Result<()> {
-        let save = || {
+    pub(crate) fn update(path: &Path, in_use: &InUse, change: impl FnOnce(&str) -> Result<String>) -> Result<()> {
+        let output = in_use.output(Some(path))?;
+        let changed = || {
             let mut file = if path.exists() { ProfileFile::read(path)? } else { ProfileFile::default() };
             file.text = change(&file.text)?;
             Profile::parse(&file.text)?;
-            replace_file(path, |out| Ok(out.write_all(&file.bytes())?))
+            anyhow::Ok(file.bytes())
         };
-        save().with_context(|| format!("cannot save profile {}", path.display()))
+        let bytes = changed().with_context(|| format!("cannot save profile {}", path.display()))?;
+        output.write(|out| Ok(out.write_all(&bytes)?))
     }
 
     fn bytes(&self) -> Vec<u8> {
@@ -79,8 +81,9 @@ mod tests {
         let path = folder.path().join("office.toml");
         let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
         std::fs::write(&path, utf16("\u{FEFF}# Zürich\r\n")).unwrap();
-        ProfileFile::update(&path, |text| Ok(format!("{text}format = 1\n"))).unwrap();
-        let error = ProfileFile::update(&path, |text| Ok(format!("{text}colour = 1\n"))).unwrap_err();
+        ProfileFile::update(&path, &InUse::default(), |text| Ok(format!("{text}format = 1\n"))).unwrap();
+        let error =
+            ProfileFile::update(&path, &InUse::default(), |text| Ok(format!("{text}colour = 1\n"))).unwrap_err();
         assert!(format!("{error:#}").contains("line 3: unknown key `colour`"));
         assert_eq!(std::fs::read(&path).unwrap(), utf16("\u{FEFF}# Zürich\r\nformat = 1\r\n"));
     }

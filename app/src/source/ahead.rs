@@ -113,8 +113,8 @@ struct Reading {
 }
 
 impl Reading {
-    /// `None` after the last batch.
-    fn fill(&mut self, mut batch: Batch) -> Option<Result<(Batch, Status)>> {
+    /// With the damage met so far. `None` after the last batch.
+    fn fill(&mut self, mut batch: Batch) -> Option<Result<(Batch, Status, Option<String>)>> {
         if self.is_over {
             return None;
         }
@@ -128,7 +128,7 @@ impl Reading {
             self.decoder.flush(&mut batch);
         }
         let status = Status { summary: self.decoder.summary(), bytes_read: self.files.bytes_read(), is_live: false };
-        Some(self.files.flush().map(|()| (batch, status)))
+        Some(self.files.flush().map(|()| (batch, status, self.files.damage.0.clone())))
     }
 }
 
@@ -141,18 +141,18 @@ pub(super) fn read<R: Receiver>(files: Files, options: DecoderOptions, receiver:
         helper.run(move || reading.lock().ok()?.fill(batch))
     };
     let mut ordered: VecDeque<_> = (0..BATCHES_AHEAD).map(|_| order(receiver, Batch::default())).collect();
-    let mut summary = Default::default();
+    let (mut summary, mut damage) = Default::default();
     while let Some(filled) = ordered.pop_front().and_then(Pending::wait) {
-        let (mut batch, status) = match filled {
+        let (mut batch, status, damage_so_far) = match filled {
             Ok(filled) => filled,
-            Err(error) => return Ending { summary, outcome: Err(error) },
+            Err(error) => return Ending { summary, damage, outcome: Err(error) },
         };
         batch.empty_into(receiver);
         ordered.push_back(order(receiver, batch));
-        summary = status.summary.clone();
+        (summary, damage) = (status.summary.clone(), damage_so_far);
         if receiver.pause(status).is_break() {
             break;
         }
     }
-    Ending { summary, outcome: Ok(()) }
+    Ending { summary, damage, outcome: Ok(()) }
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use trunkscope_dissectors::container::{Reader, Remark};
 use trunkscope_dissectors::{Decoder, Notice, Sink, Time, limits};
 
-use super::{Bytes, Input, Scratch, Shelf};
+use super::{Bytes, Damage, Input, Scratch, Shelf};
 
 struct Stream {
     name: String,
@@ -50,12 +50,14 @@ pub(super) struct Files {
     /// The stream that gave the latest frame, and that frame's time.
     latest: Option<(usize, Time)>,
     frames: u64,
+    pub damage: Damage,
 }
 
 impl Files {
     pub(super) fn open(inputs: &[Input]) -> Result<Files> {
         let open = |input: &Input| Stream::open(input).with_context(|| format!("cannot read {}", input.name()));
-        Ok(Files { streams: inputs.iter().map(open).collect::<Result<_>>()?, scratch: None, latest: None, frames: 0 })
+        let streams = inputs.iter().map(open).collect::<Result<_>>()?;
+        Ok(Files { streams, scratch: None, latest: None, frames: 0, damage: Damage::default() })
     }
 
     pub(super) fn size(&self) -> Option<u64> {
@@ -83,7 +85,11 @@ impl Files {
         let count = self.streams.len();
         let Some(index) = (if count == 1 { Some(0) } else { self.earliest(decoder, sink) }) else { return false };
         let stream = &mut self.streams[index];
-        let Some(mut frame) = stream.reader.next_frame(&mut |remark| decoder.remark(remark, sink)) else {
+        let mut hear = |remark| {
+            self.damage.note(&stream.name, &remark);
+            decoder.remark(remark, sink);
+        };
+        let Some(mut frame) = stream.reader.next_frame(&mut hear) else {
             return false;
         };
         self.frames = if count > 1 { self.frames + 1 } else { frame.number };
@@ -115,13 +121,15 @@ impl Files {
     fn look_ahead(&mut self, index: usize, decoder: &mut Decoder, sink: &mut dyn Sink) {
         let frames = self.frames;
         let Stream { name, reader, next, .. } = &mut self.streams[index];
-        *next = reader.peek_time(&mut |remark| match remark {
-            Remark::Notice(Notice { text, .. }) => {
-                decoder.remark(Remark::Notice(Notice { frame: frames.max(1), text: format!("{name}: {text}") }), sink)
+        *next = reader.peek_time(&mut |remark| {
+            self.damage.note(name, &remark);
+            match remark {
+                Remark::Notice(Notice { text, .. }) => decoder
+                    .remark(Remark::Notice(Notice { frame: frames.max(1), text: format!("{name}: {text}") }), sink),
+                // One file's silence says nothing of the others.
+                Remark::Silence(_) => {}
+                remark => decoder.remark(remark, sink),
             }
-            // One file's silence says nothing of the others.
-            Remark::Silence(_) => {}
-            remark => decoder.remark(remark, sink),
         });
     }
 

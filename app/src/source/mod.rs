@@ -2,6 +2,7 @@
 
 mod ahead;
 mod bytes;
+mod damage;
 mod files;
 
 use std::ops::ControlFlow;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 pub(crate) use bytes::{Bytes, ReadAhead, Scratch, Shelf};
+pub(crate) use damage::Damage;
 use files::Files;
 use trunkscope_callmodel::Engine;
 use trunkscope_dissectors::{Carrier, Envelope, Loss, Notice, Sink, Summary, Time};
@@ -123,6 +125,8 @@ impl<R: Receiver> Sink for Direct<'_, R> {
 /// What was read, and why reading stopped early if it did.
 pub(crate) struct Ending {
     pub summary: Summary,
+    /// Why an input could not be read whole.
+    pub damage: Option<String>,
     pub outcome: Result<()>,
 }
 

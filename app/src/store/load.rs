@@ -74,7 +74,7 @@ pub(crate) fn load(
         let text = "Earlier messages were judged, but are older than the history that a live capture keeps.".to_owned();
         report.notices.insert(0, Notice { frame: row.envelope.frame, text });
     }
-    capture.audit = Arc::new(Audit::new(report));
+    (capture.audit, capture.damage) = (Arc::new(Audit::new(report)), ending.damage);
     Ok(ending.outcome.and(loader.failure))
 }
 

@@ -49,6 +49,8 @@ pub(crate) struct Capture {
     /// Where the capture is known to lack messages.
     pub losses: Vec<Loss>,
     pub summary: Summary,
+    /// Why an input could not be read whole.
+    pub damage: Option<String>,
     /// Empty until a file has been read. While live, it is renewed as the packets come.
     pub audit: Arc<Audit>,
     bytes: Arc<Bytes>,

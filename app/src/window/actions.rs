@@ -30,8 +30,6 @@ pub(super) enum Command {
     Export(Box<Export>, PathBuf),
     /// Copies a live capture's spool to one file.
     SaveCapture(PathBuf),
-    /// Shows an error.
-    Report(String),
 }
 
 macro_rules! actions {

@@ -20,6 +20,7 @@ mod statistics;
 mod status;
 mod table;
 mod theme;
+mod unusable_profile;
 mod welcome;
 
 use std::path::PathBuf;
@@ -31,11 +32,13 @@ use dialogs::{Dialogs, Request};
 use egui::{CentralPanel, Panel, Ui};
 use serde::{Deserialize, Serialize};
 use session::{Session, Tab, View};
+use unusable_profile::UnusableProfile;
 
-use crate::export::{self, Export, Out, Subject};
+use crate::export::{Export, Out, Subject};
 use crate::live::{self, Origin};
 use crate::notation::Notation;
 use crate::options::Options;
+use crate::output::InUse;
 use crate::source::Input;
 use crate::store;
 use crate::task::{Task, Watch};
@@ -60,6 +63,7 @@ pub struct Window {
     options: Options,
     session: Option<Session>,
     remembered: Remembered,
+    unusable_profile: Option<UnusableProfile>,
     welcome: welcome::Welcome,
     dialogs: Dialogs,
     error: Option<String>,
@@ -84,8 +88,8 @@ pub(crate) fn run(inputs: Vec<Input>, options: Options, filter: String) -> Resul
         commands.push(Command::Filter(filter));
         let options = Options { notation: remembered.notation, ..options };
         let mut window = Window { options, remembered, commands, ..Window::default() };
-        if let Some(Err(error)) = last_profile.map(|path| window.options.load_profile(&path)) {
-            window.commands.push(Command::Report(format!("{error:#}")));
+        if let Some(path) = last_profile {
+            window = window.remembering_profile(path);
         }
         Ok(Box::new(window) as Box<dyn eframe::App>)
     };
@@ -116,6 +120,14 @@ impl Window {
     pub fn opening(files: &[PathBuf]) -> Window {
         let inputs: Vec<Input> = files.iter().cloned().map(Input::File).collect();
         Window { commands: Vec::from_iter((!inputs.is_empty()).then_some(Command::Open(inputs))), ..Window::default() }
+    }
+
+    /// Starts with the profile that was chosen in an earlier run. It stays remembered even if it cannot be read now.
+    pub fn remembering_profile(mut self, path: PathBuf) -> Window {
+        self.remembered.profile = Some(path.clone());
+        let error = self.options.load_profile(&path).err();
+        self.unusable_profile = error.map(|error| UnusableProfile { path, error: format!("{error:#}") });
+        self
     }
 
     /// For a driver, which cannot answer the desktop's own file dialog.
@@ -154,6 +166,7 @@ impl Window {
         let commands = &mut self.commands;
         Panel::top("menu")
             .show(ui, |ui| menu::bar(ui, self.session.as_mut(), &self.remembered.recent, &self.options, commands));
+        self.unusable_profile.iter().for_each(|profile| profile.show(ui, commands));
         if self.error.is_some() {
             Panel::top("error").show(ui, |ui| status::error(ui, &mut self.error));
         }
@@ -221,7 +234,13 @@ impl Window {
             (Command::Ask(request), session) => self.dialogs.ask(request, session.as_ref(), &self.options),
             (Command::Open(inputs), _) => self.open(inputs, ctx),
             (Command::LoadProfile(path), _) => {
-                self.options.load_profile(&path)?;
+                if let Err(error) = self.options.load_profile(&path) {
+                    let unusable = self.unusable_profile.as_mut().filter(|profile| profile.path == path);
+                    let Some(profile) = unusable else { return Err(error) };
+                    profile.error = format!("{error:#}");
+                    return Ok(());
+                }
+                self.unusable_profile = None;
                 self.remembered.profile = std::path::absolute(path).ok();
                 return self.reload();
             }
@@ -235,7 +254,6 @@ impl Window {
                 return self.reload();
             }
             (Command::Notate(notation), _) => self.options.notation = notation,
-            (Command::Report(error), _) => self.error = Some(error),
             (Command::Export(export, path), _) => return self.export(*export, path),
             (Command::SaveCapture(path), _) => return self.save_capture(path),
             (Command::Select(selection), Some(session)) => {
@@ -272,6 +290,7 @@ impl Window {
             Action::SaveCapture => self.dialogs.choose_file(dialogs::Purpose::SavedCapture, ctx),
             Action::UnloadProfile => {
                 (self.options.settings.profile, self.options.profile, self.remembered.profile) = Default::default();
+                self.unusable_profile = None;
                 return self.reload();
             }
             Action::Reload => return self.reload(),
@@ -311,14 +330,11 @@ impl Window {
         write: impl FnOnce(Out<'_>, &Watch) -> Result<()> + Send + 'static,
     ) -> Result<()> {
         ensure!(self.saving.is_none(), "Another file is still being saved.");
-        let inputs: Vec<Input> = self.session.iter().flat_map(|it| &it.inputs).flat_map(Input::as_stored).collect();
-        let profile = self.options.profile.as_ref().map(|file| &file.path);
-        export::protect_inputs(&path, inputs.iter().filter_map(Input::path).chain(profile))?;
-        self.saved = Some(path.clone());
-        self.saving = Some(Task::start(move |watch| {
-            let written = export::replace_file(&path, |out| write(out, watch));
-            written.with_context(|| format!("cannot write {}", path.display()))
-        }));
+        let inputs = self.session.as_ref().map_or(&[][..], |session| &session.inputs);
+        let profile = self.options.profile.as_ref().map(|file| file.path.as_path());
+        let output = InUse::new(inputs, profile.or(self.remembered.profile.as_deref())).output(Some(&path))?;
+        self.saved = Some(path);
+        self.saving = Some(Task::start(move |watch| output.write(|out| write(out, watch))));
         Ok(())
     }
 

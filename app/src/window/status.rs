@@ -83,7 +83,9 @@ fn live(ui: &mut Ui, session: &Session, capture: &Capture, commands: &mut Vec<Co
         commands.extend(ui.button(Action::SaveCapture.label()).clicked().then_some(Command::Act(Action::SaveCapture)));
         ui.separator();
         ui.label(count(capture.summary.frames, "packet"));
+        let is_uncounted = session.recording().is_some_and(|it| it.has_uncounted_drops.load(Ordering::Relaxed));
         match session.recording().map_or(0, |recording| recording.dropped.load(Ordering::Relaxed)) {
+            _ if is_uncounted => ui.colored_label(ui.visuals().warn_fg_color, "⚠ drops unknown"),
             0 => ui.weak("none dropped"),
             dropped => ui.colored_label(ui.visuals().warn_fg_color, format!("⚠ {} dropped", text::grouped(dropped))),
         };

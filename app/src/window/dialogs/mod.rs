@@ -186,10 +186,11 @@ fn typed_path(typed: &str) -> Option<PathBuf> {
     Some(from_home.unwrap_or_else(|| typed.into()))
 }
 
-/// Where new files go unless the user says otherwise: beside the capture.
+/// Where new files go unless the user says otherwise: beside the capture, unless that is in a spool folder.
 fn usual_folder(session: Option<&Session>) -> PathBuf {
     let capture = session.and_then(|session| session.inputs.iter().find_map(Input::path)?.canonicalize().ok());
-    capture.and_then(|path| Some(path.parent()?.to_owned())).or_else(std::env::home_dir).unwrap_or_default()
+    let beside = capture.and_then(|path| Some(path.parent()?.to_owned()));
+    beside.filter(|folder| !crate::live::folder::is_spool(folder)).or_else(std::env::home_dir).unwrap_or_default()
 }
 
 fn labelled_field(ui: &mut Ui, label: &str, text: &mut String) -> Response {
@@ -217,7 +218,8 @@ fn ask_path(ui: &mut Ui, purpose: Purpose, path: &mut String, commands: &mut Vec
     };
     let verb = if verb == "Save" && typed_path(path).is_some_and(|path| path.exists()) { "Replace" } else { verb };
     let field = labelled_field(ui, label, path);
-    let entered = is_entered(&field);
+    // Replacing a file takes a click, as it does in the export dialog.
+    let entered = is_entered(&field) && verb != "Replace";
     if path.is_empty() {
         field.request_focus();
     }

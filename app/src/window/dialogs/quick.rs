@@ -7,6 +7,7 @@ use trunkscope_dissectors::Node;
 
 use super::{Request, is_entered, labelled_field, show_error, typed_path, usual_folder};
 use crate::options::Options;
+use crate::output::InUse;
 use crate::profile::{Draft, ProfileFile, Waiver};
 use crate::window::actions::Command;
 use crate::window::session::Session;
@@ -17,6 +18,7 @@ pub(super) struct Destination {
     path: String,
     /// The profile in use, whose place is not up for change.
     loaded: Option<std::path::PathBuf>,
+    captures: InUse,
     error: Option<String>,
 }
 
@@ -24,7 +26,8 @@ impl Destination {
     pub(super) fn new(session: Option<&Session>, options: &Options) -> Destination {
         let loaded = options.profile.as_ref().map(|file| file.path.clone());
         let path = loaded.clone().unwrap_or_else(|| usual_folder(session).join("office.toml"));
-        Destination { path: path.display().to_string(), loaded, error: None }
+        let captures = InUse::new(session.map_or(&[], |session| &session.inputs), None);
+        Destination { path: path.display().to_string(), loaded, captures, error: None }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
@@ -38,7 +41,7 @@ impl Destination {
     /// Saves the change and has the audit run again. Returns whether that worked.
     pub(super) fn save(&mut self, commands: &mut Vec<Command>, change: impl FnOnce(&str) -> Result<String>) -> bool {
         let path = self.loaded.clone().or_else(|| typed_path(&self.path)).context("the profile needs a path");
-        let saved = path.and_then(|path| ProfileFile::update(&path, change).map(|()| path));
+        let saved = path.and_then(|path| ProfileFile::update(&path, &self.captures, change).map(|()| path));
         self.error =
             saved.map(|path| commands.push(Command::LoadProfile(path))).err().map(|error| format!("{error:#}"));
         self.error.is_none()

@@ -1,0 +1,151 @@
+//! The commands that read captures: `audit`, `calls`, `messages` and `ladder`.
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+use std::sync::{PoisonError, RwLock};
+
+use anyhow::{Context, Result, ensure};
+use trunkscope_callmodel::{Engine, Report};
+use trunkscope_dissectors::Summary;
+
+use super::Job;
+use super::complaint::{BadFilter, warn};
+use super::watcher::{Auditor, Bar, Stream, Watcher};
+use crate::export::{self, Caveats, Export, Format, Mask, Subject};
+use crate::filter::Filter;
+use crate::live::{Pace, privilege};
+use crate::options::Options;
+use crate::output::{InUse, Output};
+use crate::source::{Ending, Input, Source};
+use crate::store::{self, Capture, Progress};
+use crate::task::Watch;
+use crate::{signals, text};
+
+/// A job whose files have been checked, and which has read nothing yet but its profile.
+pub(super) struct Run<'a> {
+    job: &'a Job,
+    inputs: Vec<Input>,
+    in_use: InUse,
+    output: Output,
+    options: Options,
+    mask: Mask,
+}
+
+impl Run<'_> {
+    pub(super) fn new(job: &Job) -> Result<Run<'_>> {
+        let inputs = job.live.inputs(&job.files, false)?;
+        let in_use = InUse::new(&inputs, job.reading.profile.as_deref());
+        let output = job.output.checked(&in_use)?;
+        Ok(Run { job, inputs, in_use, output, options: job.reading.options()?, mask: Mask(job.mask) })
+    }
+
+    /// Opens the inputs, gives up what privilege that took, and lets Ctrl-C end a live capture.
+    fn open(&self, subject: Subject, format: Format) -> Result<(Source, Watcher<'_>)> {
+        let source = Source::open(&self.inputs)?;
+        if self.job.live.interface.is_some() {
+            privilege::drop_capture()
+                .and_then(|()| privilege::leave_sudo())
+                .context("cannot give up the privilege to capture")?;
+            // Under sudo we are now another user, who may not write what root could.
+            self.job.output.checked(&self.in_use)?;
+        }
+        signals::handle(self.inputs.iter().find_map(Input::recording).map(|recording| recording.stop.clone()))?;
+        let watcher = Watcher::new(&source, &self.options, self.stream(subject, format), self.mask);
+        Ok((source, watcher))
+    }
+
+    /// Findings stream to standard output only where they cannot spoil a report or a capture there.
+    fn stream(&self, subject: Subject, format: Format) -> Stream {
+        let is_stdout_free = (format == Format::Text || !self.output.is_stdout()) && self.in_use.spares_stdout();
+        match subject {
+            Subject::Audit if is_stdout_free => Stream::Output,
+            Subject::Audit => Stream::Errors,
+            _ => Stream::Nowhere,
+        }
+    }
+
+    fn warn_of_unknown_links(&self, summary: &Summary) {
+        let names = self.options.overrides.link_variants.keys();
+        for name in names.filter(|name| summary.links.iter().all(|link| link.name != **name)) {
+            warn(&self.mask.prose(&format!("no link is called {name:?}; `trunkscope audit` lists them")));
+        }
+    }
+
+    fn warn_of_no_signalling(&self, summary: &Summary) {
+        text::no_signalling(summary).iter().for_each(|line| warn(line));
+    }
+
+    /// Reads the capture, and says on standard error what a listing itself cannot. The inner error says why reading
+    /// stopped early.
+    fn load(&self, export: &Export) -> Result<(Capture, Result<()>)> {
+        let ((source, mut watcher), capture) = (self.open(export.subject, export.format)?, RwLock::default());
+        let outcome = store::load(source, &self.options, &capture, &Progress::default(), &mut |status, report| {
+            watcher.see(status, report)
+        })?;
+        watcher.finish();
+        let capture: Capture = capture.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.warn_of_unknown_links(&capture.summary);
+        self.warn_of_no_signalling(&capture.summary);
+        watcher.tell_notices(&capture.audit.report);
+        Ok((capture, outcome))
+    }
+
+    /// Returns the capture that it read.
+    pub(super) fn export(&self, filter: Option<&str>, export: Export) -> Result<Capture> {
+        let text = filter.unwrap_or_default();
+        let filter = Filter::parse(text, &self.options).map_err(|error| BadFilter { text: text.to_owned(), error })?;
+        let export = Export { filter, mask: self.mask, ..export };
+        export.check()?;
+        let to_terminal = self.output.is_stdout() && io::stdout().is_terminal();
+        ensure!(!(to_terminal && export.format.is_binary()), "{} is not text: give -o PATH", export.format.name());
+        let (capture, outcome) = self.load(&export)?;
+        // Lines that scroll by are their own progress bar.
+        let mut bar = (!to_terminal).then(|| Bar::new("Writing"));
+        Watch::while_running(
+            |watch| self.output.print(|out| export.write(&capture, out, watch)),
+            |done| bar.iter_mut().for_each(|bar| bar.show((done * 1e3) as u64, 1_000)),
+        )?;
+        outcome.map(|()| capture)
+    }
+
+    pub(super) fn audit(&self, format: Format, is_strict: bool) -> Result<ExitCode> {
+        // These read messages again. The others keep nothing, so their memory stays flat.
+        if format == Format::Html || self.job.mask {
+            let export = Export { is_strict, ..Export::new(Subject::Audit, format) };
+            let capture = self.export(None, export)?;
+            return Ok(exit_code(&capture.audit.report, &Caveats::of(&capture, self.mask, is_strict)));
+        }
+        let (options, (source, watcher)) = (&self.options, self.open(Subject::Audit, format)?);
+        let mut auditor = Auditor { engine: Engine::new(options.settings.clone()), watcher, pace: Pace::default() };
+        let Ending { summary, damage, outcome } = source.read(options, &mut auditor)?;
+        auditor.watcher.finish();
+        let mut report = auditor.engine.finish();
+        self.warn_of_unknown_links(&summary);
+        if format != Format::Text {
+            self.warn_of_no_signalling(&summary);
+        }
+        if !matches!(format, Format::Text | Format::Json) {
+            auditor.watcher.tell_notices(&report);
+        }
+        let caveats = Caveats::new(&report, &summary, damage.as_deref(), options, self.mask, is_strict);
+        let code = exit_code(&report, &caveats);
+        self.output.print(|out| match format {
+            Format::Text | Format::Json => export::report(&report, &summary, options, format, out),
+            _ => {
+                export::audit(&store::Audit::new(std::mem::take(&mut report)), &summary, &caveats, options, format, out)
+            }
+        })?;
+        // The program is about to end, and freeing these piece by piece would add up to a twentieth to its time.
+        std::mem::forget((report, auditor.engine));
+        outcome.map(|()| code)
+    }
+}
+
+/// Says why, if `--strict` makes it 2.
+fn exit_code(report: &Report, caveats: &Caveats) -> ExitCode {
+    if caveats.is_strict && !caveats.shortfalls.is_empty() {
+        caveats.shortfalls.iter().for_each(|shortfall| warn(&format!("--strict: {}", shortfall.text)));
+        return ExitCode::from(2);
+    }
+    ExitCode::from(u8::from(!report.findings.is_empty()))
+}
