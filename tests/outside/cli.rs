@@ -103,6 +103,24 @@ fn a_capture_with_no_signalling_says_what_it_held() {
 }
 
 #[test]
+fn the_memory_budget_can_be_set_wherever_captures_are_read() {
+    let folder = TempDir::new().unwrap();
+    let frames: Vec<_> = trunkscope_samples::load::Load::Cain.frames(1_000).collect();
+    let capture = file(&folder, "load.pcap", wire::pcap(wire::ETHERNET, &frames));
+    let said = |command: &str| {
+        let (_, output, errors) = run(&command.split(' ').chain(capture.to_str()).collect::<Vec<_>>(), b"");
+        output + &errors
+    };
+    for command in ["audit", "calls", "messages --call 1", "ladder --call 1"] {
+        assert!(said(&format!("{command} --memory 1M")).contains("memory budget of 1 MiB was reached"), "{command}");
+    }
+    let roomy = said("audit --memory 4GiB");
+    assert!(roomy.contains("1,000 calls") && !roomy.contains("memory budget"), "{roomy}");
+    assert!(said("audit --memory 512").contains("such as 512M or 4GiB"));
+    assert!(!cfg!(target_os = "linux") || said("--memory 512M").contains("there is no display"));
+}
+
+#[test]
 fn a_name_from_the_profile_is_used_and_cannot_steer_the_terminal() {
     let folder = TempDir::new().unwrap();
     let profile = file(&folder, "office.toml", "[nodes.241-1-2]\nname = \"Dallas\\u001b[2J\"");

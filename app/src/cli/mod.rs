@@ -4,6 +4,7 @@ mod commands;
 mod complaint;
 mod job;
 mod live;
+mod size;
 mod watcher;
 
 use std::path::PathBuf;
@@ -195,6 +196,9 @@ struct Reading {
     /// Read every link, or the one named, as ansi, itu or japan, instead of detecting it
     #[arg(long, value_name = "[LINK=]VARIANT", value_parser = parse_variant)]
     variant: Vec<(Option<String>, Variant)>,
+    /// The memory that the call model may hold, such as 512M or 4GiB; past it the oldest calls are forgotten [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = size::memory)]
+    memory: Option<u64>,
 }
 
 fn parse_variant(text: &str) -> Result<(Option<String>, Variant), String> {
@@ -211,6 +215,7 @@ impl Reading {
             options.load_profile(path)?;
         }
         options.settings.families = (!self.spec.is_empty()).then(|| self.spec.iter().copied().collect());
+        options.settings.memory_budget = self.memory.unwrap_or(options.settings.memory_budget);
         for (link, variant) in self.variant.iter().cloned() {
             match link {
                 Some(link) => _ = options.overrides.link_variants.insert(link, variant),
