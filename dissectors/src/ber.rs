@@ -253,7 +253,9 @@ impl<'a> Element<'a> {
         }
         match (self.first, self.signed()) {
             (0x01, Some(value)) => Field::new(name, value != 0, self.span),
-            (0x02 | 0x0A, Some(value)) => Field::new(name, value, self.span),
+            (0x02 | 0x0A, Some(value)) => {
+                Field { private: self.content.len() > 1, ..Field::new(name, value, self.span) }
+            }
             (Element::OID, _) => Field::new(name, Oid(self.content), self.span),
             (0x16, _) => Field::new(name, ascii_text(self.content), self.span).private(),
             _ => self.as_bytes(name).private(),

@@ -53,7 +53,7 @@ pub struct Field {
     pub assumed: bool,
     /// The bytes could not be read, and `value` says why.
     pub malformed: bool,
-    /// Subscriber digits, PINs and card numbers, which reports can mask.
+    /// The value may identify a subscriber: digits, PINs, card numbers, names, and bytes that we cannot read.
     pub private: bool,
     pub children: Vec<Field>,
 }
@@ -63,13 +63,13 @@ impl Field {
         Field { name: name.into(), value: value.to_string(), span: span.into(), ..Field::default() }
     }
 
-    /// Bytes that we cannot name further, shown in hex.
+    /// Bytes that we cannot name further, shown in hex. Two or more could spell a PIN, so they are private.
     pub fn bytes(name: impl Into<String>, bytes: &[u8], start: usize) -> Field {
         let mut hex = String::with_capacity(bytes.len() * 3);
         for byte in bytes {
             let _ = write!(hex, "{}{byte:02x}", if hex.is_empty() { "" } else { " " });
         }
-        Field::new(name, hex, Span::new(start, bytes.len()))
+        Field { private: bytes.len() > 1, ..Field::new(name, hex, Span::new(start, bytes.len())) }
     }
 
     pub fn malformed(why: impl ToString, span: impl Into<Span>) -> Field {
@@ -86,6 +86,11 @@ impl Field {
 
     pub fn private(self) -> Field {
         Field { private: true, ..self }
+    }
+
+    /// For bytes that are known to be framing or an identifier, if there are at most `most` of them.
+    pub(crate) fn safe_up_to(self, most: usize) -> Field {
+        Field { private: self.value.split(' ').count() > most, ..self }
     }
 
     /// Moves the whole subtree, for a protocol that was described from its own first byte.

@@ -11,6 +11,7 @@ use trunkscope_dissectors::{Field, Span};
 use super::markup::Escaped;
 use super::{Mask, citation, plain, switches};
 use crate::ladder::{Ladder, svg};
+use crate::options::Options;
 use crate::source::Input;
 use crate::store::{Audit, Capture};
 use crate::task::Watch;
@@ -27,6 +28,8 @@ const LADDER_ROWS: usize = 60;
 struct Page<'a> {
     capture: &'a Capture,
     audit: &'a Audit,
+    /// The capture's, with names masked.
+    options: &'a Options,
     mask: Mask,
     watch: &'a Watch,
     /// The defects that are shown in full.
@@ -41,7 +44,8 @@ pub(super) fn write(capture: &Capture, audit: &Audit, mask: Mask, out: &mut dyn 
         of_rule[of_rule.partition_point(|&it| it < first_kept)..].iter().take(PROVED_PER_RULE).any(|&it| it == defect)
     };
     let proved = (first_kept..audit.defects.len()).filter(is_early).take(PROVED).collect();
-    let mut page = Page { capture, audit, mask, watch, proved, out };
+    let options = &*mask.options(&capture.options)?;
+    let mut page = Page { capture, audit, options, mask, watch, proved, out };
     page.summary()?;
     page.defects()?;
     page.captures()?;
@@ -113,7 +117,7 @@ fn marked_bytes(bytes: &[u8], fault: Option<Span>) -> String {
 impl Page<'_> {
     /// Folders say more about the sender's machine than a vendor needs.
     fn file_name(&self, input: &Input) -> String {
-        self.mask.prose(&input.short_name())
+        self.mask.user_text(&input.short_name())
     }
 
     fn summary(&mut self) -> io::Result<()> {
@@ -186,7 +190,7 @@ impl Page<'_> {
             let rest = [
                 finding.frame.to_string(),
                 finding.call.map(|call| call.to_string()).unwrap_or_default(),
-                self.capture.options.name(finding.culprit),
+                self.options.name(finding.culprit),
                 finding.text(),
                 finding.waiver.clone().unwrap_or(weight),
             ];
@@ -232,7 +236,7 @@ impl Page<'_> {
     fn defect(&mut self, defect: usize) -> Result<()> {
         let (capture, findings, number) = (self.capture, self.audit.defect(defect), defect + 1);
         let (lead, requirement) = (&findings[0], findings[0].rule.requirement());
-        let (culprit, severity) = (Escaped(capture.options.full_name(lead.culprit)), lead.severity.name());
+        let (culprit, severity) = (Escaped(self.options.full_name(lead.culprit)), lead.severity.name());
         writeln!(self.out, "<article id=\"defect-{number}\">")?;
         writeln!(
             self.out,
@@ -299,7 +303,7 @@ impl Page<'_> {
         writeln!(out, "</table>{}", cells("p", (more > 0).then(|| format!("And {}.", count(more, "more link")))))?;
         let notices = report.notices.iter().map(|notice| format!("Frame {}: {}", notice.frame, notice.text)).collect();
         for (title, lines) in
-            [("Notices about the capture", notices), ("Switches", switches::lines(report, &capture.options))]
+            [("Notices about the capture", notices), ("Switches", switches::lines(report, self.options))]
         {
             if !lines.is_empty() {
                 writeln!(out, "<h3>{title}</h3><ul>{}</ul>", cells("li", lines))?;
@@ -307,7 +311,7 @@ impl Page<'_> {
         }
         writeln!(out, "<h2 id=\"profile\">Profile</h2>")?;
         Ok(match &capture.options.profile {
-            Some(file) => writeln!(out, "{}", cells("pre", [self.mask.prose(&file.text)])),
+            Some(file) => writeln!(out, "{}", cells("pre", [self.mask.profile_text(&file.text)])),
             None => writeln!(out, "<p>None was given, so requirements that need office data are not judged.</p>"),
         }?)
     }

@@ -258,7 +258,7 @@ impl Call {
             ringing: seconds(summary.ringing),
             talk: seconds(summary.talk),
             result: summary.result(),
-            outcome: summary.outcome_text(|node| capture.options.name(node)),
+            outcome: summary.outcome_text(|node| mask.name(&capture.options, node)),
             cause: summary.cause().map(|cause| cause.value),
             messages: entry.messages().len(),
             findings: findings.map(|finding| finding.rule.requirement().id).collect(),
@@ -343,7 +343,7 @@ impl Message {
     ) -> Message {
         let digits = |digits: Digits| digits.non_empty().map(|digits| mask.digits(digits));
         let message = loaded.message();
-        let (envelope, [from, to]) = (&message.envelope, capture.ends(&message));
+        let (envelope, [from, to]) = (&message.envelope, mask.ends(capture, &message));
         let particulars = match &message.body {
             Body::Isup(isup) => Some(Particulars::Isup {
                 cic: isup.cic,

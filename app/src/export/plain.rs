@@ -108,7 +108,7 @@ pub(crate) fn call(entry: &CallEntry, capture: &Capture, mask: Mask, out: &mut d
     let (outline, summary) = (&entry.outline, entry.outline.summary());
     let [setup, talk] = [summary.setup, summary.talk].map(|time| time.map(text::duration).unwrap_or_default());
     let [calling, called] = [summary.calling, summary.called].map(|digits| mask.digits(digits));
-    let outcome = summary.outcome_text(|node| capture.options.name(node));
+    let outcome = summary.outcome_text(|node| mask.name(&capture.options, node));
     let partial = if summary.partial { "; begun before the capture" } else { "" };
     write!(
         out,
@@ -126,7 +126,7 @@ pub(crate) const MESSAGES_HEADING: &str = "  frame  time (UTC)       call  from 
 
 pub(crate) fn message(loaded: &Loaded, capture: &Capture, mask: Mask, out: &mut dyn Write) -> io::Result<()> {
     let message = loaded.message();
-    let (envelope, [from, to]) = (&message.envelope, capture.ends(&message));
+    let (envelope, [from, to]) = (&message.envelope, mask.ends(capture, &message));
     let call = loaded.row.call().map(|call| call.to_string()).unwrap_or_default();
     let duplicate = if envelope.duplicate.is_some() { " (duplicate)" } else { "" };
     let line = format!(

@@ -147,13 +147,13 @@ impl Ladder {
     }
 
     fn node_column(&mut self, capture: &Capture, node: Node) -> usize {
-        self.column(Some(node), capture.options.name(node))
+        self.column(Some(node), self.mask.name(&capture.options, node))
     }
 
     fn row(&mut self, capture: &Capture, index: usize) -> Result<Row> {
         let loaded = capture.load(index)?;
         let message = loaded.message();
-        let ([from, to], nodes) = (capture.ends(&message), message.ends().unzip());
+        let ([from, to], nodes) = (self.mask.ends(capture, &message), message.ends().unzip());
         Ok(Row {
             message: Some(index as u64),
             frame: Some(message.envelope.frame),

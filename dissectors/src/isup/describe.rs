@@ -76,7 +76,9 @@ impl Isup<'_> {
         if let Some(layout) = self.layout {
             let at = self.pointers_at(layout);
             let pointers = Span::new(at, layout.variable.len() + usize::from(layout.optional)).of(bytes);
-            fields.extend((!pointers.is_empty()).then(|| Field::bytes("Pointers", pointers, at)));
+            fields.extend(
+                (!pointers.is_empty()).then(|| Field::bytes("Pointers", pointers, at).safe_up_to(pointers.len())),
+            );
         }
         fields.extend(self.parameters().map(|parameter| describe_parameter(&parameter, bytes, self.variant)));
         if let Some(end) =

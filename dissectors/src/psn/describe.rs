@@ -42,7 +42,7 @@ impl Datagram<'_> {
                 Field::new("User class", Words(words::CLASSES).show(self.class_code()), 1..2).assumed(),
                 Field::new("Length", self.reading.assumptions.integer(&header[2..]), 2..4).assumed(),
             ];
-            fields.push(Field::bytes("Custom layer header", header, 0).with_children(children));
+            fields.push(Field::bytes("Custom layer header", header, 0).safe_up_to(HEADER).with_children(children));
         } else {
             fields.push(Field::malformed(format!("{} bytes, where the header needs four", self.bytes.len()), whole));
         }
@@ -166,7 +166,6 @@ impl Parameter<'_> {
         if self.kind == P::Signalling {
             fields.extend(self.describe_signalling());
         }
-        let private = self.digit_place().is_some() || matches!(self.kind, P::Billing | P::Signalling | P::Unknown);
         let value = match (self.kind, &fields[usize::from(self.id.is_some())..]) {
             (P::Port, _) => self.port().map(|port| port.to_string()),
             (P::Service, _) => Some(self.address().to_string()),
@@ -175,7 +174,7 @@ impl Parameter<'_> {
             (P::Error | P::Status, [first, ..]) | (_, [first]) => Some(first.value.clone()),
             _ => None,
         };
-        fields.push(Field { private, ..Field::bytes("Bytes", self.content, self.at) });
+        fields.push(Field::bytes("Bytes", self.content, self.at));
         Field {
             private: self.digit_place().is_some(),
             ..Field::new(self.kind.name(), value.unwrap_or_default(), self.span())
@@ -212,10 +211,7 @@ impl Pri<'_> {
         for &(id, at, size) in &self.options {
             let (name, option) =
                 (Words(words::PRI_PARAMETERS).get(id).unwrap_or("Parameter"), message.inner(P::Spare, at, size));
-            fields.push(Field {
-                private: !matches!(id, 1 | 16 | 17 | 23),
-                ..Field::bytes(name, option.content, option.at)
-            });
+            fields.push(Field::bytes(name, option.content, option.at));
         }
         fields.extend(self.fault.map(|fault| Field::malformed(fault, message.span())));
         Field::new("PRI message", row.1, message.span()).with_children(fields)

@@ -5,6 +5,9 @@ use crate::ber::{Element, Oid, describe_each};
 use crate::table::Words;
 use crate::{Field, KeyValue};
 
+/// The most octets of a transaction ID.
+const LONGEST_ID: usize = 4;
+
 const ANSI_ABORTS: Words = Words(
     "1 unrecognised package type; 2 incorrect transaction portion; 3 badly structured transaction portion; \
      4 unassigned responding transaction ID; 5 permission to release problem; 6 resource unavailable; \
@@ -62,13 +65,16 @@ impl Tcap<'_> {
                     .zip(ansi_ids(self.package, part.content))
                     .filter_map(|(name, id)| Some((name, id?)));
                 let at = part.at as usize;
-                let ids = ids.zip([at, at + 4]).map(|((name, id), at)| {
-                    Field::new(format!("{name} transaction ID"), id, at..at + usize::from(id.len))
-                });
-                part.as_bytes("Transaction ID").with_children(ids.collect())
+                let ids: Vec<Field> = ids
+                    .zip([at, at + 4])
+                    .map(|((name, id), at)| {
+                        Field::new(format!("{name} transaction ID"), id, at..at + usize::from(id.len))
+                    })
+                    .collect();
+                part.as_bytes("Transaction ID").safe_up_to(ids.len() * LONGEST_ID).with_children(ids)
             }
-            0x48 => part.as_bytes("Originating transaction ID"),
-            0x49 => part.as_bytes("Destination transaction ID"),
+            0x48 => part.as_bytes("Originating transaction ID").safe_up_to(LONGEST_ID),
+            0x49 => part.as_bytes("Destination transaction ID").safe_up_to(LONGEST_ID),
             0xD7 | 0x4A => Field::new("Abort cause", self.abort_cause(&part), part.span),
             0xD8 | 0xF8 => Field { name: "User abort information".to_owned(), ..part.describe(2) },
             0xF9 | 0x6B => describe_dialogue(&part, 2),
