@@ -120,6 +120,19 @@ fn a_finding_streams_while_its_call_goes_on_and_ctrl_c_writes_the_report() {
 }
 
 #[test]
+fn a_masked_finding_streams_without_the_number_in_its_node_s_name() {
+    let folder = TempDir::new().unwrap();
+    let profile = file(&folder, "office.toml", "[nodes.241-1-2]\nname = 'Line 2145550188'");
+    let mut audit =
+        Running::start(&["audit", "-", "--mask", "--format", "csv", "--profile", profile.to_str().unwrap()]);
+    audit.send(&call().wait(5.0).back(anm()).pcap());
+    audit.wait_for("ISUP-7 at frame 6");
+    audit.input = None;
+    let errors = audit.end().2;
+    assert!(errors.contains("violation by 241-1-2") && !errors.contains("2145550188"), "{errors}");
+}
+
+#[test]
 fn a_timer_runs_out_on_a_silent_link_and_in_its_spool() {
     let folder = TempDir::new().unwrap();
     let spool = folder.path().join("spool.pcapng").display().to_string();

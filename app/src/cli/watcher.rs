@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use trunkscope_callmodel::{Engine, Report, RuleId};
+use trunkscope_callmodel::{Engine, Finding, Report, RuleId};
 
 use super::complaint::warn;
 use crate::export::{Mask, notice_line, plain};
@@ -97,9 +97,7 @@ impl<'a> Watcher<'a> {
         for findings in report.defects() {
             let key = (findings[0].message, findings[0].rule);
             if self.defects.insert(key, findings[0].frame).is_none() && earlier.remove(&key).is_none() {
-                // Only the finished report can tell a PIN from any other number.
-                let defect = plain::defect(findings, self.options);
-                text.extend(defect.split_inclusive('\n').take(if self.mask.0 { 2 } else { usize::MAX }).chain(["\n"]));
+                text += &(self.describe(findings) + "\n");
             }
         }
         for ((_, rule), frame) in earlier {
@@ -114,6 +112,14 @@ impl<'a> Watcher<'a> {
         if let Some(recording) = self.recording.as_ref().filter(|_| written.is_err() && self.stream == Stream::Output) {
             recording.stop.store(true, Ordering::Relaxed);
         }
+    }
+
+    fn describe(&self, findings: &[Finding]) -> String {
+        if !self.mask.0 {
+            return plain::defect(findings, self.options);
+        }
+        // Only the finished report can tell a PIN from any other number, so this has no values and no names.
+        plain::defect(findings, &Options::default()).split_inclusive('\n').take(2).collect()
     }
 
     /// Gives on standard error the notices that have not been given yet.
