@@ -34,7 +34,7 @@ fn a_number_is_hidden_however_it_is_written() {
     for written in [NUMBER, "617-392-8465", "+1 (617) 392 8465", "61.73.92.84.65"] {
         let folder = tempfile::tempdir().unwrap();
         let (capture, profile) = inputs(folder.path(), written);
-        for command in every_format(&capture).into_iter().filter(|it| it[0] != "audit" || it[3] == "html") {
+        for command in every_format(&capture) {
             assert!(leak(&printed(&with(&command, &["--profile", &profile])), NUMBER).is_some(), "{command:?}");
             let masked = printed(&with(&command, &["--profile", &profile, "--mask"]));
             assert_eq!(leak(&masked, NUMBER), None, "{command:?}");

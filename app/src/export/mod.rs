@@ -131,7 +131,7 @@ impl Export {
                     Format::Html => html::write(capture, &masked, self.mask, out, watch),
                     format => {
                         let caveats = Caveats::of(capture, self.mask, self.is_strict);
-                        audit(&masked, &capture.summary, &caveats, &capture.options, format, out)
+                        audit(&masked, &capture.summary, &caveats, &*self.mask.options(&capture.options)?, format, out)
                     }
                 }
             }
