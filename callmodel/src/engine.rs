@@ -158,14 +158,16 @@ impl Engine {
     }
 
     fn close(&mut self, call: CallRef) {
-        let messages = self.world.calls.get(call).map_or(0, |call| call.events().len());
+        let (messages, is_full) = self.world.calls.get(call).map_or((0, false), |it| (it.events().len(), it.is_full()));
         self.charge_judging(messages);
         let world = &mut self.world;
-        if messages >= limits::MESSAGES_PER_CALL {
+        if is_full {
+            world.has_unjudged = true;
             world.notices.once("messages per call", self.frames, || {
                 format!(
-                    "A call has more than the limit of {} messages; the rest are left out of it.",
-                    limits::MESSAGES_PER_CALL
+                    "A call has more than the limit of {} messages or {} MiB; the rest are left out of it.",
+                    limits::MESSAGES_PER_CALL,
+                    limits::BYTES_PER_CALL >> 20
                 )
             });
         }
@@ -227,9 +229,7 @@ impl Engine {
         report.pools = [&bench.pools, &world.pools].map(|pools| pools.report(&world.settings.profile)).concat();
         self.psn.conclude(&world.settings, &mut ledger, &mut report);
         world.operators.conclude(&world.settings.profile, &mut ledger, &mut report);
-        if world.has_unjudged {
-            ledger.withhold_passes();
-        }
+        budget::withhold_passes(world, &mut ledger, &mut report);
         ledger.renumber(|serial| world.calls.number(serial));
         report.conclude(ledger, &world.coverage, &world.settings.profile);
         tops::mark_inferred_roles(&mut report);

@@ -4,6 +4,8 @@
 //! all of its messages in view, and [`replay`] runs the same model again for the one call that somebody looks at.
 
 #[macro_use]
+mod scan;
+#[macro_use]
 mod audit;
 pub mod bcsm;
 mod cache;
@@ -22,6 +24,7 @@ mod psn;
 mod replay;
 mod rules;
 mod service;
+mod steps;
 mod story;
 mod tops;
 
@@ -39,4 +42,6 @@ pub use helper::{Helper, Pending};
 pub use profile::Profile;
 pub use replay::{replay, trace};
 pub use service::{Dialect, SwitchReport};
+#[doc(hidden)]
+pub use steps::steps_taken;
 pub use tops::OperatorSwitch;

@@ -8,6 +8,11 @@ pub const OPEN_CALLS: usize = 500_000;
 pub const PREVIEWED_CALLS: usize = 20_000;
 /// Further messages of the call are shown, but belong to no call.
 pub const MESSAGES_PER_CALL: usize = 4_096;
+pub const BYTES_PER_CALL: usize = 2 << 20;
+/// The steps that searches through one call may take, and the further steps for each of its messages. Beyond them the
+/// rest of the call is not judged.
+pub(crate) const STEPS_PER_CALL: u64 = 50_000;
+pub(crate) const STEPS_PER_MESSAGE: u64 = 1_500;
 /// Further legs, transactions and ports start calls of their own.
 pub const PARTS_PER_CALL: usize = 200;
 /// Messages on further circuits are checked for their format only.

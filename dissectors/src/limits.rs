@@ -6,8 +6,8 @@ pub const PACKET: usize = 262_144;
 pub const BLOCK: usize = 16 << 20;
 pub const INTERFACES: usize = 4_096;
 /// Compressed bytes may grow this many times, once past [`GZIP_FREE`]. Deflate itself stops near 1,030.
-pub const GZIP_EXPANSION: u64 = 500;
-pub const GZIP_FREE: u64 = 256 << 20;
+pub const GZIP_EXPANSION: u64 = 100;
+pub const GZIP_FREE: u64 = 64 << 20;
 /// Messages on further links are skipped.
 pub const LINKS: usize = 20_000;
 /// Further point code pairs get the variant that their numbers suggest.

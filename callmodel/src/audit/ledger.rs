@@ -1,7 +1,7 @@
 //! The running count of what each check found.
 
 use super::{Coverage, Finding, Reliance};
-use crate::{RuleId, footprint, limits};
+use crate::{Families, Family, RuleId, footprint, limits, steps};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
@@ -27,6 +27,8 @@ pub(crate) struct Ledger {
     room_per_rule: u64,
     /// The bytes of the findings' texts and lists.
     text: usize,
+    /// The families by which some call was not judged to its end, and the first frame of the earliest such call.
+    pub unfinished: Option<(Families, u64)>,
 }
 
 impl Default for Ledger {
@@ -37,6 +39,7 @@ impl Default for Ledger {
             room: limits::FINDINGS,
             room_per_rule: limits::FINDINGS_PER_RULE,
             text: 0,
+            unfinished: None,
         }
     }
 }
@@ -74,6 +77,14 @@ impl Ledger {
             }
         }
         self.findings.extend_from_slice(&other.findings);
+        other.unfinished.into_iter().for_each(|(families, frame)| self.note_unfinished(families, frame));
+    }
+
+    /// The steps allowed for the call that begins at `frame` were not enough.
+    #[cold]
+    pub(crate) fn note_unfinished(&mut self, families: Families, frame: u64) {
+        let (known, first) = self.unfinished.unwrap_or((families, frame));
+        self.unfinished = Some((known.iter().chain(families.iter()).collect(), first.min(frame)));
     }
 
     /// Counts what was looked at as inconclusive, since the reading that it rests on is in doubt.
@@ -110,6 +121,10 @@ impl Ledger {
     /// `reliance` is `None` for a fault that one message proves by itself.
     #[cold]
     pub(crate) fn fail(&mut self, finding: Finding, reliance: Option<Reliance>, coverage: &Coverage) {
+        // A search that was ended early proves nothing.
+        if steps::are_spent() {
+            return;
+        }
         let keep =
             self.findings.len() < self.room || self.tallies[finding.rule.index()].failed_kept < self.room_per_rule;
         let silenced = reliance.is_some_and(|reliance| {
@@ -152,10 +167,12 @@ impl Ledger {
         }
     }
 
-    /// Makes inconclusive each requirement that held wherever it was judged.
-    pub(crate) fn withhold_passes(&mut self) {
-        for tally in self.tallies.iter_mut().filter(|tally| tally.passed > 0) {
-            tally.silenced = tally.silenced.max(1);
+    /// Makes inconclusive each requirement of these families that held wherever it was judged.
+    pub(crate) fn withhold_passes(&mut self, is_affected: impl Fn(Family) -> bool) {
+        for (rule, tally) in RuleId::all().zip(self.tallies.iter_mut()) {
+            if tally.passed > 0 && is_affected(rule.family()) {
+                tally.silenced = tally.silenced.max(1);
+            }
         }
     }
 }

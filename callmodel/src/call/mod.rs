@@ -18,7 +18,7 @@ pub use transaction::Transaction;
 use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 
 use crate::story::CROSSING;
-use crate::{CircuitState, footprint};
+use crate::{CircuitState, footprint, limits};
 
 /// The messages that a usual call has had by the time it rings.
 const EVENTS_AT_SET_UP: usize = 6;
@@ -300,6 +300,11 @@ impl Call {
         crate::cache::warm(&self.bytes[..]);
         crate::cache::warm(&self.routing[..]);
         self.outline.warm();
+    }
+
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.events.len() >= limits::MESSAGES_PER_CALL || self.bytes.len() >= limits::BYTES_PER_CALL
     }
 
     pub(crate) fn footprint(&self) -> usize {

@@ -233,7 +233,7 @@ impl Calls {
         }
         let Some(slot) = self.slot_mut(call) else { return };
         slot.changed = true;
-        let is_full = slot.call.events.len() >= limits::MESSAGES_PER_CALL;
+        let is_full = slot.call.is_full();
         slot.incomplete |= is_full;
         if !is_full {
             slot.call.outline.latest = slot.call.outline.latest.max(envelope.time);
@@ -358,9 +358,9 @@ impl Calls {
         self.lingering.shrink_to_fit();
         let len = self.occupants.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         self.slots.truncate(len);
-        self.slots.shrink_to_fit();
+        self.slots.shrink_to(len + len / 2);
         self.occupants.truncate(len);
-        self.occupants.shrink_to_fit();
+        self.occupants.shrink_to(len + len / 2);
         // The first slots are filled first, so that the last can go next time.
         self.free = (0..len).rev().filter(|&slot| self.occupants[slot].is_none()).collect();
         self.free.iter().for_each(|&slot| self.slots[slot] = Slot::default());

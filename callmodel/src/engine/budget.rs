@@ -5,9 +5,12 @@
 
 use std::time::Duration;
 
-use super::Engine;
+use trunkscope_dissectors::Notice;
+
+use super::{Engine, World};
+use crate::audit::Ledger;
 use crate::call::CallRef;
-use crate::limits;
+use crate::{Report, limits};
 
 /// More than a message can add to the model, and more than each of its bytes can.
 const MESSAGE_CHARGE: usize = 4_096;
@@ -45,6 +48,15 @@ enum State {
     Circuits,
     Psn,
     GapControls,
+}
+
+/// A requirement may have been broken in what a limit kept from being judged.
+pub(super) fn withhold_passes(world: &World, ledger: &mut Ledger, report: &mut Report) {
+    let unfinished = ledger.unfinished;
+    ledger.withhold_passes(|family| world.has_unjudged || unfinished.is_some_and(|it| it.0.contains(family)));
+    let text = "A call that begins here reached the limit of work for its length, and was not judged to its end. No \
+                requirement of the families concerned counts as passed.";
+    report.notices.extend(unfinished.map(|(_, frame)| Notice { frame, text: text.to_owned() }));
 }
 
 impl Engine {

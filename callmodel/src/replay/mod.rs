@@ -1,5 +1,6 @@
 //! Runs one call through the switch model again, this time keeping every step.
 
+mod hardware;
 mod legs;
 mod operator;
 mod service;
@@ -24,7 +25,7 @@ pub fn replay(call: &Call, settings: &Settings) -> Trace {
         settings,
         legs,
         stories: &stories,
-        holds: stories.iter().map(Story::hardware).collect(),
+        holds: stories.iter().map(|story| hardware::Timeline::of(&story.hardware())).collect(),
         ports: crate::psn::views(call, settings),
         operator: OperatorReplay::of(call),
         reached: 0,
@@ -59,7 +60,7 @@ struct Replay<'a> {
     legs: Vec<LegReplay<'a>>,
     stories: &'a [Story<'a>],
     /// The hardware of each story, which takes too long to work out at every step.
-    holds: Vec<Vec<crate::hardware::Hold>>,
+    holds: Vec<hardware::Timeline>,
     /// The PSN ports after each of their messages.
     ports: std::collections::BTreeMap<u64, crate::psn::View>,
     operator: Option<OperatorReplay<'a>>,

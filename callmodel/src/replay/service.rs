@@ -53,10 +53,14 @@ const ARMED_AT: [Point; 20] = [
 impl<'a> Replay<'a> {
     /// The latest package replayed of each of a story's transactions.
     fn latest(&self, story: &'a Story<'a>) -> impl Iterator<Item = &'a Package<'a>> + use<'a> {
-        let replayed = &story.packages[..story.packages.partition_point(|package| package.mark.message < self.reached)];
-        replayed.iter().filter(move |package| {
-            replayed[package.index + 1..].iter().all(|later| later.transaction != package.transaction)
-        })
+        let end = story.packages.partition_point(|package| package.mark.message < self.reached);
+        let last_of = |first: &Package<'_>| {
+            story.packages.range(..end).keyed(|it| it.transaction as u32, first.transaction as u32).last()
+        };
+        let firsts = story.packages.range(..end).filter(|package| package.before.previous.is_none());
+        let mut latest: Vec<&Package<'a>> = firsts.filter_map(last_of).collect();
+        latest.sort_by_key(|package| package.index);
+        latest.into_iter()
     }
 
     fn speaks_inap(&self, story: &Story<'_>) -> bool {
@@ -90,7 +94,8 @@ impl<'a> Replay<'a> {
 
     pub(super) fn take_package(&mut self, event: &Event) {
         let found = self.stories.iter().find_map(|story| {
-            Some((story, story.packages.iter().find(|package| package.mark.message == event.message)?))
+            let at = story.packages.binary_search_by_key(&event.message, |package| package.mark.message).ok()?;
+            Some((story, &story.packages[at]))
         });
         let Some((story, package)) = found else {
             return self
@@ -175,22 +180,12 @@ impl<'a> Replay<'a> {
                 self.show_transaction(story, package, snapshot);
             }
             let now = self.step.time;
-            for hold in holds {
-                let name = hold.resource.name();
-                if !hold.refused
-                    && hold.from <= now
-                    && hold.until.is_none_or(|until| now < until || until == hold.from && now == until)
-                {
-                    match snapshot.hardware.iter_mut().find(|held| (held.switch, held.resource) == (switch, name)) {
-                        Some(held) => held.count += 1,
-                        None => snapshot.hardware.push(Held { switch, resource: name, count: 1 }),
-                    }
-                }
-                self.step.notes.extend(
-                    (hold.refused && hold.from == now)
-                        .then(|| format!("The switch will report that it has no {name}.")),
-                );
+            for (resource, count) in holds.held(now) {
+                snapshot.hardware.push(Held { switch, resource: resource.name(), count });
             }
+            let note =
+                |resource: crate::Resource| format!("The switch will report that it has no {}.", resource.name());
+            self.step.notes.extend(holds.refused(now).map(note));
         }
         let before = self.steps.last().map_or(&[][..], |step| &step.after.hardware);
         let freed = before.iter().filter(|held| !snapshot.hardware.contains(held)).map(|held| (held, "Freed"));

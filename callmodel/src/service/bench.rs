@@ -7,7 +7,7 @@ use super::switches::Switches;
 use crate::audit::{Coverage, Judge, Ledger, Witness};
 use crate::hardware::Pools;
 use crate::story::Story;
-use crate::{Call, Families, Family, Settings, rules};
+use crate::{Call, Families, Family, Settings, rules, steps};
 
 /// A call that is over, with what was known at that moment.
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,9 @@ impl Bench {
         let trusts_history = !case.is_incomplete && call.events().is_sorted_by_key(|event| event.envelope.time);
         let (start, horizon) = (call.outline.start, call.outline.horizon(case.now));
         for story in Story::of_each_switch(call, &settings.profile) {
-            pools.add(story.switch.into(), &story.hardware(), case.now);
+            // It is only an estimate, on which no finding rests.
+            let holds = steps::allow(story.len(), || story.hardware()).unwrap_or_default();
+            pools.add(story.switch.into(), &holds, case.now);
             let Some(record) = switches.record(story.switch) else { continue };
             record.learn(&story);
             let chosen = record.chosen(settings, story.switch);
@@ -48,13 +50,19 @@ impl Bench {
                 let witness = Witness::Switch(story.switch.into());
                 let mut judge = Judge::new(ledger, coverage, families, case.serial, witness, start, horizon);
                 judge.trusts_history = trusts_history;
-                if dialect == Dialect::In {
-                    rules::inap::check(&mut judge, &story, &record.memory);
-                    continue;
-                }
-                rules::cain::check(&mut judge, &story, &record.memory);
-                if families.contains(Family::Nbip) {
-                    rules::nbip::check(&mut judge, &story);
+                let check = || {
+                    if dialect == Dialect::In {
+                        return rules::inap::check(&mut judge, &story, &record.memory);
+                    }
+                    rules::cain::check(&mut judge, &story, &record.memory);
+                    if families.contains(Family::Nbip) {
+                        rules::nbip::check(&mut judge, &story);
+                    }
+                };
+                let is_finished = story.is_whole && steps::allow(story.len(), check).is_some();
+                drop(judge);
+                if !is_finished {
+                    ledger.note_unfinished(families, call.outline.first_frame);
                 }
             }
         }

@@ -35,6 +35,9 @@ pub(crate) struct Dialogue {
     pub notifications: Events,
     /// The events of that list that have been reported.
     pub reported: Events,
+    /// The events that any list has asked for, as requests and as notifications.
+    pub ever_requests: Events,
+    pub ever_notifications: Events,
     pub resource: Option<u16>,
     pub cancel: Option<u16>,
     /// A Call_Info_From_Resource with no answer.
@@ -124,6 +127,10 @@ impl Dialogue {
 
     pub(super) fn take(mut self, package: &Package<'_>) -> Dialogue {
         let this = Some(package.index as u16);
+        if let Some(list) = package.find(Op::RequestReport) {
+            self.ever_requests.0 |= list.parameters.events(tag::EDP_REQUEST).0;
+            self.ever_notifications.0 |= list.parameters.events(tag::EDP_NOTIFICATION).0;
+        }
         if package.op == Op::TerminationNotification && self.previous.is_some() {
             return self;
         }

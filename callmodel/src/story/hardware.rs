@@ -55,10 +55,7 @@ impl Story<'_> {
                 refused: false,
             };
             if let Some(list) = package.find(Op::RequestReport).filter(|_| package.after.requests.has(FLASH)) {
-                let disarmed = self
-                    .rest(package)
-                    .find(|later| later.after.arming != package.after.arming)
-                    .map(|later| later.mark.time);
+                let disarmed = self.disarming(package).map(|later| later.mark.time);
                 let legs = list.extensions.integer(ext::SHFELEGS).map_or(1, |legs| (legs & 7).count_ones());
                 holds.extend((0..legs).map(|_| hold(Resource::ToneReceiver, disarmed)));
             }

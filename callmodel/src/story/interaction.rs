@@ -58,8 +58,7 @@ impl<'a> Story<'a> {
             let address = request.parameters().digits(tag::DESTINATION_ADDRESS);
             // A wrong number is still the peripheral's leg if the switch has nothing else to call.
             let leads_there = |iam: &&super::Signal<'_>| {
-                request.is_for_peripheral()
-                    && (request.is_conversation() || matches(address, self.leg(iam).numbers.called) == Some(true))
+                request.is_conversation() || matches(address, self.leg(iam).numbers.called) == Some(true)
             };
             // A terminating trigger may come between the request and its IAM.
             let is_caused = |iam: &&super::Signal<'_>| {
@@ -73,7 +72,16 @@ impl<'a> Story<'a> {
             Interaction {
                 request: request.index,
                 end: end.map(|end| end.index),
-                legs: self.outgoing().filter(is_caused).filter(leads_there).map(|iam| iam.leg).collect(),
+                legs: match request.is_for_peripheral() {
+                    true => self
+                        .outgoing()
+                        .after(request.mark)
+                        .filter(leads_there)
+                        .filter(is_caused)
+                        .map(|iam| iam.leg)
+                        .collect(),
+                    false => SmallVec::new(),
+                },
             }
         };
         self.packages
@@ -96,8 +104,7 @@ impl<'a> Story<'a> {
     }
 
     /// The packages between the request and its end.
-    pub(crate) fn during(&self, interaction: &Interaction) -> impl Iterator<Item = &Package<'a>> + use<'_, 'a> {
-        let end = interaction.end.unwrap_or(usize::MAX);
-        self.rest(self.request_of(interaction)).take_while(move |package| package.index < end)
+    pub(crate) fn during<'s>(&'s self, interaction: &Interaction) -> Scan!('s, Package<'a>, 'a) {
+        self.rest(self.request_of(interaction)).up_to(interaction.end.unwrap_or(usize::MAX))
     }
 }

@@ -7,6 +7,7 @@ use trunkscope_dissectors::{Envelope, PointCode};
 use super::{CROSSING, Package, Story};
 use crate::Leg;
 use crate::audit::{Mark, Spot};
+use crate::scan::{Keep, Marked, Scan};
 
 /// One well-formed ISUP message.
 pub(crate) struct Signal<'a> {
@@ -16,13 +17,35 @@ pub(crate) struct Signal<'a> {
     pub receiver: PointCode,
     pub kind: M,
     pub isup: Isup<'a>,
+    /// By the switch of the story.
+    pub is_sent: bool,
+    pub is_received: bool,
+    /// Whether its leg ended in its frame.
+    pub ends_leg: bool,
+}
+
+impl Marked for Signal<'_> {
+    #[inline]
+    fn mark(&self) -> Mark {
+        self.mark
+    }
 }
 
 impl<'a> Signal<'a> {
     #[inline]
     pub(crate) fn new(mark: Mark, leg: usize, envelope: &Envelope, isup: Isup<'a>) -> Option<Signal<'a>> {
         let (label, kind) = (envelope.label()?, isup.message_type.filter(|_| isup.fault.is_none())?);
-        Some(Signal { mark, leg, sender: label.origin(), receiver: label.destination(), kind, isup })
+        Some(Signal {
+            mark,
+            leg,
+            sender: label.origin(),
+            receiver: label.destination(),
+            kind,
+            isup,
+            is_sent: false,
+            is_received: false,
+            ends_leg: false,
+        })
     }
 
     pub(crate) fn spot(&self) -> Spot {
@@ -52,19 +75,35 @@ impl<'a> Signal<'a> {
     }
 }
 
+impl<'s, 'a, K: Keep<'s, Signal<'a>> + Clone> Scan<'s, Signal<'a>, K> {
+    pub(crate) fn of_kind(self, kind: M) -> Scan<'s, Signal<'a>, impl Keep<'s, Signal<'a>> + Clone> {
+        self.keyed(|signal| signal.kind.0.into(), kind.0.into())
+    }
+}
+
+impl Package<'_> {
+    fn bears_on_route(&self) -> bool {
+        let bears = self.op.role() == Role::Instruction && self.op != Op::CancelResourceEvent
+            || self.op.is_error()
+            || self.after.request == Some(self.index as u16)
+            || self.op == Op::Close && !self.from_switch;
+        bears && self.op != Op::CallInfoFromResource
+    }
+}
+
 impl<'a> Story<'a> {
-    pub(crate) fn on_leg(&self, leg: usize) -> impl DoubleEndedIterator<Item = &Signal<'a>> + Clone {
-        self.signals.iter().filter(move |signal| signal.leg == leg)
+    pub(crate) fn on_leg<'s>(&'s self, leg: usize) -> Scan!('s, Signal<'a>, 'a) {
+        self.signals.iter().keyed(|signal| signal.leg as u32, leg as u32)
     }
 
     /// The IAM that brought the call to the switch.
     pub(crate) fn incoming(&self) -> Option<&Signal<'a>> {
-        self.signals.iter().find(|signal| signal.kind == M::IAM && signal.receiver == self.switch)
+        self.signals.iter().find(|signal| signal.kind == M::IAM && signal.is_received)
     }
 
     /// The IAMs that the switch sent.
-    pub(crate) fn outgoing(&self) -> impl DoubleEndedIterator<Item = &Signal<'a>> + Clone {
-        self.signals.iter().filter(|signal| signal.kind == M::IAM && signal.sender == self.switch)
+    pub(crate) fn outgoing<'s>(&'s self) -> Scan!('s, Signal<'a>, 'a) {
+        self.signals.iter().filter(|signal| signal.kind == M::IAM && signal.is_sent)
     }
 
     pub(crate) fn leg(&self, signal: &Signal<'_>) -> &'a Leg {
@@ -73,10 +112,9 @@ impl<'a> Story<'a> {
 
     /// Whether it shows the called party to be alerted. With a cause on the leg, the far end is playing a treatment.
     pub(crate) fn is_ringing(&self, acm: &Signal<'_>) -> bool {
-        let is_treatment = |signal: &Signal<'_>| {
-            signal.sender == acm.sender && matches!(signal.kind, M::ACM | M::CPG) && signal.isup.cause().is_some()
-        };
-        acm.says_free() && !self.on_leg(acm.leg).any(is_treatment)
+        let is_treatment =
+            |signal: &&Signal<'_>| matches!(signal.kind, M::ACM | M::CPG) && signal.isup.cause().is_some();
+        acm.says_free() && !self.on_leg(acm.leg).filter(is_treatment).any(|signal| signal.sender == acm.sender)
     }
 
     /// Whether the answer came so soon after the ACM that the switch may have gone straight to it.
@@ -86,26 +124,25 @@ impl<'a> Story<'a> {
 
     /// The latest package before an outgoing IAM that bears on where it goes.
     pub(crate) fn cause_of(&self, iam: &Signal<'_>) -> Option<&Package<'a>> {
-        let bears = |package: &&Package<'_>| {
-            package.op.role() == Role::Instruction && package.op != Op::CancelResourceEvent
-                || package.op.is_error()
-                || package.after.request == Some(package.index as u16)
-                || package.op == Op::Close && !package.from_switch
-        };
-        self.packages
-            .iter()
-            .filter(|package| iam.is_after(package.mark) && package.op != Op::CallInfoFromResource)
-            .rfind(bears)
+        self.packages.iter().not_after(iam.mark).rfind(|package| package.bears_on_route())
     }
 
     /// The outgoing IAMs that follow a package before anything else could have caused them.
-    pub(crate) fn caused_by(&self, package: &Package<'_>) -> impl Iterator<Item = &Signal<'a>> + use<'_, 'a> {
-        let index = package.index;
-        self.outgoing().filter(move |iam| self.cause_of(iam).is_some_and(|cause| cause.index == index))
+    pub(crate) fn caused_by<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Signal<'a>, 'a) {
+        let next = if package.bears_on_route() {
+            self.later(package).find(|later| later.bears_on_route()).map(|next| next.mark)
+        } else {
+            Some(package.mark)
+        };
+        let iams = self.outgoing().after(package.mark);
+        match next {
+            Some(next) => iams.not_after(next),
+            None => iams,
+        }
     }
 
     pub(crate) fn is_peripheral_leg(&self, leg: usize) -> bool {
-        self.interactions.iter().any(|interaction| interaction.legs.contains(&leg))
+        self.peripheral_legs.contains(&leg)
     }
 
     /// The legs from the switch to called parties.
@@ -114,11 +151,10 @@ impl<'a> Story<'a> {
     }
 
     /// The RELs by which parties, and not peripherals, have left the switch.
-    pub(crate) fn departures(&self) -> impl Iterator<Item = &Signal<'a>> + Clone {
-        self.signals.iter().filter(|signal| {
-            let first = self.leg(signal).end.is_some_and(|end| end.frame == signal.mark.frame);
-            signal.kind == M::REL && signal.receiver == self.switch && first && !self.is_peripheral_leg(signal.leg)
-        })
+    pub(crate) fn departures<'s>(&'s self) -> Scan!('s, Signal<'a>, 'a) {
+        let releases =
+            self.signals.iter().filter(|signal| signal.kind == M::REL && signal.is_received && signal.ends_leg);
+        releases.filter(|signal| !self.is_peripheral_leg(signal.leg))
     }
 
     /// Whether the caller may have started a new call on the same circuit between two packages. It need not be reported.
@@ -128,7 +164,7 @@ impl<'a> Story<'a> {
         let says_so = |package: &Package<'_>| {
             package.is_trigger() && (package.op == Op::OMidCall || package.extensions().has(REORIG_CALL))
         };
-        self.packages[from.index + 1..=to.index].iter().any(says_so)
+        self.packages.range(from.index + 1..=to.index).any(says_so)
             || self
                 .called_legs()
                 .any(|leg| leg.end.is_some_and(|end| between(end.time) && (leg.answered.is_some() || end.by_caller)))
@@ -141,6 +177,8 @@ impl<'a> Story<'a> {
         // A transferred call outlives its caller, perhaps on trunks that are not captured.
         let over = over
             && (self.packages.iter().all(|package| package.op != Op::OriginateCall) || self.called_legs().count() >= 2);
-        self.signals.iter().rfind(|signal| over && signal.kind == M::REL && own(&self.leg(signal)))
+        over.then(|| {
+            self.signals.iter().rfind(|signal| signal.kind == M::REL && (signal.is_sent || signal.is_received))
+        })?
     }
 }

@@ -4,6 +4,7 @@
 mod dialogue;
 mod hardware;
 mod interaction;
+mod invokes;
 mod legs;
 
 use std::time::Duration;
@@ -18,7 +19,8 @@ use trunkscope_dissectors::tcap::{self, Tcap};
 use trunkscope_dissectors::{Body, Content, PointCode, Span};
 
 use crate::audit::{Mark, Spot};
-use crate::{Call, Leg, PartId, Profile};
+use crate::scan::{Keep, List, Marked, Scan};
+use crate::{Call, Leg, PartId, Profile, steps};
 
 /// A message sent this soon after another may not have known of it.
 pub(crate) const CROSSING: Duration = Duration::from_millis(500);
@@ -47,6 +49,20 @@ pub(crate) struct Package<'a> {
     pub is_cut_short: bool,
     pub before: Dialogue,
     pub after: Dialogue,
+}
+
+impl Marked for Package<'_> {
+    #[inline]
+    fn mark(&self) -> Mark {
+        self.mark
+    }
+}
+
+impl<'s, 'a, K: Keep<'s, Package<'a>> + Clone> Scan<'s, Package<'a>, K> {
+    /// The packages whose main operation is this one.
+    pub(crate) fn with_op(self, op: Op) -> Scan<'s, Package<'a>, impl Keep<'s, Package<'a>> + Clone> {
+        self.keyed(|package| package.op as u32, op as u32)
+    }
 }
 
 static NONE: std::sync::LazyLock<Parameters<'static>> = std::sync::LazyLock::new(Parameters::default);
@@ -131,10 +147,15 @@ pub(crate) struct Story<'a> {
     pub profile: &'a Profile,
     pub codes: Codes,
     pub legs: &'a [Leg],
-    pub packages: Vec<Package<'a>>,
+    pub packages: List<Package<'a>>,
     /// The ISUP messages of all the call's legs.
-    pub signals: Vec<Signal<'a>>,
-    pub interactions: Vec<Interaction>,
+    pub signals: List<Signal<'a>>,
+    pub interactions: List<Interaction>,
+    invokes: std::cell::OnceCell<invokes::Invokes>,
+    /// The legs of the interactions.
+    peripheral_legs: smallvec::SmallVec<[usize; 2]>,
+    /// False if it had too many messages or took too many steps to lay out, and so must not be judged.
+    pub is_whole: bool,
     /// The queries of the call's other switches.
     pub triggers_elsewhere: Vec<(PointCode, Op, Mark)>,
     /// Whether an IAM fitted this call and another equally, and so joined neither.
@@ -163,9 +184,12 @@ impl<'a> Story<'a> {
             profile,
             codes,
             legs: &outline.legs,
-            packages: Vec::with_capacity(2),
-            signals: Vec::with_capacity(call.events().len()),
-            interactions: Vec::new(),
+            packages: Vec::with_capacity(2).into(),
+            signals: Vec::with_capacity(call.events().len()).into(),
+            interactions: Vec::new().into(),
+            peripheral_legs: smallvec::SmallVec::new(),
+            is_whole: false,
+            invokes: std::cell::OnceCell::new(),
             triggers_elsewhere: Vec::new(),
             may_lack_leg: crate::join::may_lack_leg(call),
         };
@@ -178,7 +202,10 @@ impl<'a> Story<'a> {
                 if let Some(signal) =
                     Signal::new(mark, leg.into(), envelope, Isup::parse(call.payload(event), envelope.variant()))
                 {
-                    story.signals.push(signal);
+                    let ends_leg =
+                        outline.legs.get(signal.leg).and_then(|leg| leg.end).is_some_and(|end| end.frame == mark.frame);
+                    let (is_sent, is_received) = (signal.sender == switch, signal.receiver == switch);
+                    story.signals.push(Signal { is_sent, is_received, ends_leg, ..signal });
                 }
                 continue;
             }
@@ -221,8 +248,21 @@ impl<'a> Story<'a> {
             dialogues[usize::from(index)] = package.after;
             story.packages.push(package);
         }
-        story.interactions = story.find_interactions();
+        let interactions = steps::allow(story.len(), || story.find_interactions());
+        story.is_whole = interactions.is_some() && u16::try_from(story.packages.len()).is_ok();
+        let interactions = interactions.unwrap_or_default();
+        for &leg in interactions.iter().flat_map(|interaction| &interaction.legs) {
+            if !story.is_peripheral_leg(leg) {
+                story.peripheral_legs.push(leg);
+            }
+        }
+        story.interactions = interactions.into();
         story
+    }
+
+    /// Its messages.
+    pub(crate) fn len(&self) -> usize {
+        self.packages.len() + self.signals.len()
     }
 
     pub(crate) fn package(&self, index: Option<u16>) -> Option<&Package<'a>> {
@@ -230,19 +270,33 @@ impl<'a> Story<'a> {
     }
 
     /// The packages after this one, of all the call's transactions.
-    pub(crate) fn later(&self, package: &Package<'_>) -> std::slice::Iter<'_, Package<'a>> {
-        self.packages[package.index + 1..].iter()
+    pub(crate) fn later<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
+        self.packages.range(package.index + 1..)
     }
 
-    pub(crate) fn earlier(&self, package: &Package<'_>) -> std::iter::Rev<std::slice::Iter<'_, Package<'a>>> {
-        self.packages[..package.index].iter().rev()
+    pub(crate) fn earlier<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
+        self.packages.range(..package.index).rev()
     }
 
     /// The packages after this one in its transaction, notifications of the call's end aside.
-    pub(crate) fn rest(&self, package: &Package<'_>) -> impl Iterator<Item = &Package<'a>> + use<'_, 'a> {
-        let transaction = package.transaction;
-        self.later(package)
-            .filter(move |later| later.transaction == transaction && later.op != Op::TerminationNotification)
+    pub(crate) fn rest<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
+        let later = self.later(package).keyed(|later| later.transaction as u32, package.transaction as u32);
+        later.filter(|later| later.op != Op::TerminationNotification)
+    }
+
+    /// The packages before this one in its transaction, latest first.
+    pub(crate) fn past<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
+        self.earlier(package).keyed(|earlier| earlier.transaction as u32, package.transaction as u32)
+    }
+
+    /// What the other party sends in the rest of the transaction.
+    pub(crate) fn replies<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
+        self.rest(package).keyed(|later| later.from_switch.into(), (!package.from_switch).into())
+    }
+
+    /// The first package of the transaction after which this one's list of events is no longer in force.
+    pub(crate) fn disarming(&self, list: &Package<'_>) -> Option<&Package<'a>> {
+        self.rest(list).find(|later| later.after.arming != later.before.arming)
     }
 
     /// The switch's next package in the same transaction.
@@ -252,9 +306,9 @@ impl<'a> Story<'a> {
 
     /// Whether the receiver refused the package, or had given up before it came.
     pub(crate) fn is_refused(&self, package: &Package<'_>) -> bool {
-        let mut answers = self.rest(package).filter(|later| later.from_switch != package.from_switch);
         package.before.phase == Phase::Ended
-            || answers
+            || self
+                .replies(package)
                 .next()
                 .is_some_and(|answer| answer.is_error() && answer.mark.time <= package.mark.time + REACTION)
     }

@@ -9,6 +9,7 @@ use trunkscope_dissectors::{PointCode, Span, Time};
 use super::Hold;
 use crate::audit::{Mark, Spot, Witness};
 use crate::call::Role;
+use crate::scan::{List, Marked};
 use crate::{Call, Ending, Leg, PartId};
 
 /// A switch passes a message on within this time.
@@ -35,6 +36,12 @@ impl<'a> Deref for Signal<'a> {
 
     fn deref(&self) -> &Isup<'a> {
         &self.isup
+    }
+}
+
+impl Marked for Signal<'_> {
+    fn mark(&self) -> Mark {
+        self.mark
     }
 }
 
@@ -97,7 +104,7 @@ impl<'a> Signal<'a> {
 pub(crate) struct Connection<'a> {
     pub index: u8,
     pub leg: &'a Leg,
-    pub signals: Vec<Signal<'a>>,
+    pub signals: List<Signal<'a>>,
     /// False if a message of it was unreadable or its release was missed, so that its history proves nothing.
     pub is_whole: bool,
 }
@@ -122,17 +129,17 @@ impl<'a> Connection<'a> {
     }
 
     /// The accepted messages from the calling side, after the IAM.
-    pub(crate) fn forward(&self) -> impl Iterator<Item = &Signal<'a>> {
+    pub(crate) fn forward<'s>(&'s self) -> Scan!('s, Signal<'a>, 'a) {
         self.signals.iter().filter(|signal| signal.accepted && signal.forward && !signal.is(M::IAM))
     }
 
-    pub(crate) fn backward(&self) -> impl Iterator<Item = &Signal<'a>> {
+    pub(crate) fn backward<'s>(&'s self) -> Scan!('s, Signal<'a>, 'a) {
         self.signals.iter().filter(|signal| signal.accepted && !signal.forward)
     }
 
     /// The messages before `signal`, which may be another leg's, latest first.
-    pub(crate) fn before(&self, signal: &Signal<'_>) -> impl Iterator<Item = &Signal<'a>> + use<'_, 'a> {
-        self.signals[..self.signals.partition_point(|each| signal.is_after(each))].iter().rev()
+    pub(crate) fn before<'s>(&'s self, signal: &Signal<'_>) -> Scan!('s, Signal<'a>, 'a) {
+        self.signals.range(..self.signals.partition_point(|each| signal.is_after(each))).rev()
     }
 
     pub(crate) fn just_before(
@@ -145,9 +152,8 @@ impl<'a> Connection<'a> {
     }
 
     /// The messages after `signal` until `due`.
-    pub(crate) fn following(&self, signal: &Signal<'_>, due: Time) -> impl Iterator<Item = &Signal<'a>> + use<'_, 'a> {
-        let later = &self.signals[self.signals.partition_point(|each| !each.is_after(signal))..];
-        later.iter().take_while(move |later| later.time() <= due)
+    pub(crate) fn following<'s>(&'s self, signal: &Signal<'_>, due: Time) -> Scan!('s, Signal<'a>, 'a) {
+        self.signals.iter().after(signal.mark).until(due)
     }
 
     pub(crate) fn hold_at(&self, signal: &Signal<'_>) -> Hold {
@@ -167,7 +173,8 @@ impl<'a> Connection<'a> {
         let end = self.leg.end?;
         self.signals
             .iter()
-            .find(|signal| signal.is(M::REL) && signal.mark.frame == end.frame && signal.forward == end.by_caller)
+            .filter(|signal| signal.is(M::REL))
+            .find(|signal| signal.mark.frame == end.frame && signal.forward == end.by_caller)
     }
 
     /// The requests from the called side whose replies are beyond doubt. Replies are matched by order, not by value.
@@ -206,7 +213,7 @@ impl<'a> OperatorCall<'a> {
         }
         let connection = |(leg, index): (&'a Leg, u8)| {
             let is_whole = !leg.end.is_some_and(|end| matches!(end.how, Ending::Superseded | Ending::Released(None)));
-            Connection { index, leg, signals: Vec::new(), is_whole }
+            Connection { index, leg, signals: Vec::new().into(), is_whole }
         };
         let mut connections: Vec<Connection<'a>> = legs.iter().zip(0..=u8::MAX).map(connection).collect();
         for event in call.events().iter().filter(|event| event.envelope.duplicate.is_none()) {

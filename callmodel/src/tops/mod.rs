@@ -18,7 +18,7 @@ use crate::call::CallRef;
 use crate::circuit::CROSSING;
 use crate::engine::World;
 use crate::rules::osnc::{self, Scene};
-use crate::{Families, Family};
+use crate::{Families, Family, steps};
 
 /// How long we wait for a reply for which the document gives no time.
 pub(crate) const ANSWER_WINDOW: Duration = Duration::from_secs(10);
@@ -49,27 +49,32 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
                 && [each.leg.from, each.leg.to].into_iter().all(|end| !lost(Witness::Switch(end.into()), end.into()))
         });
     let families: Families = [Family::Osnc].into_iter().collect();
-    for connection in &laid_out.connections {
-        let with_judge = |ledger: &mut Ledger, check: &dyn Fn(&mut Judge<'_>)| {
-            let mut judge =
-                Judge::new(ledger, coverage, families, Some(call.serial()), connection.witness(), start, horizon);
-            judge.trusts_history = is_trusted;
-            check(&mut judge);
-        };
-        let scene = Scene::new(&laid_out, connection, profile, operators);
-        with_judge(ledger, &|judge| osnc::check(judge, &scene));
-        // Whether the neighbour is a DMS may show only later in the capture.
-        let gaps = osnc::coin_gaps(&scene);
-        let (switch, neighbour) = (connection.leg.to, connection.leg.from);
-        match profile.osnc(neighbour, |office| office.product) {
-            _ if gaps.is_empty() => {}
-            Some(office::Product::Other) => with_judge(ledger, &|judge| osnc::check_coin_gaps(judge, &gaps, false)),
-            Some(_) => {}
-            None => {
-                if let Some(waiting) = operators.unless_dms(switch, neighbour) {
-                    with_judge(waiting, &|judge| osnc::check_coin_gaps(judge, &gaps, true));
+    let check = || {
+        for connection in &laid_out.connections {
+            let with_judge = |ledger: &mut Ledger, check: &dyn Fn(&mut Judge<'_>)| {
+                let mut judge =
+                    Judge::new(ledger, coverage, families, Some(call.serial()), connection.witness(), start, horizon);
+                judge.trusts_history = is_trusted;
+                check(&mut judge);
+            };
+            let scene = Scene::new(&laid_out, connection, profile, operators);
+            with_judge(ledger, &|judge| osnc::check(judge, &scene));
+            // Whether the neighbour is a DMS may show only later in the capture.
+            let gaps = osnc::coin_gaps(&scene);
+            let (switch, neighbour) = (connection.leg.to, connection.leg.from);
+            match profile.osnc(neighbour, |office| office.product) {
+                _ if gaps.is_empty() => {}
+                Some(office::Product::Other) => with_judge(ledger, &|judge| osnc::check_coin_gaps(judge, &gaps, false)),
+                Some(_) => {}
+                None => {
+                    if let Some(waiting) = operators.unless_dms(switch, neighbour) {
+                        with_judge(waiting, &|judge| osnc::check_coin_gaps(judge, &gaps, true));
+                    }
                 }
             }
         }
+    };
+    if steps::allow(whole.events().len(), check).is_none() {
+        ledger.note_unfinished(families, whole.outline.first_frame);
     }
 }

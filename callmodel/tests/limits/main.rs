@@ -2,6 +2,7 @@
 
 mod budget;
 mod containers;
+mod length;
 mod model;
 mod sent;
 mod transport;

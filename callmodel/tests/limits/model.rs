@@ -2,7 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
-use trunkscope_callmodel::{Verdict, limits, replay};
+use trunkscope_callmodel::{Verdict, limits};
 use trunkscope_dissectors::{Loss, Notice, Route, Sink, Time};
 
 use crate::*;
@@ -21,7 +21,7 @@ fn flood(mebibytes: u64, count: usize, mut send: impl FnMut(&mut Engine, usize))
 fn open_calls() {
     let mut begin = Sent::script(">Q Close");
     begin.payload = vec![9, 0, 3, 5, 7, 2, 0xC1, 8, 2, 0xC1, 8, 5, 0x62, 3, 0x48, 1, 1];
-    let report = flood(1_024, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
+    let report = flood(960, limits::OPEN_CALLS + 1, |engine, _| begin.to(engine));
     assert_notice(&report, &format!("limit of {} open calls", limits::OPEN_CALLS));
     assert_eq!((report.calls, report.findings.len()), (limits::OPEN_CALLS as u64 + 1, 0));
 }
@@ -126,17 +126,11 @@ fn psn_ports() {
     assert_notice(&report, &format!("limit of {} ports", limits::PORTS));
 }
 
-/// Counts the bytes ever allocated, which follow the work done without a clock.
 #[test]
-fn a_replay_does_not_work_out_the_hardware_again_at_every_step() {
-    let allocated = |merges: usize| {
-        let script = format!(">Q O_Mid_Call user={{5=670}} bearer=0{}", "; <C Merge_Call".repeat(merges));
-        let mut engine = Engine::keeping_calls(Settings::default());
-        Sent::all(Scenario::script(0, &script)).iter().for_each(|sent| sent.to(&mut engine));
-        assert_eq!(engine.finish().pools[0].seizures, merges as u64);
-        let call = engine.take_ended().remove(0);
-        allocation_counter::measure(|| drop(replay(&call, &Settings::default()))).bytes_total
-    };
-    let (few, many) = (allocated(50), allocated(200));
-    assert!(many < 6 * few, "{few} bytes grew to {many}");
+fn bytes_in_a_call() {
+    let mut sent = Sent::all(Scenario::ansi().forward(iam("9725550142", "2145550101")).back(acm()).back(cpg(1)));
+    sent[2].payload.resize(60_000, 0);
+    let report = flood(8, 1_000, |engine, turn| sent[turn.min(2)].to(engine));
+    assert_notice(&report, &format!("messages or {} MiB", limits::BYTES_PER_CALL >> 20));
+    assert!(report.standings.iter().all(|standing| standing.verdict != Verdict::Passed));
 }

@@ -54,13 +54,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     let (request, in_context) = (story.package(before.request), spot.in_context());
     if op == Op::Result && before.is_known() {
         // The switch may have withdrawn its question, and gone on, while the answer was on its way.
-        let crossed = story.earlier(package).any(|earlier| {
-            (before.previous.map(usize::from) == Some(earlier.index)
-                || package.mark.time <= earlier.mark.time + CROSSING)
-                && earlier.from_switch
-                && earlier.op != Op::CallInfoFromResource
-                && earlier.before.asking.is_some()
-        });
+        let withdraws = |earlier: &Package<'_>| {
+            earlier.from_switch && earlier.op != Op::CallInfoFromResource && earlier.before.asking.is_some()
+        };
+        let crossed = story.package(before.previous).is_some_and(withdraws)
+            || story.earlier(package).since(package.mark.time - CROSSING).any(withdraws);
         expect!(
             j,
             in_context,
@@ -224,9 +222,7 @@ fn route(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     }
     if !is_office_code(story, package) {
         let charged = package.parameters().has(tag::CHARGE_NUMBER)
-            || story.earlier(package).any(|earlier| {
-                earlier.transaction == package.transaction && earlier.parameters().has(tag::CHARGE_NUMBER)
-            });
+            || story.past(package).any(|earlier| earlier.parameters().has(tag::CHARGE_NUMBER));
         expect!(j, spot, [CAIN_72], charged, "a ChargeNumber in Analyze_Route, since the query had none", "none");
     }
 }

@@ -41,19 +41,17 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
     let rule = either(report, CAIN_246, CAIN_517);
     let wanted = if op == Op::ResourceClear { Op::SendToResource } else { Op::ConnectToResource };
     // A request that is unexpected or overlaps is refused with a Clear, but opens no interaction.
-    let refused = story
-        .earlier(report)
-        .take_while(|earlier| earlier.index > before.resource.unwrap_or(0).into())
-        .filter(|earlier| earlier.op == wanted)
-        .count()
-        > 0
-        && story.earlier(report).any(|earlier| {
-            earlier.op == wanted
-                && earlier.invoke_id() == report.correlation_id()
-                && (earlier.before.resource.is_some()
-                    || story
-                        .rest(earlier)
-                        .any(|other| other.op == wanted && other.before.resource == Some(earlier.index as u16)))
+    let mut requests = story.earlier(report).with_op(wanted);
+    let is_overlapped = |request: &Package<'_>| {
+        story
+            .rest(request)
+            .keyed(|other| other.before.resource.map_or(u32::MAX, u32::from), request.index as u32)
+            .any(|other| other.op == wanted)
+    };
+    let refused = requests.clone().next().is_some_and(|latest| latest.index > before.resource.unwrap_or(0).into())
+        && requests.any(|earlier| {
+            earlier.invoke_id() == report.correlation_id()
+                && (earlier.before.resource.is_some() || is_overlapped(earlier))
         });
     // A last announcement is not reported, though chapter 3 would have every Connect_To_Resource answered.
     let is_last_word = |ending: &Package<'_>| ending.op == Op::SendToResource && ending.before.request.is_some();

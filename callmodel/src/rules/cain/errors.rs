@@ -1,5 +1,8 @@
 //! How errors are reported, and what may follow one (chapter 6).
 
+use std::time::Duration;
+
+use trunkscope_dissectors::Time;
 use trunkscope_dissectors::tcap::Package as Kind;
 
 use super::super::prelude::*;
@@ -128,14 +131,13 @@ fn aftermath(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         _ => return,
     };
     let after_fault = rule == CAIN_78 && !package.from_switch;
-    let goes_on = story.rest(package).find(|later| {
-        let is_more = match rule {
-            CAIN_58 | CAIN_534 => !later.is_unidirectional() && !later.op.is_error(),
-            _ if after_fault => crate::story::detection_point(later.op).is_some(),
-            _ => later.op.is_call_related(),
-        };
-        later.from_switch && is_more && (package.from_switch || later.mark.time > package.mark.time + CROSSING)
-    });
+    let from = if package.from_switch { Time::MIN } else { package.mark.time + CROSSING + Duration::from_nanos(1) };
+    let mut later = story.rest(package).since(from);
+    let goes_on = match rule {
+        CAIN_58 | CAIN_534 => later.find(|it| it.from_switch && !it.is_unidirectional() && !it.op.is_error()),
+        _ if after_fault => later.find(|it| it.from_switch && crate::story::detection_point(it.op).is_some()),
+        _ => later.find(|it| it.from_switch && it.op.is_call_related()),
+    };
     let spot = goes_on.unwrap_or(package).spot().in_context();
     let why = if after_fault { "a fatal error" } else { op.name() };
     expect!(
@@ -209,7 +211,13 @@ fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 impl Story<'_> {
     /// Whether no other transaction of the call was waiting when this package was sent.
     fn is_only_request(&self, package: &Package<'_>) -> bool {
-        let mut others = self.earlier(package).filter(|earlier| earlier.transaction != package.transaction);
+        // Where the transaction last took over from another.
+        let turn = self
+            .packages
+            .range(..=package.index)
+            .rfind(|it| it.before.previous.is_none_or(|previous| usize::from(previous) + 1 < it.index));
+        let mut others =
+            self.earlier(turn.unwrap_or(package)).filter(|earlier| earlier.transaction != package.transaction);
         others.next().is_none_or(|latest| latest.after.request.is_none())
     }
 }

@@ -39,7 +39,8 @@ fn check_each(j: &mut Judge<'_>, story: &Story<'_>) {
         let counts = |later: &Package<'_>| {
             !story.is_refused(later) || notifications().any(|notification| echo(notification) == echo(later))
         };
-        let successor = story.rest(request).find(|later| later.find(Op::SendNotification).is_some() && counts(later));
+        let successor =
+            story.rest(request).filter(|later| later.find(Op::SendNotification).is_some()).find(|later| counts(later));
         if !request.ops[0].op.is_call_related() {
             expect!(
                 j,

@@ -22,14 +22,16 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     let Some(iam) = story.incoming().filter(|iam| package.is_trigger() && !iam.is_after(package.mark)) else { return };
     let (op, parameters) = (package.op, package.parameters());
     let at = |tag| package.at_parameter(tag).assumed_if(is_assumed(story, op)).in_context();
-    let replaced =
-        |tags: &[u8]| story.earlier(package).any(|earlier| !earlier.from_switch && earlier.parameters().has_any(tags));
-    if !replaced(&[tag::CALLING_PARTY_ID, tag::CHARGE_NUMBER]) {
+
+    if !story
+        .earlier(package)
+        .any(|it| !it.from_switch && it.parameters().has_any(&[tag::CALLING_PARTY_ID, tag::CHARGE_NUMBER]))
+    {
         caller(j, story, package, iam, at(tag::CALLING_PARTY_ID));
     }
     if let (Some(rule), Some(sent), Some(received)) =
         (digits_rule(op), parameters.integer(tag::CHARGE_PARTY_STATION_TYPE), iam.isup.first_octet(P::ORIGINATING_LINE))
-        && !replaced(&[tag::CHARGE_PARTY_STATION_TYPE])
+        && !story.earlier(package).any(|it| !it.from_switch && it.parameters().has(tag::CHARGE_PARTY_STATION_TYPE))
     {
         expect!(
             j,
@@ -40,7 +42,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             "{sent:02}"
         );
     }
-    if !replaced(&[tag::CARRIER, tag::ALTERNATE_CARRIER, tag::SECOND_ALTERNATE_CARRIER]) {
+    if !story.earlier(package).any(|it| {
+        !it.from_switch
+            && it.parameters().has_any(&[tag::CARRIER, tag::ALTERNATE_CARRIER, tag::SECOND_ALTERNATE_CARRIER])
+    }) {
         carrier(j, package, iam, at(tag::CARRIER));
     }
     if let (Op::InfoAnalyzed, Some(sent), Some(received)) =

@@ -32,7 +32,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
         else {
             continue;
         };
-        let replaced = story.rest(list).find(|later| later.after.arming != list.after.arming);
+        let replaced = story.disarming(list);
         let watch = Watch { story, list, events, replaced };
         if list.after.armed().0 & SUPPORTED == 0 {
             let closed = story.rest(list).any(|later| later.after.phase == Phase::Ended);
@@ -68,14 +68,13 @@ impl<'s, 'a> Watch<'s, 'a> {
     }
 
     /// What called parties sent while the list was in force.
-    fn heard(self) -> impl Iterator<Item = &'s Signal<'a>> {
-        let story = self.story;
-        story.signals.iter().filter(move |signal| {
-            signal.receiver == story.switch
-                && story.leg(signal).from == story.switch
-                && !story.is_peripheral_leg(signal.leg)
-                && self.covers(signal)
-        })
+    fn heard(self) -> Scan!('s, Signal<'a>, 'a) {
+        let (story, end) = (self.story, self.replaced.map_or(Time::MAX, |next| next.mark.time));
+        story.signals.iter().within(self.list.mark.time, end).filter(|signal| signal.is_received).filter(
+            move |signal| {
+                story.leg(signal).from == story.switch && !story.is_peripheral_leg(signal.leg) && self.covers(signal)
+            },
+        )
     }
 
     /// Whether the signal's leg lasts until `time`, and no party leaves before.
@@ -89,9 +88,7 @@ impl<'s, 'a> Watch<'s, 'a> {
 
     /// Whether `op` was sent since `from`, or something else took the call over as the signal came.
     fn is_settled(self, op: Op, from: Time, signal: &Signal<'_>) -> bool {
-        self.story
-            .rest(self.list)
-            .any(|later| later.from_switch && later.op == op && later.mark.time + CROSSING >= from)
+        self.story.rest(self.list).since(from - CROSSING).with_op(op).any(|later| later.from_switch)
             || self.replaced.is_some_and(|next| {
                 next.mark.time <= signal.mark.time + REACTION && next.op != Op::Close || next.is_error()
             })
@@ -135,9 +132,9 @@ impl<'s, 'a> Watch<'s, 'a> {
         let Some(minutes) = self.events.parameters.timeout_interval().filter(|_| state.requests.has(TIMEOUT)) else {
             return;
         };
-        let is_called = |signal: &&Signal<'_>| signal.receiver == story.switch && !story.is_peripheral_leg(signal.leg);
+        let is_called = |signal: &&Signal<'_>| !state.originated && !story.is_peripheral_leg(signal.leg);
         if let Some(answer) =
-            story.signals.iter().filter(is_called).find(|signal| signal.is_answer() && !state.originated)
+            story.signals.iter().filter(|signal| signal.is_received && signal.is_answer()).find(is_called)
         {
             let due =
                 answer.mark.time.max(self.list.mark.time) + Duration::from_secs(minutes.min(86_400) * 60) + REACTION;
@@ -169,7 +166,7 @@ impl<'s, 'a> Watch<'s, 'a> {
     fn busy(self, j: &mut Judge<'_>) {
         let story = self.story;
         let refusal =
-            self.heard().filter(|signal| signal.kind == M::REL && story.leg(signal).answered.is_none()).last();
+            self.heard().filter(|signal| signal.kind == M::REL).rfind(|signal| story.leg(signal).answered.is_none());
         let Some(refusal) = refusal.filter(|refusal| story.leg(refusal).ended_by() == Some(refusal.sender)) else {
             return;
         };
@@ -187,8 +184,8 @@ impl<'s, 'a> Watch<'s, 'a> {
             .incoming()
             .and_then(|iam| story.leg(iam).end)
             .is_some_and(|end| !end.by_caller && time <= end.time && end.time <= time + REACTION);
-        let went_on = story.outgoing().any(|iam| iam.is_after(refusal.mark))
-            || story.later(self.list).any(|later| later.is_trigger() && later.mark.time >= time);
+        let went_on = story.outgoing().after(refusal.mark).next().is_some()
+            || story.later(self.list).since(time).any(Package::is_trigger);
         if self.list.after.requests.has(bit) && ignores != Some(true) && dropped && !went_on {
             expect!(
                 j,
@@ -202,7 +199,8 @@ impl<'s, 'a> Watch<'s, 'a> {
     }
 
     fn answer(self, j: &mut Judge<'_>) {
-        let mut answers = self.heard().filter(|signal| signal.is_answer() && self.list.after.notifications.has(ANSWER));
+        let mut answers =
+            self.heard().filter(|signal| signal.is_answer()).filter(|_| self.list.after.notifications.has(ANSWER));
         if let Some(answer) = answers.find(|answer| self.lasts(answer, answer.mark.time + CROSSING)) {
             expect!(
                 j,
@@ -246,8 +244,9 @@ fn close(j: &mut Judge<'_>, story: &Story<'_>, list: &Package<'_>, replaced: Opt
     const AFTER_ANSWER: u32 = 1 << 11 | 1 << 14 | 1 << 17;
     let treated = story
         .later(list)
-        .find(|later| later.op == Op::Disconnect && later.transaction != list.transaction && !story.is_refused(later));
-    let exhausted = story.rest(list).take_while(|later| later.after.arming == list.after.arming).find(|later| {
+        .filter(|later| later.op == Op::Disconnect)
+        .find(|later| later.transaction != list.transaction && !story.is_refused(later));
+    let exhausted = story.rest(list).up_to(replaced.map_or(usize::MAX, |next| next.index)).find(|later| {
         let is_last =
             later.op == Op::ODisconnect || later.op == Op::OAnswer && later.after.armed().0 & AFTER_ANSWER == 0;
         is_last && !later.after.originated

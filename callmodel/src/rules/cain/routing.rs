@@ -141,9 +141,13 @@ fn follows(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, iam:
     caller(j, story, instruction, iam);
     // A terminating trigger comes between the route and its IAM, and changes no number.
     let is_authorized = instruction.op == Op::AuthorizeTermination;
-    let route = story.earlier(instruction).find(|earlier| {
-        is_authorized && earlier.transaction != instruction.transaction && earlier.op.is_call_related()
-    });
+    let route = is_authorized
+        .then(|| {
+            story
+                .earlier(instruction)
+                .find(|earlier| earlier.transaction != instruction.transaction && earlier.op.is_call_related())
+        })
+        .flatten();
     let instruction = route
         .filter(|route| {
             !route.from_switch && binds(j, story, route) && !story.may_have_reoriginated(route, instruction)
@@ -215,8 +219,9 @@ fn follows(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, iam:
 }
 
 fn caller(j: &mut Judge<'_>, story: &Story<'_>, cause: &Package<'_>, iam: &Signal<'_>) {
-    let giver = story.packages[..=cause.index]
-        .iter()
+    let giver = story
+        .packages
+        .range(..=cause.index)
         .rfind(|package| !package.from_switch && package.parameters().has(tag::CALLING_PARTY_ID));
     let Some((giver, given)) = giver.and_then(|giver| Some((giver, giver.parameters().number(tag::CALLING_PARTY_ID)?)))
     else {

@@ -188,9 +188,9 @@ fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         if requery || !binds(j, story, control) || story.may_have_reoriginated(control, package) {
             continue;
         }
-        let between = &story.packages[control.index + 1..package.index];
-        let rerouted = between.iter().any(|other| !other.from_switch && other.op.is_call_related())
-            || story.outgoing().any(|iam| iam.is_after(control.mark) && !iam.is_after(package.mark));
+        let mut between = story.packages.range(control.index + 1..package.index);
+        let rerouted = between.any(|other| !other.from_switch && other.op.is_call_related())
+            || story.outgoing().after(control.mark).not_after(package.mark).next().is_some();
         let point = story.package(control.before.point).map(|point| point.op);
         match (control.op, control.extensions().integer(ext::CALL_CTRL)) {
             (_, None) => expect!(j, spot, [CAIN_281], false, "no trigger once the call is handed to the SCU", "{op}"),
@@ -215,7 +215,7 @@ fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         };
     }
     if package.extensions().has(ext::T1_OVERFLOW) {
-        let original = story.earlier(package).find(|earlier| earlier.is_trigger() && earlier.op == op);
+        let original = story.earlier(package).filter(|earlier| earlier.is_trigger()).find(|earlier| earlier.op == op);
         let answered_in_time = original.map(|original| {
             story
                 .rest(original)
@@ -244,7 +244,7 @@ pub(super) fn check_silence(j: &mut Judge<'_>, story: &Story<'_>) {
         .iter()
         .filter(|package| !package.from_switch && story.later(package).all(|later| !later.is_trigger()))
     {
-        let went_on = story.outgoing().any(|iam| iam.is_after(control.mark));
+        let went_on = story.outgoing().after(control.mark).next().is_some();
         let rule = match (control.op, control.extensions().integer(ext::CALL_CTRL)) {
             (_, Some(2)) => CAIN_392,
             (Op::AnalyzeRoute, Some(1)) => CAIN_390,
@@ -257,15 +257,16 @@ pub(super) fn check_silence(j: &mut Judge<'_>, story: &Story<'_>) {
 
 /// What the SCP gave earlier stays with the call.
 fn inherited(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let given = |test: &dyn Fn(&Package<'_>) -> bool| {
-        story
-            .earlier(package)
-            .find(|earlier| !earlier.from_switch && test(earlier))
-            .filter(|earlier| binds(j, story, earlier))
-    };
-    let group = given(&|earlier| earlier.extensions().has(ext::CAIN_GROUP))
+    let is_binding = |earlier: &&Package<'_>| binds(j, story, earlier);
+    let group = story
+        .earlier(package)
+        .find(|it| !it.from_switch && it.extensions().has(ext::CAIN_GROUP))
+        .filter(is_binding)
         .and_then(|earlier| earlier.extensions().integer(ext::CAIN_GROUP));
-    let caller = given(&|earlier| earlier.parameters().has(tag::CALLING_PARTY_ID))
+    let caller = story
+        .earlier(package)
+        .find(|it| !it.from_switch && it.parameters().has(tag::CALLING_PARTY_ID))
+        .filter(is_binding)
         .filter(|earlier| earlier.op == Op::AnalyzeRoute);
     let by_service = package.extensions().integer(ext::SUBSCRIPTION_INFO).is_some_and(|info| info & 0x0F == 0);
     if let (Some(group), Some(now), true) = (group, package.extensions().integer(ext::CAIN_GROUP), by_service) {

@@ -1,6 +1,5 @@
 //! What the SCF may send, and when: Tables 1 and 2, and the procedures of its operations.
 
-use super::components::correlated;
 use super::prelude::*;
 use crate::bcsm::Half;
 use crate::story::event_bits;
@@ -56,12 +55,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     }
     let pending = story.pending(package);
     // A request and what crosses it do not know of each other.
-    let is_crossed = story.whole(package).any(|other| {
-        other.from_switch
-            && other.index > package.index
-            && other.time() < package.time() + CROSSING
-            && (other.asks() || other.ends())
-    });
+    let is_crossed = story
+        .whole(package)
+        .after(package.mark)
+        .until(package.time() + CROSSING - Duration::from_nanos(1))
+        .any(|other| other.from_switch && (other.asks() || other.ends()));
     if package.instructs() {
         match pending {
             Some(request) => check_answer(j, story, package, request),
@@ -72,7 +70,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     check_event_list(j, story, package);
     let (spot, at_resource) = (package.spot().until(package.time() + CROSSING), package.before.resource.is_some());
     let just_answered =
-        story.past(package).any(|earlier| earlier.instructs() && package.time() < earlier.time() + CROSSING);
+        story.past(package).since(package.time() - CROSSING + Duration::from_nanos(1)).any(Package::instructs);
     let is_waiting = pending.is_some() || just_answered || is_crossed;
     for invocation in &package.ops {
         let spot = if is_waiting { package.spot() } else { spot }.at(invocation.component.element.span);
@@ -221,7 +219,10 @@ fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, req
     // Only releaseCall may be sent unasked, so however soon this one comes, it has not crossed the request.
     let is_alone = earlier.is_none_or(|earlier| story.answer_to(earlier).is_some_and(|answer| !answer.from_switch));
     if request.invoke_id().is_some() && (is_alone || answers_it) {
-        let is_stale = story.past(request).any(|earlier| earlier.asks() && earlier.invoke_id() == id);
+        let is_stale = story
+            .past(request)
+            .keyed(|earlier| earlier.invoke_id().map_or(u32::MAX, u32::from), id.map_or(u32::MAX, u32::from))
+            .any(Package::asks);
         let seen = if id.is_some() { "that of an earlier one" } else { "no correlation ID" };
         expect!(
             j,
@@ -248,15 +249,10 @@ fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, req
 
 fn check_unasked(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     let (spot, op) = (package.spot().in_context(), name(package.op));
-    let armed_as_request = |report: Op| {
-        story
-            .past(package)
-            .filter_map(|earlier| earlier.find(Op::RequestReport))
-            .any(|list| list.parameters.events(tag::EDP_REQUEST).0 & event_bits(report).0 != 0)
-    };
-    let named = correlated(story, package, package.correlation_id()).next().map(|asked| asked.op);
+    let armed_as_request = |report: Op| package.before.ever_requests.0 & event_bits(report).0 != 0;
+    let named = story.correlated(package, package.correlation_id()).first().map(|asked| asked.op);
     let is_notification = |report: Op| {
-        story.past(package).any(|earlier| earlier.op == report && earlier.is_report() && !earlier.asks())
+        story.past(package).with_op(report).any(|earlier| earlier.is_report() && !earlier.asks())
             && !armed_as_request(report)
     };
     if let Some(report) = named.filter(|&report| report == Op::Close || is_notification(report)) {

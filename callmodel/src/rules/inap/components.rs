@@ -104,7 +104,7 @@ fn check_transaction(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>
     let accepts = package.is_conversation()
         || package.is_response() && (package.op.role() == Role::Instruction || package.has(Op::Result));
     if let Some(query) = story.opening(package).filter(|query| accepts && query.from_switch != package.from_switch)
-        && story.past(package).all(|earlier| earlier.from_switch == query.from_switch)
+        && story.past(package).keyed(|earlier| earlier.from_switch.into(), package.from_switch.into()).next().is_none()
         && let Some(proposed) = context(query)
     {
         let reflected = context(package);
@@ -136,18 +136,6 @@ fn check_form(j: &mut Judge<'_>, package: &Package<'_>, invocation: &Invocation<
         "a defined component with the identifiers of its type",
         "tag {first:02X} with {ids} octets of them"
     )
-}
-
-/// The peer's Invokes that a component may answer.
-pub(super) fn correlated<'s, 'a>(
-    story: &'s Story<'a>,
-    package: &Package<'_>,
-    id: Option<u8>,
-) -> impl Iterator<Item = &'s Invocation<'a>> + Clone + use<'s, 'a> {
-    let from_switch = package.from_switch;
-    let of_peer =
-        story.past(package).filter(move |earlier| earlier.from_switch != from_switch).flat_map(|earlier| &earlier.ops);
-    of_peer.filter(move |invocation| id.is_some() && invocation.component.invoke_id == id)
 }
 
 fn has_result(op: Op) -> bool {
@@ -208,20 +196,20 @@ fn check_identifiers(
     if !package.is_known() || !story.past(package).all(|earlier| earlier.readable) {
         return;
     }
-    let (asked, spot) = (correlated(story, package, Some(id)), spot.in_context());
+    let (asked, spot) = (story.correlated(package, Some(id)), spot.in_context());
     if !expect!(
         j,
         spot,
         [IN_A_3],
-        asked.clone().next().is_some(),
+        !asked.is_empty(),
         "the correlation ID of one of the peer's Invokes",
         "{id}, which none had"
-    ) || asked.clone().any(|asked| asked.op.inap_name().is_none())
+    ) || asked.iter().any(|asked| asked.op.inap_name().is_none())
     {
         return;
     }
-    let op = asked.clone().next().map_or("", |asked| name(asked.op));
-    let has_unknown_errors = asked.clone().any(|asked| {
+    let op = asked.first().map_or("", |asked| name(asked.op));
+    let has_unknown_errors = asked.iter().any(|asked| {
         is_from_itu(asked) && !has_no_errors(asked.op) || matches!(asked.op, Op::RequestReport | Op::UpdateRequest)
     });
     if component.kind == ComponentKind::ReturnResult {
@@ -229,12 +217,12 @@ fn check_identifiers(
             j,
             spot,
             [IN_A_4],
-            asked.clone().any(|asked| has_result(asked.op)),
+            asked.iter().any(|asked| has_result(asked.op)),
             "a Return Result only for an operation that has one",
             "one for {op}"
         );
     } else if component.kind == ComponentKind::ReturnError && !has_unknown_errors {
-        let holds = invocation.op != Op::OtherError && !asked.clone().all(|asked| has_no_errors(asked.op));
+        let holds = invocation.op != Op::OtherError && !asked.iter().all(|asked| has_no_errors(asked.op));
         let spot = package.at(component.element.span).in_context();
         if expect!(j, spot, [IN_A_5], holds, "an error that {op} lists", "another") {
             let parameters = &invocation.parameters;

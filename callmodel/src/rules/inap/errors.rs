@@ -62,7 +62,8 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
         && !package.asks()
         && story
             .rest(package)
-            .all(|later| !later.instructs() || later.op == Op::Disconnect || story.pending(later).is_some())
+            .filter(|later| later.instructs() && later.op != Op::Disconnect)
+            .all(|later| story.pending(later).is_some())
     {
         j.held(IN_7_4_7_1_1_1_3_1);
     } else if package.has(Op::Result)
@@ -79,7 +80,7 @@ fn problem(invocation: &Invocation<'_>) -> Option<u16> {
 /// What the peer's refusal of an Invoke proves.
 fn check_rejection(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, invocation: &Invocation<'_>) {
     let Some(id) = invocation.component.invoke_id else { return };
-    let replies = story.rest(package).filter(|later| later.from_switch != package.from_switch);
+    let replies = story.replies(package).filter(|reply| reply.ops.iter().any(|each| each.op.is_error()));
     let refusal = replies
         .flat_map(|reply| reply.ops.iter().map(move |each| (reply, each)))
         .find(|(_, each)| each.op.is_error() && each.component.correlation_id == Some(id));
@@ -95,10 +96,7 @@ fn check_rejection(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, 
         "{}, which it rejects",
         invocation.op
     );
-    if ends_in_extension(invocation)
-        && !j.is_faulty(package.mark)
-        && story.rest(package).any(|later| later.from_switch != package.from_switch)
-    {
+    if ends_in_extension(invocation) && !j.is_faulty(package.mark) && story.replies(package).next().is_some() {
         let culprit =
             refusal.filter(|(_, refusal)| problem(refusal) == Some(515) || refusal.parameters.error_cause() == Some(6));
         let spot =
@@ -130,10 +128,8 @@ fn require_report(
         return;
     }
     let due = package.time() + patience;
-    let reported = story
-        .rest(package)
-        .any(|later| later.from_switch != package.from_switch && later.has_error() && later.time() <= due);
-    let end = story.rest(package).find(|later| later.ends() && later.time() <= due);
+    let reported = story.replies(package).until(due).any(Package::has_error);
+    let end = story.rest(package).until(due).find(|later| later.ends());
     // Only a fatal error must be reported before the transaction ends.
     let is_excused = |end: &Package<'_>| {
         end.from_switch == package.from_switch
@@ -147,10 +143,7 @@ fn require_report(
 }
 
 fn check_annex(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memory: &Memory) {
-    let reject = story
-        .rest(package)
-        .find(|later| later.from_switch != package.from_switch)
-        .and_then(|reply| Some((reply, reply.find(Op::Reject)?)));
+    let reject = story.replies(package).next().and_then(|reply| Some((reply, reply.find(Op::Reject)?)));
     match reject.filter(|_| j.faults_of(package.mark).all(|rule| rule == IN_A_3)) {
         Some((reply, reject)) => {
             let problem = problem(reject).unwrap_or(0);
@@ -194,7 +187,7 @@ fn check_answered(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
         }
     } else if is_expiry(answer) && !is_optional {
         let due = request.time() + PATIENCE;
-        let holds = story.rest(request).any(|later| !later.from_switch && later.time() <= due);
+        let holds = story.rest(request).until(due).any(|later| !later.from_switch);
         expect!(
             j,
             request.calls_for(story, "An answer", due),
@@ -228,11 +221,11 @@ fn check_answered(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
 fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memory: &Memory) {
     let Some(limit) = office(story, |inap| inap.t1) else { return };
     let answer = story.answer_to(request);
-    let resets = story
+    let reset = story
         .rest(request)
-        .filter(|later| answer.is_none_or(|answer| later.index < answer.index))
-        .filter_map(|later| Some((later, later.find(Op::ResetTimer)?)));
-    let reset = resets.last();
+        .up_to(answer.map_or(usize::MAX, |answer| answer.index))
+        .rfind(|later| later.has(Op::ResetTimer));
+    let reset = reset.and_then(|reset| Some((reset, reset.find(Op::ResetTimer)?)));
     // Our copy has lost the tags of resetTimer.
     let is_assumed = reset.is_some();
     let expiry = match reset {

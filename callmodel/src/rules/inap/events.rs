@@ -55,18 +55,13 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) 
             "another"
         );
     }
-    let ever = |tag| {
-        story
-            .past(report)
-            .filter_map(|earlier| earlier.find(Op::RequestReport))
-            .any(|list| list.parameters.events(tag).0 & event_bits(op).0 != 0)
-    };
+    let ever = |listed: Events| listed.0 & event_bits(op).0 != 0;
     let (said, spot) = (
         report.parameters().boolean(tag::NOTIFICATION_INDICATOR),
         report.at_parameter(tag::NOTIFICATION_INDICATOR).in_context(),
     );
     let seen = said.map_or("none", |said| if said { "TRUE" } else { "FALSE" });
-    match (op, ever(tag::EDP_REQUEST), ever(tag::EDP_NOTIFICATION)) {
+    match (op, ever(report.before.ever_requests), ever(report.before.ever_notifications)) {
         (Op::OAnswer | Op::OTermSeized | Op::TAnswer | Op::TermResourceAvailable, false, true) => {
             expect!(
                 j,
@@ -102,27 +97,26 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) 
 fn check_armed(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) -> bool {
     let (spot, op, now) = (report.spot().in_context(), name(report.op), report.time());
     let bits = event_bits(report.op).0 | if report.op == Op::ODisconnect { 1 << 12 | 1 << 16 } else { 0 };
-    let arming = story.past(report).find(|earlier| earlier.listed_events().0 & bits != 0);
+    let was_listed = (report.before.ever_requests.0 | report.before.ever_notifications.0) & bits != 0;
+    let mut lists = story.past(report).filter(|earlier| earlier.listed_events().0 != 0);
+    let arming = was_listed.then(|| lists.find(|earlier| earlier.listed_events().0 & bits != 0)).flatten();
     expect!(j, spot, [IN_5_3_4_1], arming.is_some(), "only events that the SCF armed", "{op}, which it never did");
     let Some(arming) = arming else { return false };
-    let is_settled = |earlier: &&Package<'_>| now > earlier.time() + CROSSING;
-    let forwarded = story
-        .past(report)
-        .filter(is_settled)
-        .any(|earlier| earlier.op == Op::ForwardCall && !story.drew_error(earlier));
+    let settled = || story.past(report).until(now - CROSSING - Duration::from_nanos(1));
+    let forwarded = settled().with_op(Op::ForwardCall).any(|earlier| !story.drew_error(earlier));
     // A list that came with the awaited instruction cannot have crossed the next request.
     let follows_arming = |request: &Package<'_>| {
         request.time() > arming.time() + CROSSING
             || request.index > arming.index && arming.instructs() && story.pending(arming).is_some()
     };
-    let erased = story
+    let erased =
+        settled().since(arming.time()).filter(|earlier| earlier.is_report() && earlier.asks()).any(follows_arming);
+    let instruction = story.earlier(report).find(|earlier| earlier.instructs() || earlier.has(Op::RequestReport));
+    let repeats = story
         .past(report)
-        .filter(is_settled)
-        .any(|earlier| earlier.is_report() && earlier.asks() && follows_arming(earlier));
-    let since_instruction =
-        || story.earlier(report).take_while(|earlier| !earlier.instructs() && !earlier.has(Op::RequestReport));
-    let repeats =
-        since_instruction().any(|earlier| earlier.transaction == report.transaction && earlier.op == report.op);
+        .with_op(report.op)
+        .next()
+        .is_some_and(|same| instruction.is_none_or(|it| it.index < same.index));
     let last = story.earlier(report).find(|earlier| earlier.instructs());
     let by_scf = last
         .filter(|last| last.op == Op::Disconnect && last.transaction == report.transaction && !story.drew_error(last))
@@ -164,14 +158,10 @@ fn check_order(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
         Op::TermResourceAvailable | Op::TBusy | Op::TNoAnswer => (IN_5_3_2_3_4, &[Op::TAnswer]),
         _ => return,
     };
-    let mut same_attempt = story
-        .earlier(report)
-        .take_while(|earlier| !earlier.is_trigger() && (!earlier.instructs() || earlier.op == Op::Continue));
-    let answer = same_attempt.find(|earlier| {
-        earlier.transaction == report.transaction
-            && answered.contains(&earlier.op)
-            && report.time() > earlier.time() + CROSSING
-    });
+    let attempt = story.earlier(report).find(|it| it.is_trigger() || it.instructs() && it.op != Op::Continue);
+    let settled = || story.past(report).until(report.time() - CROSSING - Duration::from_nanos(1));
+    let answer = answered.iter().filter_map(|&op| settled().with_op(op).next()).max_by_key(|answer| answer.index);
+    let answer = answer.filter(|answer| attempt.is_none_or(|start| start.index < answer.index));
     let op = name(report.op);
     expect!(
         j,
@@ -192,7 +182,7 @@ fn check_evidence(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
         && story.in_leg().is_some_and(|leg| lives_until(leg, due) && !leg.interactive)
         && !story.is_held_up(now, due)
     {
-        let holds = story.sent_back().any(|signal| signal.is_answer() && signal.time() <= due);
+        let holds = story.sent_back().until(due).any(Signal::is_answer);
         expect!(j, spot, [IN_7_4_3_48_1], holds, "tAnswer only when the called party answers", "no ANM to the caller");
     }
     if report.op == Op::Timeout {
@@ -200,7 +190,7 @@ fn check_evidence(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
     }
     let Some(iam) = story.latest_routed(report) else { return };
     let (leg, heard) = (story.leg(iam), |kinds: &[M]| {
-        story.on_leg(iam.leg).any(|signal| kinds.contains(&signal.kind) && signal.time() <= due)
+        kinds.iter().any(|&kind| story.on_leg(iam.leg).until(due).of_kind(kind).next().is_some())
     });
     match report.op {
         Op::OAnswer if lives_until(leg, due) || heard(&[M::ANM, M::CON]) => {
@@ -224,9 +214,12 @@ fn check_evidence(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
             );
         }
         Op::ODisconnect | Op::OSuspended if leg.end.is_none_or(|end| now < end.time + REACTION) => {
-            let is_first_route =
-                story.earlier(report).filter(|earlier| earlier.instructs() && earlier.op != Op::SendToResource).count()
-                    == 1;
+            let is_first_route = story
+                .earlier(report)
+                .filter(|earlier| earlier.instructs() && earlier.op != Op::SendToResource)
+                .take(2)
+                .count()
+                == 1;
             if is_first_route && !story.past(report).any(|earlier| earlier.listed_events().has(12)) {
                 let holds =
                     story.legs.iter().any(|leg| leg.answered.is_some_and(|answered| answered <= now + CROSSING));
@@ -268,17 +261,19 @@ fn is_cleared_on_instruction(story: &Story<'_>, request: &Package<'_>, leg: &cra
 }
 
 fn check_timeout(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
-    let armings = story
-        .past(report)
-        .filter_map(|arming| Some((arming, arming.find(Op::RequestReport)?.parameters.timeout_interval()?)));
+    fn interval_of(arming: &Package<'_>) -> Option<u64> {
+        arming.find(Op::RequestReport)?.parameters.timeout_interval()
+    }
+    let armings = story.past(report).filter(|arming| interval_of(arming).is_some());
+    let settled = armings.clone().until(report.time() - CROSSING - Duration::from_nanos(1)).next();
     // A list that crossed the report has not restarted the timer.
-    let Some((arming, seconds)) =
-        armings.clone().find(|timer| report.time() > timer.0.time() + CROSSING).or(armings.last())
+    let Some((arming, seconds)) = settled.or(armings.last()).and_then(|arming| Some((arming, interval_of(arming)?)))
     else {
         return;
     };
     let is_first_route =
-        story.earlier(report).filter(|earlier| earlier.instructs() && earlier.op != Op::SendToResource).count() == 1;
+        story.earlier(report).filter(|earlier| earlier.instructs() && earlier.op != Op::SendToResource).take(2).count()
+            == 1;
     let answered = story.legs.iter().filter_map(|leg| leg.answered).min().filter(|_| is_first_route);
     let (interval, due) = (SECOND * seconds.min(86_400) as u32, report.time() + REACTION);
     let waited = report.time().since(answered.unwrap_or(Time::MIN).max(arming.time()));

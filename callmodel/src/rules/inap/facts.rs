@@ -156,28 +156,27 @@ impl Signal<'_> {
 }
 
 impl<'a> Story<'a> {
-    /// The packages before this one in its transaction, latest first.
-    pub(super) fn past(&self, package: &Package<'_>) -> impl Iterator<Item = &Package<'a>> + Clone + use<'_, 'a> {
-        let transaction = package.transaction;
-        self.earlier(package).filter(move |earlier| earlier.transaction == transaction)
-    }
-
-    pub(super) fn whole(&self, package: &Package<'_>) -> impl Iterator<Item = &Package<'a>> + Clone + use<'_, 'a> {
-        let transaction = package.transaction;
-        self.packages.iter().filter(move |other| other.transaction == transaction)
+    pub(super) fn whole<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
+        self.packages.iter().keyed(|other| other.transaction as u32, package.transaction as u32)
     }
 
     pub(super) fn opening(&self, package: &Package<'_>) -> Option<&Package<'a>> {
         self.package(package.after.opening)
     }
 
-    pub(super) fn between(&self, from: Time, to: Time) -> impl Iterator<Item = &Package<'a>> + Clone {
-        self.packages.iter().filter(move |package| (from..=to).contains(&package.time()))
+    pub(super) fn between<'s>(&'s self, from: Time, to: Time) -> Scan!('s, Package<'a>, 'a) {
+        self.packages.iter().within(from, to)
     }
 
     /// What ends the wait for an answer to a request.
     pub(super) fn answer_to(&self, request: &Package<'_>) -> Option<&Package<'a>> {
-        self.rest(request).find(|later| later.ends() || later.asks() || !later.from_switch && settles(later, request))
+        self.rest(request)
+            .filter(|later| {
+                later.ends()
+                    || later.asks()
+                    || !later.from_switch && (settles(later) || later.op == Op::CancelResourceEvent)
+            })
+            .find(|later| later.ends() || later.asks() || settles(later) || request.op == Op::CallInfoFromResource)
     }
 
     /// The request that is pending when the package comes.
@@ -192,18 +191,19 @@ impl<'a> Story<'a> {
         let lasts = |start: &Package<'_>, end: Option<&Package<'_>>| {
             start.time() <= to && end.is_none_or(|end| end.time() >= from)
         };
-        self.packages.iter().any(|request| request.asks() && lasts(request, self.answer_to(request)))
+        self.packages
+            .iter()
+            .until(to)
+            .filter(|request| request.asks())
+            .rev()
+            .any(|request| lasts(request, self.answer_to(request)))
             || self.interactions.iter().any(|interaction| lasts(self.request_of(interaction), self.end_of(interaction)))
     }
 
     /// Whether the receiver answered with an error, a Reject or an Abort.
     pub(super) fn drew_error(&self, package: &Package<'_>) -> bool {
         package.before.phase == Phase::Ended
-            || self.rest(package).any(|later| {
-                later.from_switch != package.from_switch
-                    && later.has_error()
-                    && later.time() <= package.time() + REACTION
-            })
+            || self.replies(package).until(package.time() + REACTION).any(Package::has_error)
     }
 
     /// Whether the switch must obey the package. After a second it may have timed out unseen.
@@ -241,16 +241,15 @@ impl<'a> Story<'a> {
     }
 
     /// What the far end sent on the legs to called parties.
-    pub(super) fn heard_from_called(&self) -> impl Iterator<Item = &Signal<'a>> + Clone {
-        self.signals
-            .iter()
-            .filter(|signal| signal.receiver == self.switch && self.out_legs().any(|iam| iam.leg == signal.leg))
+    pub(super) fn heard_from_called<'s>(&'s self) -> Scan!('s, Signal<'a>, 'a) {
+        let is_called =
+            move |leg| !self.is_peripheral_leg(leg) && self.on_leg(leg).any(|it| it.kind == M::IAM && it.is_sent);
+        self.signals.iter().filter(|signal| signal.is_received).filter(move |signal| is_called(signal.leg))
     }
 
     /// What the switch sent to the caller.
-    pub(super) fn sent_back(&self) -> impl Iterator<Item = &Signal<'a>> + Clone {
-        let leg = self.incoming().map(|iam| iam.leg);
-        self.signals.iter().filter(move |signal| Some(signal.leg) == leg && signal.sender == self.switch)
+    pub(super) fn sent_back<'s>(&'s self) -> Scan!('s, Signal<'a>, 'a) {
+        self.on_leg(self.incoming().map_or(usize::MAX, |iam| iam.leg)).filter(|signal| signal.is_sent)
     }
 
     /// The REL by which the caller left.
@@ -259,7 +258,7 @@ impl<'a> Story<'a> {
     }
 
     /// The IAMs for which an instruction answers. A ported or redirected call has had other features act on it.
-    pub(super) fn routed(&self, instruction: &Package<'_>) -> impl Iterator<Item = &Signal<'a>> + use<'_, 'a> {
+    pub(super) fn routed<'s>(&'s self, instruction: &Package<'_>) -> Scan!('s, Signal<'a>, 'a) {
         let instructed = instruction
             .parameters()
             .content(tag::REDIRECTION_INFORMATION)
@@ -277,14 +276,10 @@ impl<'a> Story<'a> {
     /// The last leg that the latest instruction before a report routed.
     pub(super) fn latest_routed(&self, report: &Package<'_>) -> Option<&Signal<'a>> {
         let instruction = self.earlier(report).find(|earlier| earlier.instructs())?;
-        self.routed(instruction).filter(|iam| iam.time() <= report.time() + CROSSING).last()
+        self.routed(instruction).until(report.time() + CROSSING).last()
     }
 }
 
-fn settles(answer: &Package<'_>, request: &Package<'_>) -> bool {
-    is_instruction(answer.op)
-        || answer.has_error()
-        || answer.has(Op::Result)
-        || answer.op == Op::InstructionsToSrf
-        || answer.op == Op::CancelResourceEvent && request.op == Op::CallInfoFromResource
+fn settles(answer: &Package<'_>) -> bool {
+    is_instruction(answer.op) || answer.has_error() || answer.has(Op::Result) || answer.op == Op::InstructionsToSrf
 }

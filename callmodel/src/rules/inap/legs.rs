@@ -8,16 +8,14 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
     check_line(j, story, incoming, continuity);
     for signal in story.heard_from_called() {
         let (now, due) = (signal.time(), signal.time() + REACTION);
-        let sent = |kinds: &[M]| story.sent_back().any(|back| kinds.contains(&back.kind) && back.time() <= due);
+        let sent = |kinds: &[M]| kinds.iter().any(|&kind| story.sent_back().until(due).of_kind(kind).next().is_some());
         let awaits_cot = incoming.isup.announces_continuity_check() && continuity.is_none_or(|cot| cot.time() >= now);
         let (rule, message, holds) = match signal.kind {
             M::ACM if signal.says_free() && !awaits_cot => (IN_5_3_2_1_7_3, "ACM", sent(&[M::ACM, M::ANM, M::CON])),
             M::ANM | M::CON if !story.leg(incoming).interactive => (IN_5_3_3_1_1, "ANM", sent(&[M::ANM, M::CON])),
-            M::RES if is_owed_resume(story, signal) => (
-                IN_5_3_2_2_7_1,
-                "RES",
-                story.sent_back().any(|back| back.kind == M::RES && back.is_after(signal.mark) && back.time() <= due),
-            ),
+            M::RES if is_owed_resume(story, signal) => {
+                (IN_5_3_2_2_7_1, "RES", story.sent_back().after(signal.mark).until(due).any(|back| back.kind == M::RES))
+            }
             M::SUS => {
                 check_suspension(j, story, signal);
                 continue;
@@ -40,7 +38,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
             cot.is_after(iam.mark) && cot.isup.continuity_succeeded() && iam.isup.continuity_check() == Some(2)
         }) {
             let due = cot.time() + REACTION;
-            let holds = story.on_leg(iam.leg).any(|signal| signal.kind == M::COT && signal.time() <= due);
+            let holds = story.on_leg(iam.leg).until(due).any(|signal| signal.kind == M::COT);
             if holds || story.caller_stays(due) && lives_until(story.leg(iam), due) {
                 expect!(
                     j,
@@ -85,15 +83,12 @@ fn check_line(j: &mut Judge<'_>, story: &Story<'_>, incoming: &Signal<'_>, conti
 }
 
 fn is_owed_resume(story: &Story<'_>, resume: &Signal<'_>) -> bool {
-    let before =
-        story.sent_back().filter(|back| matches!(back.kind, M::SUS | M::RES) && !back.is_after(resume.mark)).last();
+    let before = story.sent_back().not_after(resume.mark).rfind(|back| matches!(back.kind, M::SUS | M::RES));
     let Some(suspend) = before.filter(|back| back.kind == M::SUS && back.isup.is_network_initiated()) else {
         return false;
     };
     let due = resume.time() + REACTION;
-    !story
-        .on_leg(resume.leg)
-        .any(|signal| signal.kind == M::SUS && signal.is_after(resume.mark) && signal.time() <= due)
+    !story.on_leg(resume.leg).after(resume.mark).until(due).any(|signal| signal.kind == M::SUS)
         && !story
             .between(suspend.time() - REACTION, due)
             .any(|package| package.instructs() && package.op != Op::Continue)
@@ -105,10 +100,7 @@ fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, suspend: &Signal<'_>) 
     else {
         return;
     };
-    let next = story
-        .signals
-        .iter()
-        .find(|signal| signal.is_after(suspend.mark) && matches!(signal.kind, M::REL | M::RSC | M::RES));
+    let next = story.signals.iter().after(suspend.mark).find(|signal| matches!(signal.kind, M::REL | M::RSC | M::RES));
     let is_own = |release: &&Signal<'_>| {
         release.kind == M::REL && release.sender == story.switch && matches!(release.cause(), Some(16 | 102))
     };
@@ -136,9 +128,10 @@ fn check_release(j: &mut Judge<'_>, story: &Story<'_>, iam: &Signal<'_>, release
     let is_kept = story
         .between(release.time(), Time::MAX)
         .any(|package| package.instructs() && !matches!(package.op, Op::Continue | Op::Disconnect))
-        || story.on_leg(iam.leg).any(|signal| {
-            signal.sender == story.switch && matches!(signal.kind, M::SUS | M::FAC) && signal.is_after(release.mark)
-        });
+        || story
+            .on_leg(iam.leg)
+            .after(release.mark)
+            .any(|signal| signal.is_sent && matches!(signal.kind, M::SUS | M::FAC));
     if iam.is_after(release.mark)
         || !lives_until(story.leg(iam), release.time() - Duration::from_nanos(1))
         || may_be_held

@@ -18,8 +18,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
             Op::MonitorSuccess if package.is_known() => {
                 let wanted: Vec<_> = story
                     .past(package)
+                    .filter(|earlier| earlier.has(Op::MonitorForChange))
                     .filter_map(|earlier| earlier.find(Op::MonitorForChange))
                     .map(|request| request.parameters.integer(tag::FACILITY_STATUS))
+                    .take(2)
                     .collect();
                 let holds = !wanted.is_empty() && wanted != [it.parameters.integer(tag::FACILITY_STATUS)];
                 expect!(
@@ -62,9 +64,9 @@ fn require_reply(
     suffices: impl Fn(&Package<'_>) -> bool,
 ) {
     let (story, package, due) = (it.story, it.package, it.package.time() + SECOND * seconds);
-    let following = || story.rest(package).filter(|later| later.time() <= due);
+    let following = || story.rest(package).until(due);
     let end = following().find(|later| later.ends());
-    let holds = following().any(|later| later.from_switch && (later.has(reply) || later.has_error()))
+    let holds = following().filter(|later| later.from_switch).any(|later| later.has(reply) || later.has_error())
         || end.is_some_and(&suffices);
     let is_excused =
         |end: &Package<'_>| !end.from_switch || package.is_conversation() && end.time() < package.time() + CROSSING;
@@ -215,8 +217,10 @@ fn check_monitor(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         return;
     }
     require_reply(j, it, IN_7_4_3_47_1, (most + slack(most)).as_secs() as u32, Op::StatusReported, |_| false);
-    let Some((package, report)) =
-        story.rest(request).find_map(|later| Some((later, &later.find(Op::StatusReported)?.parameters)))
+    let Some((package, report)) = story
+        .rest(request)
+        .find(|later| later.has(Op::StatusReported))
+        .and_then(|later| Some((later, &later.find(Op::StatusReported)?.parameters)))
     else {
         return;
     };

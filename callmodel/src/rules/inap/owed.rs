@@ -54,15 +54,17 @@ impl<'a> Owed<'_, 'a> {
     /// The list that has the event armed at that time, if it binds the switch.
     fn arming(&self, j: &Judge<'_>, bit: u8, time: Time) -> Option<&Package<'a>> {
         let story = self.story;
-        let latest = story.packages.iter().filter(|package| {
-            package.time() <= time && story.rest(package).next().is_none_or(|next| next.time() > time)
-        });
+        let last_of =
+            |first: &Package<'_>| story.whole(first).until(time).rfind(|it| it.op != Op::TerminationNotification);
+        let mut latest: smallvec::SmallVec<[&Package<'a>; 2]> =
+            story.packages.iter().filter(|it| it.before.previous.is_none()).filter_map(last_of).collect();
+        latest.sort_by_key(|last| last.index);
         let mut armed = latest
+            .into_iter()
             .filter(|last| last.after.armed().has(bit) && !last.after.reported.has(bit))
             .filter_map(|last| story.package(last.after.arming));
         let is_in_force = |arming: &&Package<'_>| {
-            let came_in_time = arming.instructs()
-                && !story.later(arming).any(|later| later.instructs() && later.time() <= time)
+            let came_in_time = arming.instructs() && !story.later(arming).until(time).any(Package::instructs)
                 || time > arming.time() + CROSSING;
             came_in_time && story.binds(j, arming) && !self.memory.holds_back_events(time)
         };
@@ -72,7 +74,7 @@ impl<'a> Owed<'_, 'a> {
     /// A report is owed if the call stays up.
     fn require(&self, j: &mut Judge<'_>, cause: &Signal<'_>, time: Time, bit: u8, op: Op, rule: RuleId) {
         let due = time + REACTION;
-        let is_reported = self.story.between(cause.time() - CROSSING, due).any(|package| package.op == op);
+        let is_reported = self.story.between(cause.time() - CROSSING, due).with_op(op).next().is_some();
         if is_reported || self.story.caller_stays(due) && lives_until(self.story.leg(cause), due) {
             self.require_any(j, cause, time, bit, &[op], rule);
         }
@@ -88,8 +90,8 @@ impl<'a> Owed<'_, 'a> {
 
     fn require_of(&self, j: &mut Judge<'_>, arming: &Package<'_>, cause: Spot, time: Time, ops: &[Op], rule: RuleId) {
         let (story, due) = (self.story, time + REACTION);
-        let following = || story.rest(arming).filter(|later| later.time() <= due);
-        if following().any(|later| later.from_switch && ops.contains(&later.op)) {
+        let following = || story.rest(arming).until(due);
+        if ops.iter().any(|&op| following().with_op(op).any(|later| later.from_switch)) {
             return j.held(rule);
         }
         let supersedes = |later: &Package<'_>| {
@@ -114,7 +116,7 @@ impl<'a> Owed<'_, 'a> {
             return;
         };
         let progress =
-            story.on_leg(ringing.leg).filter(|signal| matches!(signal.kind, M::ACM | M::CPG)).map(Signal::time).max();
+            story.on_leg(ringing.leg).rfind(|signal| matches!(signal.kind, M::ACM | M::CPG)).map(Signal::time);
         let expiry = progress.unwrap_or(ringing.time()) + SECOND * seconds.min(120) as u32;
         if story.leg(ringing).answered.is_none_or(|answered| answered > expiry + REACTION) {
             self.require(j, ringing, expiry, 1, Op::ONoAnswer, IN_7_4_3_32_2);
@@ -136,11 +138,10 @@ impl<'a> Owed<'_, 'a> {
             self.require(j, answer, time, 17, Op::Timeout, IN_7_4_3_52_2);
         }
         // Any instruction but continue takes the call away from this leg.
-        for list in story
-            .between(answer.time(), Time::MAX)
-            .take_while(|later| !later.instructs() || later.op == Op::Continue)
-            .filter(|later| !answer.is_after(later.mark))
-        {
+        let later = || story.between(answer.time(), Time::MAX);
+        let end =
+            later().find(|later| later.instructs() && later.op != Op::Continue).map_or(usize::MAX, |end| end.index);
+        for list in later().up_to(end).after(answer.mark).filter(|later| later.has(Op::RequestReport)) {
             if let Some(time) = expiry(list)
                 && story.caller_stays(time + REACTION)
                 && lives_until(story.leg(answer), time + REACTION)
@@ -189,7 +190,7 @@ impl<'a> Owed<'_, 'a> {
                 reported.map_or("none".to_owned(), |cause| cause.to_string())
             );
         }
-        let passed_back = story.sent_back().find(|signal| signal.kind == M::REL && signal.is_after(release.mark));
+        let passed_back = story.sent_back().after(release.mark).find(|signal| signal.kind == M::REL);
         let is_passed_at_once =
             is_last && passed_back.is_some_and(|back| back.time() <= due && back.cause() == release.cause());
         let is_due = |op| is_passed_at_once || story.between(release.time(), due).any(|package| package.op == op);
@@ -217,8 +218,7 @@ impl<'a> Owed<'_, 'a> {
         let story = self.story;
         let before = package.time() - Duration::from_nanos(1);
         if package.op == Op::Close && package.parameters().integer(tag::CLOSE_CAUSE) == Some(3) {
-            let answer =
-                story.sent_back().find(|signal| signal.is_answer() && signal.time() <= package.time() + CROSSING);
+            let answer = story.sent_back().until(package.time() + CROSSING).find(|signal| signal.is_answer());
             let is_armed = self.arming(j, 7, before).is_some_and(|arming| arming.transaction == package.transaction);
             if answer.is_some() && is_armed {
                 expect!(
@@ -237,7 +237,8 @@ impl<'a> Owed<'_, 'a> {
                 arming.find(Op::RequestReport).and_then(|list| list.parameters.integer(tag::T_NO_ANSWER_TIMER))
             && let Some(selected) = story.past(package).find(|earlier| earlier.op == Op::TermResourceAvailable)
         {
-            let progress = story.sent_back().filter(|signal| matches!(signal.kind, M::ACM | M::CPG)).map(Signal::time);
+            let progress =
+                story.sent_back().rfind(|signal| matches!(signal.kind, M::ACM | M::CPG)).map(Signal::time).into_iter();
             let waited =
                 package.time().since(progress.chain([selected.time(), arming.time()]).max().unwrap_or(Time::MAX));
             let holds = waited <= SECOND * seconds.min(86_400) as u32 + REACTION;

@@ -176,12 +176,12 @@ fn check_last_instruction(j: &mut Judge<'_>, story: &Story<'_>, package: &Packag
         || matches!(package.op, Op::SendToResource | Op::CollectInformation)
         || !package.is_known()
         || !is_alone
-        || story.whole(package).flat_map(|each| &each.ops).any(keeps_open)
+        || story.whole(package).any(move |each| each.ops.iter().any(keeps_open))
     {
         return;
     }
     let (was_faulty, goes_on) =
-        (j.is_faulty(package.mark), story.rest(package).any(|later| !later.from_switch && later.time() <= due));
+        (j.is_faulty(package.mark), story.rest(package).until(due).any(|later| !later.from_switch));
     let ended = story.rest(package).find(|later| later.ends()).map_or(due, |end| end.time().min(due));
     let holds = !package.is_conversation() || goes_on;
     if !expect!(
@@ -196,7 +196,7 @@ fn check_last_instruction(j: &mut Judge<'_>, story: &Story<'_>, package: &Packag
         && story.rest(package).all(|later| later.from_switch)
     {
         let (due, closes) = (package.time() + PATIENCE, |later: &Package<'_>| later.ends() || later.has_error());
-        let holds = story.rest(package).any(|later| closes(later) && later.time() <= due);
+        let holds = story.rest(package).until(due).any(closes);
         expect!(
             j,
             package.calls_for(story, "close", due),

@@ -91,11 +91,8 @@ impl Scene<'_, '_> {
         let (story, leg) = (self.story, &self.story.legs[index]);
         let is_owed = |time: Time| {
             let due = time + REACTION;
-            let is_disturbed = story.rest(self.request).any(|later| {
-                later.time() <= due
-                    && (later.has_error()
-                        || later.ends()
-                        || matches!(later.op, Op::CancelResourceEvent | Op::ResourceClear))
+            let is_disturbed = story.rest(self.request).until(due).any(|later| {
+                later.has_error() || later.ends() || matches!(later.op, Op::CancelResourceEvent | Op::ResourceClear)
             });
             story.incoming().is_some() && story.caller_stays(due) && lives_until(leg, due) && !is_disturbed
         };
@@ -106,10 +103,9 @@ impl Scene<'_, '_> {
         }) {
             let due = result.time() + REACTION;
             let holds = story.between(result.time(), due).any(|package| package.op == Op::CallInfoFromResource);
-            let is_waiting =
-                story.rest(self.request).filter(|package| package.time() <= result.time()).last().is_some_and(|last| {
-                    last.after.asking.is_some() || last.time() + CROSSING > result.time() && last.has(Op::Result)
-                });
+            let is_waiting = story.rest(self.request).until(result.time()).last().is_some_and(|last| {
+                last.after.asking.is_some() || last.time() + CROSSING > result.time() && last.has(Op::Result)
+            });
             if holds || is_owed(result.time()) && !is_waiting {
                 let spot = result.spot().calls_for("callInfoFromResource", story.switch, self.request.service, due);
                 expect!(j, spot, [IN_7_4_3_45_7], holds, "the peripheral's result to be passed to the SCF", "nothing");
@@ -122,8 +118,7 @@ impl Scene<'_, '_> {
         };
         for result in story.during(self.interaction).filter(|package| !package.from_switch).filter(goes_on) {
             let due = result.time() + REACTION;
-            let holds = facilities()
-                .any(|signal| signal.sender == story.switch && signal.is_after(result.mark) && signal.time() <= due);
+            let holds = facilities().after(result.mark).until(due).any(|signal| signal.is_sent);
             if holds || is_owed(result.time()) {
                 expect!(
                     j,

@@ -25,10 +25,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
                 check_information(j, it)
             }
             Op::CallInformationReport => {
-                let count = |op| {
-                    story.past(package).chain([package]).flat_map(|each| &each.ops).filter(|each| each.op == op).count()
-                };
-                let holds = count(Op::CallInformationReport) <= count(Op::CallInformationRequest);
+                let holds = reports_owed(story, package) + requests_less_reports(package) >= 0;
                 expect!(
                     j,
                     it.spot().in_context(),
@@ -44,11 +41,30 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
     }
 }
 
+fn requests_less_reports(package: &Package<'_>) -> isize {
+    let count = |op| package.ops.iter().filter(|each| each.op == op).count() as isize;
+    count(Op::CallInformationRequest) - count(Op::CallInformationReport)
+}
+
+/// The transaction's requests for call information before this package, less its reports.
+fn reports_owed(story: &Story<'_>, package: &Package<'_>) -> isize {
+    fn key(transaction: usize, balance: isize) -> Option<u32> {
+        (balance.abs() == 1).then_some(2 * transaction as u32 + u32::from(balance > 0))
+    }
+    let count = |balance| {
+        key(package.transaction, balance).map_or(0, |wanted| {
+            story.packages.count_before(package.index, |it| key(it.transaction, requests_less_reports(it)), wanted)
+                as isize
+        })
+    };
+    let bundled = story.past(package).filter(|earlier| requests_less_reports(earlier).abs() > 1);
+    count(1) - count(-1) + bundled.map(requests_less_reports).sum::<isize>()
+}
+
 /// A request may be refused for as long as its operation timer runs, which Table 11 puts at up to 10 s.
 fn was_refused(story: &Story<'_>, request: &Package<'_>) -> bool {
     let due = request.time() + SECOND * 10 + REACTION;
-    story.drew_error(request)
-        || story.rest(request).any(|later| later.from_switch && later.has_error() && later.time() <= due)
+    story.drew_error(request) || story.rest(request).until(due).any(|later| later.from_switch && later.has_error())
 }
 
 /// The switch's normal end of the transaction, unless it crossed the package.
@@ -59,8 +75,10 @@ fn normal_end<'s, 'a>(it: Operand<'s, 'a>) -> Option<&'s Package<'a>> {
 
 fn check_charging(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let (story, request) = (it.story, it.package);
-    let answered =
-        story.heard_from_called().find(|signal| signal.is_answer() && signal.time() > request.time() + CROSSING);
+    let answered = story
+        .heard_from_called()
+        .filter(|signal| signal.is_answer())
+        .find(|signal| signal.time() > request.time() + CROSSING);
     if let Some(end) = normal_end(it)
         .filter(|end| !was_refused(story, request) && answered.is_some_and(|answer| !answer.is_after(end.mark)))
     {
@@ -92,6 +110,7 @@ fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
     let requests = story
         .past(package)
+        .filter(|earlier| earlier.has(Op::RequestNotificationCharging))
         .flat_map(|earlier| earlier.ops.iter().rev().map(move |each| (earlier, each)))
         .filter(|(_, each)| each.op == Op::RequestNotificationCharging);
     let events =
@@ -116,7 +135,10 @@ fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 
 fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let (story, request) = (it.story, it.package);
-    let report = story.rest(request).find_map(|later| Some((later, later.find(Op::CallInformationReport)?)));
+    let report = story
+        .rest(request)
+        .find(|later| later.has(Op::CallInformationReport))
+        .and_then(|later| Some((later, later.find(Op::CallInformationReport)?)));
     let ends_attempt = |later: &&Package<'_>| {
         later.asks() && matches!(later.op, Op::OCalledPartyBusy | Op::ONoAnswer | Op::NetworkBusy | Op::ODisconnect)
     };
@@ -148,10 +170,7 @@ fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             )
         });
     };
-    let count = |op| story.past(package).flat_map(|each| &each.ops).filter(|each| each.op == op).count();
-    if count(Op::CallInformationRequest) == count(Op::CallInformationReport) + 1
-        && package.time() > request.time() + CROSSING
-    {
+    if reports_owed(story, package) == 1 && package.time() > request.time() + CROSSING {
         let is_given = |kind: &u64| {
             report.parameters.get(0).is_some_and(|list| {
                 list.children().any(|item| item.child(0).and_then(|kind| kind.unsigned()) == Some(*kind))
@@ -179,9 +198,10 @@ fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 
 fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
     let (story, request, Some(echo)) = (it.story, it.package, it.parameters.integer(tag::ECHO_DATA)) else { return };
-    let own = story.later(request).find(|later| {
-        later.op == Op::TerminationNotification && later.parameters().integer(tag::ECHO_DATA) == Some(echo)
-    });
+    let own = story
+        .later(request)
+        .with_op(Op::TerminationNotification)
+        .find(|later| later.parameters().integer(tag::ECHO_DATA) == Some(echo));
     if let Some(notification) = own {
         [IN_7_4_3_44_1, IN_7_4_3_51_1].into_iter().for_each(|rule| j.held(rule));
         let due = notification.time() + REACTION;

@@ -73,11 +73,17 @@ fn check_clear(j: &mut Judge<'_>, story: &Story<'_>, clear: &Package<'_>) {
     );
     check_correlation(j, story, clear);
     if clear.is_known() && matches!(clear.kind, Kind::Conversation | Kind::Response) && !is_of_srf(story, clear) {
-        let requests = story
-            .past(clear)
-            .filter(|earlier| earlier.is_conversation() && (earlier.is_resource_request() || !earlier.readable))
-            .count();
-        let holds = story.past(clear).filter(|earlier| earlier.op == Op::ResourceClear).count() < requests;
+        let requests = story.packages.count_before(
+            clear.index,
+            |it| (it.is_conversation() && (it.is_resource_request() || !it.readable)).then_some(it.transaction as u32),
+            clear.transaction as u32,
+        );
+        let clears = story.packages.count_before(
+            clear.index,
+            |it| (it.op == Op::ResourceClear).then_some(it.transaction as u32),
+            clear.transaction as u32,
+        );
+        let holds = clears < requests;
         expect!(
             j,
             clear.spot().in_context(),
@@ -107,10 +113,10 @@ fn check_information(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>)
         return;
     }
     check_correlation(j, story, report);
-    let during = || story.past(report).take_while(|earlier| last.is_some_and(|last| earlier.index > last.index));
+    let during = || story.past(report).after(last.unwrap_or(report).mark);
     let is_outstanding = during()
-        .take_while(|earlier| earlier.from_switch && !earlier.has_error())
-        .any(|earlier| earlier.op == Op::CallInfoFromResource);
+        .find(|earlier| !earlier.from_switch || earlier.has_error() || earlier.op == Op::CallInfoFromResource)
+        .is_some_and(|earlier| earlier.from_switch && !earlier.has_error());
     expect!(
         j,
         spot,
@@ -119,7 +125,7 @@ fn check_information(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>)
         "one callInfoFromResource at a time",
         "a second before the answer"
     );
-    if during().any(|earlier| is_empty_result(earlier) && report.time() > earlier.time() + CROSSING) {
+    if during().filter(|earlier| is_empty_result(earlier)).any(|earlier| report.time() > earlier.time() + CROSSING) {
         expect!(j, spot, [IN_7_4_3_10_2], false, "the interaction to end at an empty result", "more information");
     }
 }
@@ -135,7 +141,7 @@ pub(super) struct Scene<'s, 'a> {
 
 impl<'a> Scene<'_, 'a> {
     fn during(&self, test: impl Fn(&Package<'_>) -> bool) -> Option<&Package<'a>> {
-        self.story.during(self.interaction).find(|package| test(package))
+        self.story.during(self.interaction).find(move |package| test(package))
     }
 
     fn cancel(&self) -> Option<&Package<'a>> {
@@ -310,12 +316,10 @@ impl<'a> Scene<'_, 'a> {
             return;
         };
         let leg = &story.legs[index];
-        let relayed = story.on_leg(index).any(|signal| {
-            signal.sender == story.switch
-                && signal.kind == M::FAC
-                && signal.has(P::REMOTE_OPERATIONS)
-                && signal.is_after(cancel.mark)
-        });
+        let relayed = story
+            .on_leg(index)
+            .after(cancel.mark)
+            .any(|signal| signal.is_sent && signal.kind == M::FAC && signal.has(P::REMOTE_OPERATIONS));
         let dropped = leg.end.is_some_and(|end| end.by_caller && end.time > cancel.time())
             && self.clear.is_some_and(|clear| clear.clear_cause() == Some(3));
         if relayed
@@ -342,7 +346,7 @@ impl<'a> Scene<'_, 'a> {
             |package: &Package<'_>| package.op == Op::SendToResource && package.parameters().has(tag::ANSWER_INDICATOR);
         let is_fresh = story
             .earlier(request)
-            .all(|earlier| !wants_answer(earlier) && (!earlier.instructs() || earlier.op == Op::SendToResource));
+            .all(move |earlier| !wants_answer(earlier) && (!earlier.instructs() || earlier.op == Op::SendToResource));
         let Some(leg) = story.in_leg().filter(|leg| {
             is_fresh && !request.is_for_peripheral() && leg.answered.is_none_or(|answered| answered >= request.time())
         }) else {
@@ -366,11 +370,11 @@ impl<'a> Scene<'_, 'a> {
             .find(|later| later.op == Op::ResourceClear || later.instructs() || later.has_error() || later.ends())
             .filter(|next| next.clear_cause() != Some(CALLED_PARTY_ANSWERED))
         {
-            let answer = story.sent_back().find(|signal| {
-                signal.is_answer()
-                    && signal.mark.message < next.mark.message
-                    && story.outgoing().all(|iam| iam.is_after(signal.mark))
-            });
+            let answer = story
+                .sent_back()
+                .not_after(next.mark)
+                .filter(|signal| signal.is_answer())
+                .find(|signal| story.outgoing().all(|iam| iam.is_after(signal.mark)));
             expect!(
                 j,
                 answer.map_or(request.spot(), |answer| answer.spot().in_context().advisory()),

@@ -167,7 +167,9 @@ fn was_given(
     instruction: &Package<'_>,
     test: impl Fn(&Package<'_>) -> Option<bool>,
 ) -> Option<bool> {
-    story.earlier(instruction).filter(|earlier| earlier.is_trigger() || earlier.instructs()).filter_map(test).max()
+    let givers = story.earlier(instruction).filter(|earlier| earlier.is_trigger() || earlier.instructs());
+    let mut answers = givers.filter_map(test);
+    answers.next().map(|first| first || answers.any(|agrees| agrees))
 }
 
 fn check_billing(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, iam: &Signal<'_>) {

@@ -57,7 +57,8 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
     }
     for other in story
         .earlier(query)
-        .filter(|other| other.is_trigger() && same(other, query, &[tag::USER_ID]) && half(other.op) == half(query.op))
+        .filter(|other| other.is_trigger())
+        .filter(|other| same(other, query, &[tag::USER_ID]) && half(other.op) == half(query.op))
     {
         if other.op == query.op
             && same(other, query, &DIGITS)
@@ -74,7 +75,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
                 "a second Query while the first is pending"
             );
         }
-        let Some(state) = story.rest(other).take_while(|later| later.index < query.index).last() else { continue };
+        let Some(state) = story.rest(other).up_to(query.index).last() else { continue };
         let is_exempt = query.parameters().boolean(tag::STR_CONNECTION) == Some(true)
             || story.rest(other).any(|later| later.op == Op::ForwardCall);
         let arming = story
@@ -86,7 +87,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
         let bits = event_bits(query.op).0;
         let has_own_timing =
             matches!(query.op, Op::ONoAnswer | Op::TNoAnswer | Op::InOMidCall | Op::InTMidCall | Op::ODisconnect);
-        let reported = story.rest(other).any(|later| later.op == query.op && later.time() <= query.time() + CROSSING);
+        let reported = story.rest(other).with_op(query.op).until(query.time() + CROSSING).next().is_some();
         let was_armed = arming.is_some() && state.after.armed().0 & !state.after.reported.0 & bits != 0;
         if !has_own_timing && (reported || was_armed) {
             let op = name(query.op);
@@ -107,9 +108,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
         if story.legs.iter().all(|leg| leg.answered.is_none_or(|answered| answered > query.time())) && !just_continued {
             let controls = arming.is_some()
                 && state.after.requests.0 != 0
-                && story.rest(other).all(|later| {
-                    later.time() > due || !later.ends() && later.index < query.index || !later.ends() && !later.asks()
-                });
+                && story
+                    .rest(other)
+                    .until(due)
+                    .filter(|later| later.ends() || later.asks())
+                    .all(|later| !later.ends() && later.index < query.index || !later.ends() && !later.asks());
             expect!(
                 j,
                 spot.until(due),
@@ -138,10 +141,10 @@ pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &P
             | Op::TBusy
     );
     if stops_call && answer.is_some_and(|answer| !answer.from_switch) {
-        let is_uninstructed =
-            |iam: &&Signal<'_>| !story.later(request).any(|later| later.instructs() && iam.is_after(later.mark));
+        let is_uninstructed = |iam: &&Signal<'_>| !story.later(request).not_after(iam.mark).any(Package::instructs);
         let early = story
             .outgoing()
+            .after(request.mark)
             .filter(|iam| is_during(iam.mark.message))
             .find(is_uninstructed)
             .filter(|_| goes_on(story, request));
@@ -155,18 +158,17 @@ pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &P
             "an IAM before it"
         );
     }
-    let is_its_notification = |other: &&Package<'_>| {
-        other.from_switch && other.op == request.op && !other.asks() && same(other, request, &[tag::USER_ID])
-    };
+    let is_its_notification = |other: &&Package<'_>| same(other, request, &[tag::USER_ID]);
     if story.incoming().is_some()
         && request.op.role() == Role::Event
         && !matches!(request.op, Op::InOMidCall | Op::InTMidCall)
     {
         for notification in story
             .packages
-            .iter()
+            .range(..answer.map_or(usize::MAX, |answer| answer.index))
+            .with_op(request.op)
+            .filter(|other| other.from_switch && !other.asks())
             .filter(is_its_notification)
-            .filter(|other| other.index < request.index || is_during(other.mark.message))
         {
             let holds = notification.time() <= request.time() + CROSSING;
             expect!(

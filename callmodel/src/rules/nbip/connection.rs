@@ -32,11 +32,12 @@ impl<'s, 'a> Connection<'s, 'a> {
     }
 
     /// What the switch sent to the peripheral, or what it received, before the leg was released.
-    pub(super) fn signals(&self, sent: bool) -> impl Iterator<Item = &'s Signal<'a>> + use<'s, 'a> {
-        let (switch, release) = (self.story.switch, self.release.map(|release| release.mark));
-        self.story.on_leg(self.iam.leg).filter(move |signal| {
-            (signal.sender == switch) == sent && release.is_none_or(|release| !signal.is_after(release))
-        })
+    pub(super) fn signals(&self, sent: bool) -> Scan!('s, Signal<'a>, 'a) {
+        let signals = self.story.on_leg(self.iam.leg).keyed(|signal| signal.is_sent.into(), sent.into());
+        match self.release {
+            Some(release) => signals.not_after(release.mark),
+            None => signals,
+        }
     }
 
     pub(super) fn is_active_at(&self, mark: Mark) -> bool {
@@ -53,8 +54,7 @@ impl<'s, 'a> Connection<'s, 'a> {
 
     /// The Call_Info_From_Resource that has no answer at `mark`.
     pub(super) fn asking_at(&self, mark: Mark) -> Option<&'s Package<'a>> {
-        let latest =
-            self.story.during(self.interaction).take_while(|package| package.mark.message < mark.message).last()?;
+        let latest = self.story.during(self.interaction).not_after(mark).rfind(|package| package.mark != mark)?;
         self.story.package(latest.after.asking)
     }
 
@@ -354,13 +354,12 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         if it.asking_at(far.mark).is_some_and(is_its_report) {
             continue;
         }
-        let report = story
-            .during(it.interaction)
-            .find(|package| package.op == Op::CallInfoFromResource && !far.is_after(package.mark));
+        let report =
+            story.during(it.interaction).after(far.mark).find(|package| package.op == Op::CallInfoFromResource);
         // A result that crosses the end of the connection may be dropped, but one that is passed on must be unchanged.
         let is_alone = |report: &Package<'_>| {
-            let between = |other: &Signal<'_>| other.is_after(far.mark) && !other.is_after(report.mark);
-            it.asking_at(far.mark).is_none() && !it.signals(false).any(between)
+            it.asking_at(far.mark).is_none()
+                && it.signals(false).after(far.mark).not_after(report.mark).next().is_none()
         };
         if !undisturbed(far.mark) && !report.is_some_and(is_alone) {
             continue;
@@ -392,9 +391,10 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     });
     for reply in replies {
         let asked = story.package(reply.before.asking).map_or(reply.mark, |asking| asking.mark);
-        let far = it.signals(true).find(|signal| {
-            signal.is_after(asked) && signal.remote().is_some_and(|remote| remote.invokes(Remote::SEND))
-        });
+        let far = it
+            .signals(true)
+            .after(asked)
+            .find(|signal| signal.remote().is_some_and(|remote| remote.invokes(Remote::SEND)));
         let rule = it.rule(NBIP_2_37, NBIP_3_19);
         match (far, it.cancel().filter(|cancel| !cancel.is_after(reply.mark))) {
             (far, Some(_)) => expect!(
@@ -440,9 +440,7 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
 
 /// A facility request that the switch must reject.
 pub(super) fn rejected(j: &mut Judge<'_>, story: &Story<'_>, far: &Signal<'_>, rule: RuleId, when: &str) {
-    let reply = story
-        .on_leg(far.leg)
-        .find(|signal| signal.is_after(far.mark) && matches!(signal.kind, M::FAA | M::FRJ | M::REL));
+    let reply = story.on_leg(far.leg).after(far.mark).find(|signal| matches!(signal.kind, M::FAA | M::FRJ | M::REL));
     if reply.is_none_or(|reply| reply.kind != M::REL) {
         let spot = reply
             .map_or(far.spot().calls_for("FRJ", story.switch, far.sender, far.mark.time + REACTION), |reply| {

@@ -84,7 +84,7 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
             }
             _ => continue,
         };
-        let refused = story.on_leg(signal.leg).any(|reply| reply.kind == M::FRJ && reply.is_after(signal.mark));
+        let refused = story.on_leg(signal.leg).after(signal.mark).any(|reply| reply.kind == M::FRJ);
         endings.extend(
             (!refused || !matches!(why, Why::ReleaseLink | Why::FacilityOnConnectOnly))
                 .then_some(Ending { why, mark: signal.mark }),
@@ -203,7 +203,8 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     let may_abandon = it.story.incoming().is_none()
         || it.request.op == Op::ConnectToResource
         || endings.iter().any(|ending| matches!(ending.why, Why::Abandon | Why::Departure));
-    let assumed = it.signals(false).any(|signal| signal.mark == mark && signal.remote().is_some());
+    let assumed =
+        it.signals(false).not_after(mark).last().is_some_and(|signal| signal.mark == mark && signal.remote().is_some());
     let (outcome, sent) = (Outcome { it, mark, may_abandon, assumed }, it.request.op == Op::SendToResource);
     let not_normal = |j: &mut Judge<'_>, rule| {
         outcome.clear(j, &[rule], "the cause that the peripheral's error maps to", None, |cause| cause != NORMAL)

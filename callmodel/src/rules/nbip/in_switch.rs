@@ -16,9 +16,8 @@ pub(super) fn check_wait(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Int
         let timed_out = |iam: &Signal<'_>| {
             story.reaction(clear).is_some_and(|next| next.op.is_error() && next.mark.time <= iam.mark.time + CROSSING)
         };
-        let is_answered = |iam: &Signal<'_>| {
-            story.rest(clear).any(|next| !next.from_switch && next.mark.time <= iam.mark.time + CROSSING)
-        };
+        let is_answered =
+            |iam: &Signal<'_>| story.rest(clear).until(iam.mark.time + CROSSING).any(|next| !next.from_switch);
         let early = story.caused_by(clear).find(|iam| !timed_out(iam) && !is_answered(iam));
         expect!(
             j,
@@ -167,8 +166,9 @@ fn later_address(j: &mut Judge<'_>, story: &Story<'_>, clear: &Package<'_>, coll
         |later: &&Package<'_>| later.is_clear() || matches!(later.op, Op::CollectInformation | Op::OFeatureRequested);
     let queries = story
         .later(clear)
-        .take_while(|later| !changes(later))
-        .filter(|later| later.is_trigger() && !story.may_have_reoriginated(clear, later));
+        .up_to(story.later(clear).find(changes).map_or(usize::MAX, |change| change.index))
+        .filter(|later| later.is_trigger())
+        .filter(|later| !story.may_have_reoriginated(clear, later));
     for query in queries {
         let (collected, sent) = (collected.digits, query.parameters().digits(tag::COLLECTED_ADDRESS_INFO));
         if let Some(holds) = matches(collected, sent) {

@@ -68,7 +68,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     let refused = |next: &Package<'_>| clear_is(next, &[TASK_REFUSED]);
     match package.op {
         _ if broke(j, NBIP_3_41) => {
-            let found = story.rest(package).find(|later| refused(later)).or(story.reaction(package));
+            let found = story.rest(package).find(move |later| refused(later)).or(story.reaction(package));
             refusal.judge(j, NBIP_3_42, "CTR_Clear with taskRefused", found, refused);
         }
         _ if broke(j, NBIP_3_1) && package.is_conversation() => {
@@ -125,10 +125,11 @@ fn unserved(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
     let group = story
         .package(package.before.opening)
         .and_then(|query| story.profile.numbered_group(story.switch, query.parameters().user()?.trunk_group()?));
-    let count = story.packages[..=package.index]
-        .iter()
-        .filter(|earlier| earlier.op == Op::SendToResource && earlier.is_conversation())
-        .count();
+    let count = story.packages.count_before(
+        package.index + 1,
+        |it| it.is_conversation().then_some(it.op as u32),
+        Op::SendToResource as u32,
+    );
     let over_limit = package.op == Op::SendToResource
         && office(story, |cain| cain.conversation_limit).is_some_and(|limit| limit < 15 && count > usize::from(limit));
     let remote = package.is_for_peripheral();

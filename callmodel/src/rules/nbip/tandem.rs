@@ -14,12 +14,12 @@ pub(super) fn chain(it: &Connection<'_, '_>) -> SmallVec<[usize; 4]> {
     let story = it.story;
     let onward = |iam: &&Signal<'_>| {
         let end = story.leg(iam).end.map(|end| end.time);
-        story.signals.iter().rfind(|next| {
-            next.kind == M::IAM
-                && next.sender == iam.receiver
-                && next.is_after(iam.mark)
-                && end.is_none_or(|end| next.mark.time <= end)
-        })
+        story
+            .signals
+            .iter()
+            .after(iam.mark)
+            .filter(|next| next.kind == M::IAM)
+            .rfind(|next| next.sender == iam.receiver && end.is_none_or(|end| next.mark.time <= end))
     };
     std::iter::successors(Some(it.iam), onward).take(8).map(|iam| iam.leg).collect()
 }
@@ -27,11 +27,19 @@ pub(super) fn chain(it: &Connection<'_, '_>) -> SmallVec<[usize; 4]> {
 /// The message in which a component began. Those who pass it on may not change it, so its faults are not theirs.
 pub(super) fn source<'s, 'a>(story: &'s Story<'a>, signal: &'s Signal<'a>) -> &'s Signal<'a> {
     let brought = |copy: &&'s Signal<'a>| {
-        let content = copy.remote().filter(|_| copy.sender != story.switch)?.content;
-        story.signals.iter().rfind(|earlier| {
-            (earlier.receiver == copy.sender && earlier.leg != copy.leg && copy.is_after(earlier.mark))
-                && earlier.remote().is_some_and(|remote| remote.content == content)
-        })
+        let has_other_leg = story.legs.iter().filter(|leg| [leg.from, leg.to].contains(&copy.sender)).nth(1).is_some();
+        let content = copy.remote().filter(|_| copy.sender != story.switch && has_other_leg)?.content;
+        story
+            .signals
+            .iter()
+            .not_after(copy.mark)
+            .keyed(|earlier| earlier.receiver.value, copy.sender.value)
+            .filter(|earlier| earlier.remote().is_some())
+            .rfind(|earlier| {
+                earlier.receiver == copy.sender
+                    && earlier.leg != copy.leg
+                    && earlier.remote().is_some_and(|remote| remote.content == content)
+            })
     };
     std::iter::successors(Some(signal), brought).last().unwrap_or(signal)
 }
@@ -107,9 +115,7 @@ fn passes<'a>(j: &mut Judge<'_>, story: &Story<'a>, incoming: usize, onward: usi
         }
         let due = signal.mark.time + REACTION;
         let copy = |kind: M| {
-            story.on_leg(other).find(|copy| {
-                copy.sender == tandem && copy.kind == kind && copy.is_after(signal.mark) && copy.mark.time <= due
-            })
+            story.on_leg(other).after(signal.mark).until(due).of_kind(kind).find(|copy| copy.sender == tandem)
         };
         let mut same = |rule: RuleId, kind: M, name: &'static str, compare: bool| {
             let copy = copy(kind);

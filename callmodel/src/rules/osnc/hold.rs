@@ -205,13 +205,13 @@ fn check_carrier_timer(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     };
     // Coin signals and ringback start it again, so the last message of all is the only sure start.
     let on_hook = |signal: &&Signal<'_>| matches!(signal.hold_after, Hold::Held { on_hook: Some(_), .. });
-    let starts = F::DISCONNECT.or(F::COIN_SIGNAL).or(F::RINGBACK);
-    for start in scene.signals.iter().filter(on_hook).filter(|signal| signal.has(starts) && is_on_mf(signal)) {
+    const STARTS: F = F::DISCONNECT.or(F::COIN_SIGNAL).or(F::RINGBACK);
+    for start in scene.signals.iter().filter(on_hook).filter(|signal| signal.has(STARTS) && is_on_mf(signal)) {
         let due: Time = start.time() + limit + SLACK;
         let moved_on = scene.has_ended_by(due)
             || scene
                 .following(start, due)
-                .any(|later| later.is(M::CPG) || later.has(starts.or(F::RECONNECT).or(F::HOLD_RELEASE)));
+                .any(|later| later.is(M::CPG) || later.has(STARTS.or(F::RECONNECT).or(F::HOLD_RELEASE)));
         let (spot, seconds) = (scene.awaits(start, "REL", false, due), limit.as_secs());
         expect!(
             judge,

@@ -78,11 +78,9 @@ fn check_indicators(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, acm: &Signal<'
     {
         return;
     }
-    let mut received = scene
-        .call
-        .children(scene.connection)
-        .flat_map(|child| child.before(progress))
-        .filter(|earlier| !earlier.forward);
+    let mut received = scene.call.children(scene.connection).flat_map(|child| {
+        child.before(progress).filter(|earlier| !earlier.forward && earlier.carries(P::BACKWARD_INDICATORS))
+    });
     let has_source = is_operators_own(indicators)
         || is_interworking(indicators)
         || received.any(|earlier| earlier.content(P::BACKWARD_INDICATORS) == Some(indicators));
@@ -144,7 +142,8 @@ fn check_tandem_mode(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             let (due, name) = (signal.time() + ANSWER_WINDOW, signal.name().names().map_or("", |names| names.0));
             let passed = to
                 .following(signal, due)
-                .any(|later| later.sender == tops && later.name() == signal.name() && later.codes == signal.codes);
+                .keyed(|later| later.name().0.into(), signal.name().0.into())
+                .any(|later| later.sender == tops && later.codes == signal.codes);
             if !passed && (from.has_ended_by(due) || to.has_ended_by(due)) {
                 continue;
             }
