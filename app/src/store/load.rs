@@ -15,6 +15,11 @@ use crate::live::Pace;
 use crate::options::Options;
 use crate::source::{Bytes, Receiver, Scratch, Source, Status};
 
+/// A file's index may take this part of the memory budget, and so many more bytes for each byte of the file. That is
+/// more than any uncompressed file needs, so only a small one that expands a great deal is stopped.
+const BUDGET_SHARE: u64 = 4;
+const BYTES_PER_FILE_BYTE: u64 = 64;
+
 #[derive(Debug, Default)]
 pub(crate) struct Progress {
     pub read: AtomicU64,
@@ -59,10 +64,18 @@ pub(crate) fn load(
         messages: 0,
         refresh: Pace::default(),
         failure: Ok(()),
+        parts: 0,
+        is_full: false,
     };
     *write(capture) = Capture { options: options.clone(), inputs, bytes: Arc::new(bytes), ..Capture::default() };
 
-    let ending = source.read(options, &mut loader)?;
+    let mut ending = source.read(options, &mut loader)?;
+    if loader.is_full {
+        let text = "Reading stopped here: the list of messages and calls has outgrown its part of the memory budget. A larger \
+                    budget, or the file uncompressed, would let the rest be read.";
+        ending.damage.get_or_insert_with(|| text.to_owned());
+        loader.engine.notice(Notice { frame: ending.summary.frames, text: text.to_owned() });
+    }
     if progress.cancelled.load(Ordering::Relaxed) && recording.is_none() {
         let text = "Reading was stopped here, before the end of the capture.".to_owned();
         loader.engine.notice(Notice { frame: ending.summary.frames, text });
@@ -96,6 +109,10 @@ struct Loader<'a> {
     /// Of the calls that are still open, and of a live capture's audit.
     refresh: Pace,
     failure: Result<()>,
+    /// The bytes that the entries of calls point to, forgotten ones included.
+    parts: usize,
+    /// Whether the index has taken all the memory that it may.
+    is_full: bool,
 }
 
 impl Loader<'_> {
@@ -108,10 +125,24 @@ impl Loader<'_> {
         capture.carriers.append(&mut self.carriers);
         self.losses.drain(..).for_each(|loss| capture.add_loss(loss));
         capture.summary = summary;
-        calls.into_iter().for_each(|call| capture.put_call(call));
+        for call in calls {
+            let number = call.outline.number;
+            let before = capture.parts_of(number);
+            capture.put_call(call);
+            self.parts = (self.parts + capture.parts_of(number)).saturating_sub(before);
+        }
         self.history.into_iter().for_each(|history| capture.keep_only(history));
         let old_audit = audit.map(|audit| std::mem::replace(&mut capture.audit, Arc::new(audit)));
         drop((capture, old_audit));
+    }
+
+    /// A live capture has its history as a bound instead.
+    fn has_outgrown(&self, bytes_read: u64) -> bool {
+        let capture = super::read(self.capture);
+        let calls = capture.calls.len() * size_of::<CallEntry>() + self.parts;
+        let held = capture.rows.footprint() + calls + size_of_val(&capture.carriers[..]);
+        let allowed = capture.options.settings.memory_budget / BUDGET_SHARE + BYTES_PER_FILE_BYTE * bytes_read;
+        self.history.is_none() && held as u64 > allowed
     }
 }
 
@@ -122,6 +153,16 @@ impl Capture {
             Some(last) => *last = Loss { link: None, from: last.from.min(loss.from), to: last.to.max(loss.to) },
             None => self.losses.push(loss),
         }
+    }
+
+    /// The bytes that a call's entry points to.
+    fn parts_of(&self, number: u64) -> usize {
+        self.call(number).map_or(0, |CallEntry { outline, offsets, .. }| {
+            size_of_val(&outline.legs[..])
+                + size_of_val(&outline.transactions[..])
+                + size_of_val(&outline.ports[..])
+                + size_of_val(&offsets[..])
+        })
     }
 
     fn put_call(&mut self, call: Call) {
@@ -195,7 +236,8 @@ impl Receiver for Loader<'_> {
         let audit = audit.flatten();
         (self.observer)(&status, audit.as_ref().map(|audit| &audit.report));
         self.publish(calls, status.summary, audit);
-        if self.failure.is_err() || self.progress.cancelled.load(Ordering::Relaxed) {
+        self.is_full = self.has_outgrown(status.bytes_read);
+        if self.is_full || self.failure.is_err() || self.progress.cancelled.load(Ordering::Relaxed) {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())

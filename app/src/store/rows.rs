@@ -180,6 +180,12 @@ impl Rows {
         self.time[index - self.first]
     }
 
+    /// The bytes that it holds.
+    pub(super) fn footprint(&self) -> usize {
+        // `NewRows` has each kind too, in a table that is at least half full.
+        self.kind.len() * size_of::<(u32, u32, u16, u64, Time, Rest)>() + 3 * size_of_val(&self.kinds[..])
+    }
+
     pub(super) fn get(&self, index: usize) -> Option<Row> {
         let at = index.checked_sub(self.first)?;
         let Rest { frame_position, frame_len, payload, placement, checksum, sls } = *self.rest.get(at)?;
