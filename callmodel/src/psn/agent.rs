@@ -176,6 +176,13 @@ pub(crate) struct Agent {
     /// From when a loss in the capture could mislead us about it.
     pub since: Option<Time>,
     pub offered: bool,
+    /// When it was offered, or a port whose address it may have kept, if no New_Call_Accepted has followed.
+    pub(super) unaccepted_since: Option<Time>,
+    /// When it was seized, if we then had it as active in another call.
+    pub(super) superseded: Option<Time>,
+    /// Since when a primitive for it could go missing and leave no telling reply: they are off, or its tags repeat.
+    pub(super) unconfirmed_since: Option<Time>,
+    pub(super) last_tag: Option<u8>,
     pub(super) seat: Option<Seat>,
     pub(super) circle: u64,
     /// The latest change of state by an event, which a primitive may have crossed.
@@ -249,6 +256,11 @@ impl Agent {
                 self.homes.insert(0, *home);
             }
         }
+    }
+
+    /// Whether its seizure may have overtaken the On_Hook of its last call.
+    pub(super) fn may_hear_of_last_call(&self, now: Time) -> bool {
+        self.superseded.is_some_and(|seized| now <= seized + crate::story::CROSSING)
     }
 
     /// The collection that is running.

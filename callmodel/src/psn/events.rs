@@ -23,6 +23,10 @@ impl Ports {
             Kind::RouteSelected => self.select_route(item, log),
             Kind::Error => return self.take_error(item, log),
             Kind::NoRoute => self.abandon_route(item, log),
+            // The Reset_Switch that it confirms is missing.
+            Kind::Completed if item.is_unasked() && item.instruction == Some(Kind::ResetSwitch.instruction_id()) => {
+                self.blinded = Some(now)
+            }
             _ => {}
         }
         let Some(port) = item.port() else { return };
@@ -33,6 +37,7 @@ impl Ports {
         }
         let agent = self.agent_mut(port);
         match item.kind {
+            Kind::OnHook if agent.may_hear_of_last_call(now) => {}
             Kind::OnHook => self.idle(port, Idled::Reported, Ending::OnHook, item),
             Kind::OffHook => {
                 agent.state = if agent.state == State::Seized { State::Answered } else { agent.state };
@@ -75,6 +80,7 @@ impl Ports {
         for (index, port) in item.ports.iter().copied().enumerate().filter(|(_, port)| port.is_real()) {
             let agent = self.enter(port, State::Answered, item, item.seats.get(index).copied().flatten(), true);
             (agent.offered, agent.may_report_digits, agent.path_known) = (true, true, item.ports.len() == 1);
+            agent.unaccepted_since = Some(item.mark.time);
             if index == 0 {
                 (agent.signalling, agent.bearer) = (signalling_type(unit), unit.value(P::Offer, l::BEARER));
             }
@@ -159,7 +165,7 @@ impl Ports {
             let agent = self.agent_mut(party);
             (agent.awaiting, agent.step, agent.muted) = (None, before.step, before.muted);
         }
-        self.heed_reports(port);
+        self.heed_reports(port, routing.mark.time);
     }
 
     /// The last member has failed too.

@@ -124,6 +124,7 @@ impl Switch {
                 is_alone: datagram.units.len() == 1,
                 digest: digest(datagram, unit),
                 is_misplaced: false,
+                tag_run: None,
                 repeats: None,
                 copy_answered: false,
                 success: None,

@@ -9,7 +9,7 @@ use trunkscope_dissectors::psn::layout as l;
 use trunkscope_dissectors::psn::{Class, Kind, P, Unit};
 
 use super::agent::remember;
-use super::{Fate, Home, Item, Outcome, Ports, signalling_type};
+use super::{Fate, Home, Item, Log, Outcome, Ports, signalling_type};
 use crate::audit::Mark;
 use crate::story::CROSSING;
 
@@ -22,6 +22,13 @@ pub(crate) struct Arbitrator {
     pub can_be_stopped: bool,
     /// Whether the switch has shown that it took the address.
     pub taken: bool,
+}
+
+impl Arbitrator {
+    /// Whether the switch would send it Stop_Heartbeat if `host` took over.
+    pub(crate) fn would_be_stopped(&self, host: Ipv4Addr) -> bool {
+        self.can_be_stopped && *self.home.address.ip() != host
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -157,6 +164,12 @@ impl Link {
         }
     }
 
+    /// Another may have been named unseen.
+    fn forget_arbitrator(&mut self, now: Time) {
+        self.replace_arbitrator(now);
+        self.known_since = None;
+    }
+
     fn control_flow(&mut self, control: Option<Control>, now: Time) {
         let flow = &mut self.flow;
         let may_run = flow.over.map_or(flow.last_marked.is_some(), |over| over > now);
@@ -168,7 +181,7 @@ impl Link {
         (flow.changed, flow.overrode) = (Some(now), may_run);
     }
 
-    pub(super) fn take_event(&mut self, item: &Item, unit: &Unit<'_>, ports: &mut Ports) {
+    pub(super) fn take_event(&mut self, item: &Item, unit: &Unit<'_>, log: &Log, ports: &mut Ports) {
         let now = item.mark.time;
         match item.kind {
             _ if item.fate >= Fate::Undecodable => {}
@@ -176,11 +189,7 @@ impl Link {
             Kind::StopHeartbeat => {
                 self.note_beater(*item.scu.ip());
                 self.beaters.last_mut().into_iter().for_each(|beater| beater.1 = Some(now));
-                self.beat = self.beat.filter(|_| {
-                    self.arbitrator.is_some_and(|arbitrator| {
-                        arbitrator.home.address.ip() != item.scu.ip() || now <= arbitrator.since + super::DEADLINE
-                    })
-                });
+                self.take_stop_heartbeat(item, log);
             }
             Kind::RouteSelected => self.has_routes = true,
             Kind::Error if item.error.is_some_and(|error| error.cause == 14) => self.beat = None,
@@ -195,6 +204,18 @@ impl Link {
                 }
             }
             Kind::NewCall => {
+                // The switch has an arbitrator, so the Set_IP_Address that named it is missing.
+                if self.restarted.is_some() && !log.polls_after(now) {
+                    (self.restarted, self.polling) = (None, None);
+                }
+                let is_unbroken = |since| log.next_tag_run().is_some_and(|run| run.is_unbroken_since(since));
+                if self.arbitrator.is_some_and(|known| {
+                    known.home.address != item.scu
+                        && !known.would_be_stopped(*item.scu.ip())
+                        && !is_unbroken(known.since)
+                }) {
+                    self.forget_arbitrator(now);
+                }
                 self.groups.extend(item.port().map(|port| port.group).zip(signalling_type(unit)));
                 self.arbitrator
                     .iter_mut()
@@ -208,6 +229,21 @@ impl Link {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// It shows that the switch has taken a new arbitrator, whether or not we saw that named.
+    fn take_stop_heartbeat(&mut self, item: &Item, log: &Log) {
+        let now = item.mark.time;
+        let Some(arbitrator) = &mut self.arbitrator else { return self.beat = None };
+        let (is_stopped, is_new) =
+            (arbitrator.home.address.ip() == item.scu.ip(), now <= arbitrator.since + super::DEADLINE);
+        arbitrator.taken |= is_new && !is_stopped;
+        if is_stopped && (!is_new || self.former.last().is_none_or(|old| old.home.address.ip() != item.scu.ip())) {
+            self.beat = None;
+            if !log.of_link(now, now + CROSSING).any(|other| other.kind == Kind::SetAddress) {
+                self.forget_arbitrator(now);
+            }
         }
     }
 

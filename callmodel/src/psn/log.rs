@@ -1,7 +1,7 @@
 //! The recent primitives and events of one switch, each reply matched to what it answers.
 
 use std::collections::VecDeque;
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use trunkscope_dissectors::psn::{Class, Kind, Port, Reading};
 use trunkscope_dissectors::{Node, Span, Time};
 
 use super::intake::Seat;
+use super::tags::TagRun;
 use super::{DEADLINE, real};
 use crate::audit::{Mark, Spot};
 use crate::story::CROSSING;
@@ -20,6 +21,9 @@ use crate::{cache, limits};
 const MEMORY: Duration = Duration::from_secs(40);
 /// The items that one index entry remembers.
 const DEPTH: usize = 128;
+/// Causes of an Error_Detected.
+pub(crate) const NOT_AN_AGENT: u8 = 11;
+pub(crate) const INVALID_IN_STATE: u8 = 15;
 
 /// What a message's own bytes say will become of it, mildest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,6 +106,7 @@ pub(crate) struct Item {
     pub is_misplaced: bool,
     /// Of its bytes, the tag aside.
     pub digest: u64,
+    pub tag_run: Option<TagRun>,
     /// The primitive that it repeats.
     pub repeats: Option<u64>,
     pub copy_answered: bool,
@@ -129,11 +134,6 @@ impl Item {
         Spot::new(self.mark, if self.reading.from_switch { self.switch } else { self.scu_node() })
             .at(self.span)
             .assumed()
-    }
-
-    /// It calls for an event. The document lets any datagram be lost, so a missing one is only advisory.
-    pub(crate) fn calls_for(&self, name: &'static str) -> Spot {
-        self.spot().calls_for(name, self.switch, self.scu_node(), self.mark.time + DEADLINE).advisory()
     }
 
     /// The switch's fault, shown by a reply to this.
@@ -196,6 +196,8 @@ pub(crate) struct Log {
     index: HashMap<Key, VecDeque<u64>>,
     /// The size at which the index is next cleared of lists that name no others.
     sweep_at: usize,
+    /// That of the latest tagged primitive.
+    tag_run: Option<TagRun>,
 }
 
 impl std::ops::Index<u64> for Log {
@@ -285,6 +287,38 @@ impl Log {
         self.listed(Key::Link).map(|entry| entry.1).filter(move |item| (from..=to).contains(&item.mark.time))
     }
 
+    /// Whether the switch goes on looking for an arbitrator.
+    pub(super) fn polls_after(&self, time: Time) -> bool {
+        self.of_link(time + CROSSING, time + DEADLINE).any(|other| other.kind == Kind::InService)
+    }
+
+    /// The run of the first tagged primitive from the item being replayed on.
+    pub(super) fn next_tag_run(&self) -> Option<TagRun> {
+        let current = self.get(self.cursor.checked_sub(1)?);
+        current.into_iter().chain(self.coming(0).take(DEPTH)).find_map(|item| item.tag_run)
+    }
+
+    /// Whether the host has a recent primitive in that run.
+    pub(super) fn counts_tags_of(&self, host: Ipv4Addr) -> bool {
+        let since = self.next_tag_run().map(|run| run.since);
+        let recent = self.items.range(..(self.cursor - self.first) as usize).rev().take(DEPTH);
+        recent
+            .filter(|item| *item.scu.ip() == host)
+            .any(|item| item.tag_run.is_some_and(|run| Some(run.since) == since))
+    }
+
+    /// Whether the SCU's tags show that it sent a primitive with `tag` which is not in the log before `reply`.
+    pub(super) fn lacks_primitive(&self, reply: &Item, tag: u8) -> bool {
+        let now = reply.mark.time;
+        let is_near = |item: &Item| item.mark.time + DEADLINE >= now;
+        let skips_it = |item: &Item| item.tag_run.is_some_and(|run| run.skipped == Some(tag));
+        let is_resend = |item: &Item| item.mark.message > reply.mark.message && item.port() == reply.port();
+        let was_last = self.tag_run.is_some_and(|run| run.leads_to(tag));
+        was_last
+            || self.listed(Key::Tag(tag.wrapping_add(1))).any(|(_, next)| is_near(next) && skips_it(next))
+            || self.listed(Key::Tag(tag)).any(|(_, later)| is_resend(later))
+    }
+
     /// What may have crossed a message on its way, or overtaken a primitive while it waited its turn.
     pub(crate) fn crossing(&self, item: &Item, port: Port) -> impl Iterator<Item = &Item> {
         let message = item.mark.message;
@@ -303,6 +337,7 @@ impl Log {
         };
         item.in_bad_company
             || item.copy_answered
+            || self.follows_its_reply(item)
             || item.repeats.is_some()
             || is_crowded(Key::Link)
             || real(&item.ports).any(|port| {
@@ -314,6 +349,11 @@ impl Log {
                 Kind::InService => other.instruction != Some(5),
                 _ => other.error.is_some_and(|error| error.cause == 14) || other.may_refuse(item),
             })
+    }
+
+    fn follows_its_reply(&self, item: &Item) -> bool {
+        let now = item.mark.time;
+        real(&item.ports).any(|port| self.of_port(port, now - CROSSING, now).any(|reply| item.follows_its_reply(reply)))
     }
 
     /// Whether an error that nothing else accounts for may be about `item`.
@@ -412,6 +452,8 @@ impl Log {
                 (item.is_misplaced, other.is_misplaced) = (true, true);
             }
         }
+        item.tag_run = TagRun::of(&item, self.tag_run);
+        self.tag_run = item.tag_run.or(self.tag_run);
         let seq = self.next_seq();
         if let Some(asked) = item.answers.and_then(|(asked, _)| self.get_mut(asked)) {
             let has_its_tag = item.tag.is_some() && item.tag == asked.tag;
@@ -437,6 +479,16 @@ impl Log {
 }
 
 impl Item {
+    /// Whether the capture has this primitive just after `reply`, as it may where each direction has its own probe.
+    fn follows_its_reply(&self, reply: &Item) -> bool {
+        reply.reading.from_switch
+            && reply.answers.is_none()
+            && (self.tag, self.port()) == (reply.tag, reply.port())
+            && !self.is_answered()
+            && self.mark.message > reply.mark.message
+            && self.mark.time <= reply.mark.time + CROSSING
+    }
+
     fn may_refuse(&self, asked: &Item) -> bool {
         self.kind == Kind::Error
             && self.mark.message > asked.mark.message

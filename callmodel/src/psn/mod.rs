@@ -9,8 +9,11 @@ mod events;
 mod intake;
 mod link;
 mod log;
+mod loss;
 mod ports;
 mod primitives;
+mod resync;
+mod tags;
 mod view;
 
 use std::collections::BTreeMap;
@@ -21,9 +24,10 @@ pub(crate) use agent::{Agent, Doom, Home, Idled, Reports, Request, Routing, Stat
 pub(crate) use events::{AUDIT_CYCLE, signalling_type};
 use intake::Intake;
 pub(crate) use link::{Arbitrator, Control, Link, changes_switch_id, named_arbitrator};
-pub(crate) use log::{Fate, Item, Log, Outcome, Reply};
+pub(crate) use log::{Fate, INVALID_IN_STATE, Item, Log, NOT_AN_AGENT, Outcome, Reply};
+pub(crate) use loss::{Gap, Loss};
 pub(crate) use ports::Ports;
-pub(crate) use primitives::target;
+pub(crate) use primitives::{needs_answer, target};
 use smallvec::SmallVec;
 use trunkscope_dissectors::psn::{Datagram, Port, Unit};
 use trunkscope_dissectors::{Message, Node, Notice, Route, Time};
@@ -91,6 +95,7 @@ struct Switch {
     ports: Ports,
     link: Link,
     watches: rules::Watches,
+    recurrence: rules::Recurrence,
     /// Kept apart until it is known whether our layouts fit.
     ledger: Ledger,
     /// For each sender: its datagrams, and those that decode.
@@ -128,6 +133,7 @@ impl Switches {
             ports: Ports::default(),
             link: Link::default(),
             watches: rules::Watches::default(),
+            recurrence: rules::Recurrence::default(),
             ledger: Ledger::provisional(),
             senders: BTreeMap::new(),
             first_frame: mark.frame,
@@ -178,8 +184,8 @@ impl Switches {
         let Some(whole) = world.calls.whole(call) else { return };
         if let Some(switch) = whole.outline.ports.first().and_then(|port| self.all.get_mut(&port.switch)) {
             let office = Office { profile: &world.settings.profile, switch: switch.address };
-            let mut judge = judge(&mut switch.ledger, world, switch.address, Some(call.serial()), whole.outline.start);
-            rules::check_trunks(&mut judge, &whole, office);
+            let judge = judge(&mut switch.ledger, world, switch.address, Some(call.serial()), whole.outline.start);
+            rules::check_trunks(&mut rules::LossJudge::new(judge, &mut switch.recurrence, None), &whole, office);
         }
     }
 
@@ -237,20 +243,23 @@ impl Switch {
     }
 
     fn replay(&mut self, world: &World, seq: u64) {
-        let Switch { address, log, ports, link, watches, ledger, .. } = self;
+        let Switch { address, log, ports, link, watches, recurrence, ledger, .. } = self;
         let item = &log[seq];
         let datagram = Datagram::parse(&item.bytes, item.reading);
         let Some(unit) = datagram.units.get(item.index) else { return };
+        ports.resync_before(item, log);
         let since = item.ports.iter().filter_map(|&port| ports.agent(port).since).min().or(link.epoch);
         let mut judge =
             judge(ledger, world, *address, item.call(), since.unwrap_or(world.started).min(item.mark.time - DEADLINE));
         let office = Office { profile: &world.settings.profile, switch: *address };
         let turn = Turn { item, unit, log, ports, office, started: world.started, horizon: world.now };
         judge.trusts_history = !item.is_misplaced;
-        let outcome = rules::check(&mut judge, turn, link, watches);
+        let outcome = rules::check(&mut rules::LossJudge::new(judge, recurrence, Some(turn)), turn, link, watches);
+        ports.resync_after(item);
         if item.reading.from_switch {
-            link.take_event(item, unit, ports);
+            link.take_event(item, unit, log, ports);
             ports.take_event(item, unit, log, office);
+            ports.take_early_messages(item);
         } else {
             link.take_primitive(item, unit, outcome, ports);
             ports.take_primitive(item, unit, outcome, link);
@@ -260,9 +269,9 @@ impl Switch {
 
     fn expire(&mut self, world: &World, until: Time) {
         while let Some(watch) = self.watches.next_due(until) {
-            let mut judge = judge(&mut self.ledger, world, self.address, watch.call, watch.mark.time);
+            let judge = judge(&mut self.ledger, world, self.address, watch.call, watch.mark.time);
             watch.check(
-                &mut judge,
+                &mut rules::LossJudge::new(judge, &mut self.recurrence, None),
                 &self.ports,
                 &self.link,
                 Office { profile: &world.settings.profile, switch: self.address },

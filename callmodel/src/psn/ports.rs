@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 use trunkscope_dissectors::Time;
-use trunkscope_dissectors::psn::Port;
+use trunkscope_dissectors::psn::{Kind, Port};
 
 use super::agent::{Agent, Heard, Idled, State, Step};
 use super::intake::Seat;
@@ -65,6 +65,12 @@ pub(crate) struct Ports {
     pub(super) reset_done: Option<Time>,
     /// When a restart idled every port, once the SCU has shown that it knows.
     pub(super) all_idle: Option<Time>,
+    /// The trunk group and time of each Connect that had no reply, and whose party B has not shown itself.
+    pub(super) unrouted: Vec<(u16, Time)>,
+    /// Each On_Hook or New_Call_Accepted that has come just ahead of the seizure of its port.
+    pub(super) early: Vec<(Port, Kind, Time)>,
+    /// When the switch last confirmed a Bridge or Reconnect that we did not see.
+    pub(super) linked_unseen: Option<Time>,
     pub(super) ended: Vec<(Seat, PortEnd)>,
     pub(super) freed: Vec<Hold>,
     /// Stands in for ports beyond the limit.
@@ -122,7 +128,7 @@ impl Ports {
         self.is_active(port) && self.agent(port).born.is_some()
     }
 
-    pub(crate) fn active(&self) -> impl Iterator<Item = Port> + '_ {
+    pub(crate) fn active(&self) -> impl Iterator<Item = Port> + Clone + '_ {
         self.busy.iter().copied().take(limits::PORTS_SEARCHED).filter(|&port| self.is_active(port))
     }
 
@@ -188,6 +194,7 @@ impl Ports {
         in_view: bool,
     ) -> &mut Agent {
         let now = item.mark.time;
+        let superseded = self.busy.contains(&port).then_some(now);
         self.unsettle_partners(port);
         self.idle(port, Idled::Implied, Ending::Superseded, item);
         let old = std::mem::take(self.agent_mut(port));
@@ -196,12 +203,17 @@ impl Ports {
             match circle.ports.first().copied() {
                 None => _ = self.circles.remove(&old.circle),
                 // Its addresses stay those of the call that it leaves.
-                Some(heir) => self.agent_mut(heir).inherit(old.homes.iter().filter(|home| home.until >= now)),
+                Some(heir) => {
+                    let heir = self.agent_mut(heir);
+                    heir.inherit(old.homes.iter().filter(|home| home.until >= now));
+                    heir.unaccepted_since = heir.unaccepted_since.or(old.unaccepted_since);
+                }
             }
         }
         *self.agent_mut(port) = Agent {
             state,
             seat,
+            superseded,
             sure: (in_view && Some(now) >= self.reset_done).then_some(now),
             born: in_view.then_some(item.mark),
             since: Some(now),

@@ -6,7 +6,7 @@ use trunkscope_dissectors::psn::{Carried, Kind, P, Parameter, Port, Unit};
 
 use super::agent::{Doom, Heard, Home, Idled, Monitor, Reports, Request, Routing, State, Step, remember};
 use super::ports::{Connection, DIGIT_RECEIVER, PROMPT, Ports, TONE_RECEIVER};
-use super::{Item, Link, Outcome, real};
+use super::{Fate, Item, Link, NOT_AN_AGENT, Outcome, real};
 use crate::story::CROSSING;
 use crate::{Ending, limits};
 
@@ -17,6 +17,14 @@ pub(crate) fn target(item: &Item, parameter: &Parameter<'_>) -> Option<Port> {
         (_, Some(1)) => item.ports.get(1).copied().filter(|_| item.kind == Kind::Reconnect),
         _ => item.port(),
     }
+}
+
+/// Whether Table 4-1 allows the primitive on an answered port only.
+pub(crate) fn needs_answer(kind: Kind) -> bool {
+    matches!(
+        kind,
+        Kind::CollectDigits | Kind::Ppcd | Kind::Monitor | Kind::Mute | Kind::PlayMessage | Kind::StopMessage
+    )
 }
 
 impl Ports {
@@ -32,7 +40,7 @@ impl Ports {
                     self.agent_mut(port).reports = Reports::default();
                 }
             }),
-            Outcome::NoEffect if item.refused_for() == Some(11) => {
+            Outcome::NoEffect if item.refused_for() == Some(NOT_AN_AGENT) => {
                 real(&item.ports)
                     .filter(|&port| self.is_active(port))
                     .collect::<Vec<_>>()
@@ -66,6 +74,13 @@ impl Ports {
             circle.versions |= 1 << item.version;
             let agent = self.agent_mut(port);
             remember(&mut agent.instructions, (item.tag, item.kind.instruction_id(), item.mark.time));
+            agent.unaccepted_since.take_if(|_| item.kind == Kind::Accepted);
+            if item.tag.is_some() && item.kind != Kind::AuditStatus {
+                if agent.last_tag == item.tag && item.repeats.is_none() && item.index == 0 {
+                    agent.unconfirmed_since.get_or_insert(item.mark.time);
+                }
+                agent.last_tag = item.tag;
+            }
             agent.given_up |= matches!(item.kind, Kind::Disconnect | Kind::Rejected);
             match item.kind {
                 Kind::QueryPort => agent.queries[0] += 1,
@@ -121,6 +136,9 @@ impl Ports {
                 .is_some_and(|signalling| signalling.carried() == Carried::Isup(MessageType::IAM)),
             bearer: signalling.and_then(|signalling| signalling.bearer()),
         };
+        if !item.is_answered() && !item.copy_answered && item.fate <= Fate::Flawed {
+            remember(&mut self.unrouted, (routing.group, item.mark.time));
+        }
         let routings = &mut self.agent_mut(item.port().unwrap_or(Port::NIL)).routings;
         routings.drain(..routings.len().saturating_sub(255));
         routings.push(routing);
@@ -180,6 +198,8 @@ impl Ports {
             if self.state(port) == State::Idle && !matches!(item.kind, Kind::QueryPort | Kind::Disconnect) {
                 self.lose(port);
             }
+            // Its Off_Hook may have been lost.
+            self.agent_mut(port).may_be_answered |= confirmed && needs_answer(item.kind);
             self.interrupt(port, item, unit);
         }
         self.take_options(item, unit);
@@ -340,7 +360,7 @@ impl Ports {
                 P::Control | P::SignallingMask => {
                     agent.reports.set(parameter.reports());
                     (agent.reports.changed, agent.reports.unconfirmed) = (Some(changed), item.success.is_none());
-                    self.heed_reports(port);
+                    self.heed_reports(port, item.mark.time);
                 }
                 _ => {}
             }
@@ -348,8 +368,11 @@ impl Ports {
     }
 
     /// With reports turned off, the port can change unseen.
-    pub(super) fn heed_reports(&mut self, port: Port) {
+    pub(super) fn heed_reports(&mut self, port: Port, since: trunkscope_dissectors::Time) {
         let agent = self.agent_mut(port);
+        if !agent.reports.is_on(Reports::COMPLETED) {
+            agent.unconfirmed_since.get_or_insert(since);
+        }
         agent.may_be_answered |= !agent.reports.is_on(Reports::OFF_HOOK);
         if !agent.reports.is_on(Reports::ON_HOOK) {
             self.lose(port);

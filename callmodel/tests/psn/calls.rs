@@ -162,7 +162,7 @@ fn a_fault_that_a_lost_primitive_explains_is_advisory() {
         ("$CALL; scu Hold A; ok", "$TALK; scu Hold A; ok; +1; scu Mute A; ok"),
         (
             "scu Flow_Control 11=0x66; +1; scu Flow_Control 11=0x06; +2; $NEW 12=0",
-            "scu Flow_Control 11=0x66; +40; $NEW 12=0",
+            "$ARBITRATOR; scu Flow_Control 11=0x66; +20; scu Heartbeat; +20; $NEW 12=0; scu New_Call_Accepted A address:",
         ),
     ] {
         assert_eq!([unconfirmed, confirmed].map(severities), [[Severity::Advisory], [Severity::Violation]]);

@@ -67,18 +67,20 @@ fn only_the_switchs_own_query_rules_out_signalling_info() {
     assert_apart(script, upstream, "a>iam 8005550100 2145550101; $QUERY; <R Continue ext{scu}", "PSN-22.7");
 }
 
-/// The violations of either party.
-fn violations(script: &str) -> Vec<&'static str> {
+/// The findings against either party that are at least so severe.
+fn found(script: &str, least: Severity) -> Vec<&'static str> {
     let findings = run(BOOK.case(script)).report.findings;
-    let sure = findings.iter().filter(|finding| finding.severity == Severity::Violation);
-    sure.map(|finding| finding.rule.requirement().id).collect()
+    let severe = findings.iter().filter(|finding| finding.severity <= least);
+    severe.map(|finding| finding.rule.requirement().id).collect()
 }
 
-/// Each script has no violation, and breaks the rule once the first text in it is replaced by the second.
+/// Each script has no violation and keeps the rule, which it breaks once the first text in it is replaced by the second.
 #[track_caller]
 fn assert_excused(cases: &[(&str, &str, &str, &str)]) {
     let results = cases.iter().map(|&(script, excuse, fault, rule)| {
-        (violations(script), violations(&script.replacen(excuse, fault, 1)), rule, script)
+        let guilty = found(&script.replacen(excuse, fault, 1), Severity::Advisory);
+        let innocent = found(script, Severity::Advisory).contains(&rule).then_some(rule);
+        ([found(script, Severity::Violation), Vec::from_iter(innocent)].concat(), guilty, rule, script)
     });
     let wrong: Vec<_> =
         results.filter(|it| !it.0.is_empty() || !it.1.contains(&it.2)).map(|it| format!("{it:?}")).collect();
@@ -119,7 +121,12 @@ fn an_event_may_overtake_a_primitive_that_waits_its_turn() {
             "ok; +0.8; psn Tone_Detected A 2 @for=2",
             "PSN-3.15",
         ),
-        ("$RINGING; scu Play_Message B message:; +0.8; psn Off_Hook B; ok", "psn Off_Hook B", "", "PSN-4.8"),
+        (
+            "$RINGING; scu Play_Message B message:; +0.8; psn Off_Hook B; ok",
+            "psn Off_Hook B; ok",
+            "ok; +2; psn Off_Hook B",
+            "PSN-4.8",
+        ),
     ]);
 }
 

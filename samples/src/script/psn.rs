@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! v2                                    the SPI version from here on; it is 4 at first
+//! tags 7                                the SCU's tags go up in steps of 7 from here on, and not of 1
 //! psn New_Call A 7=called:8005550100    ports are A to D, nil, or 670/15; `7=` makes an optional parameter
 //! scu Connect A to:220                  the Session ID and the tag are filled in
 //! psn Route_Selected A B                a reply quotes the latest primitive, or the one that `@for=2` counts back to
@@ -40,6 +41,7 @@ struct Sent {
 pub(super) struct Link {
     call: u16,
     version: u8,
+    tag_step: usize,
     sent: Vec<Sent>,
 }
 
@@ -71,11 +73,11 @@ fn embedded(message: Isup) -> Vec<u8> {
 
 impl Link {
     pub(super) fn new(call: u16) -> Link {
-        Link { call, version: 4, sent: Vec::new() }
+        Link { call, version: 4, tag_step: 1, sent: Vec::new() }
     }
 
     pub(super) fn takes(head: &str) -> bool {
-        matches!(head, "scu" | "psn" | "ok" | "no" | "v1" | "v2" | "v3" | "v4")
+        matches!(head, "scu" | "psn" | "ok" | "no" | "tags" | "v1" | "v2" | "v3" | "v4")
     }
 
     fn port(&self, text: &str) -> Option<Vec<u8>> {
@@ -142,6 +144,10 @@ impl Link {
             self.version = version.parse().expect("a version");
             return scenario;
         }
+        if head == "tags" {
+            self.tag_step = words.next().and_then(|step| step.parse().ok()).expect("a step");
+            return scenario;
+        }
         let words: Vec<&str> = words.collect();
         let (from_switch, mut options, mut units, mut class) = (head != "scu", Options::default(), Vec::new(), 0);
         for unit in words.split(|word| *word == ",") {
@@ -199,7 +205,7 @@ impl Link {
         let usual = match (head, name) {
             ("psn", "Off_Hook" | "On_Hook" | "Signaling_Event") => 1,
             ("psn", "Query_Port") | ("scu", "Port_Status") => 0,
-            ("scu", _) => (self.sent.len() % 250 + 2) as u8,
+            ("scu", _) => (self.sent.len() * self.tag_step % 250 + 2) as u8,
             _ => asked.tag,
         };
         let tag = options.number("tag", usual) as u8;

@@ -5,7 +5,7 @@ use super::reports::shown_idle;
 use super::seconds;
 use crate::psn::AUDIT_CYCLE;
 
-pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut Watches) {
+pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &mut Watches) {
     let (item, now) = (turn.item, turn.now());
     let interval = turn.office.get(|psn| psn.audit_interval).map(|interval| interval.0);
     let cycles = turn.office.get(|psn| psn.audit_max_retry).map(u32::from);
@@ -44,13 +44,10 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut W
     );
     match agent.open_audit {
         Some(open) if now >= open.time + AUDIT_CYCLE => {
-            let spot = Spot::new(open, item.switch)
-                .calls_for("Port_Status", item.scu_node(), item.switch, now)
-                .assumed()
-                .advisory();
+            let spot = Spot::new(open, item.switch).calls_for("Port_Status", item.scu_node(), item.switch, now);
             expect!(
                 judge,
-                spot,
+                Claim::of_silence(spot.assumed(), false),
                 [PSN_7_1],
                 false,
                 "Port_Status for the audit of port {port}",
@@ -74,7 +71,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut W
     }
 }
 
-pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>) {
+pub(super) fn check_primitive(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let item = turn.item;
     let Some(port) = item.port().filter(|_| item.kind == Kind::AuditStatus && item.fate <= Fate::Flawed) else {
         return;
@@ -86,7 +83,7 @@ pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>) {
     if agent.born.is_some() && !turn.is_at_start() {
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(Loss::of_event("a lost Query_Port", turn.now())),
             [PSN_3_18],
             agent.queries[1] > 0,
             "Port_Status only for a Query_Port",
@@ -95,10 +92,11 @@ pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>) {
     }
     let is_steady = turn.log.crossing(item, port).all(|other| other.kind == Kind::AuditQuery);
     if turn.ports.is_active(port) && agent.instructed && !agent.given_up && is_steady {
+        let last = agent.last_primitive.map(|last| last.1.time).or(agent.since).unwrap_or(turn.now());
         let status = turn.unit.value(P::Status, l::AGENT_STATUS).unwrap_or(0);
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(turn.lost_unanswered("a lost Disconnect", last)),
             [PSN_7_2],
             matches!(status, 1 | 2),
             "Seized or Answered for port {port}, which is in a call",

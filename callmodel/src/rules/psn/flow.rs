@@ -1,13 +1,16 @@
 //! Flow control, as the New_Call events show it (chapter 5).
 
 use super::prelude::*;
-use super::{if_received, seconds};
+use super::{seconds, undelivered};
 
-pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
+pub(super) fn check_new_call(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) {
     if turn.item.kind != Kind::NewCall {
         return;
     }
     let (flow, now, spot) = (&link.flow, turn.now(), turn.spot());
+    // Flow_Control draws no reply, so a later one may have changed the control unseen.
+    let unless_changed =
+        |spot: Claim| spot.unless(turn.lost_unanswered("a lost Flow_Control", flow.changed.unwrap_or(turn.started)));
     let source = turn.unit.value(P::FlowEncountered, l::FLOW_SOURCE);
     let (is_marked, is_enabled) = (source == Some(0), turn.office.get(|psn| psn.flow_control));
     if is_enabled == Some(false)
@@ -25,7 +28,7 @@ pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link)
     if let Some(over) = flow.over
         && !expect!(
             judge,
-            if_received(spot, !flow.overrode),
+            unless_changed(spot).unless(undelivered(flow.changed, !flow.overrode)),
             [PSN_5_8],
             !is_marked || now <= over + SECOND,
             "no flow control once the control has ended",
@@ -38,10 +41,10 @@ pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link)
     if let Some(earlier) =
         flow.last_marked.filter(|&earlier| is_marked && flow.changed.is_none_or(|changed| changed + CROSSING < earlier))
     {
-        let between = flow.unmarked.map_or(spot, |mark| Spot::new(mark, turn.item.switch).assumed().until(now));
+        let between = flow.unmarked.map_or(spot, |mark| Spot::new(mark, turn.item.switch).assumed().until(now).into());
         expect!(
             judge,
-            between,
+            unless_changed(between),
             [PSN_13_14],
             flow.unmarked.is_none(),
             "Flow Control Encountered in every New_Call under a control",
@@ -64,12 +67,12 @@ pub(super) fn check_new_call(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link)
         }
         _ => return,
     };
-    let spot = if_received(spot, is_marked && !flow.overrode);
+    let spot = || unless_changed(spot).unless(undelivered(flow.changed, is_marked && !flow.overrode));
     match (control.gap, last.filter(|&last| last > control.since + CROSSING).map(|last| now.since(last))) {
-        (None, _) => expect!(judge, spot, [rule], false, "no New_Call under Stop All Calls", "one"),
+        (None, _) => expect!(judge, spot(), [rule], false, "no New_Call under Stop All Calls", "one"),
         (Some(gap), Some(apart)) => expect!(
             judge,
-            spot,
+            spot(),
             [rule],
             apart + CROSSING >= gap.mul_f64(0.9),
             "calls at least {gap:?} apart",

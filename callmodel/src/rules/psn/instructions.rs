@@ -2,6 +2,10 @@
 
 use super::prelude::*;
 use super::signalling;
+use crate::Severity;
+use crate::psn::needs_answer;
+
+const MOST_PARTIES: usize = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Validity {
@@ -15,12 +19,12 @@ pub(super) enum Validity {
 }
 
 struct Instruction<'a, 'j> {
-    judge: &'a mut Judge<'j>,
+    judge: &'a mut LossJudge<'j>,
     turn: Turn<'a>,
     validity: Validity,
 }
 
-pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) -> Validity {
+pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) -> Validity {
     let item = turn.item;
     if item.fate > Fate::Flawed || item.class != Some(Class::CallP) || item.kind == Kind::ScuError {
         return Validity::Valid;
@@ -41,14 +45,15 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) -> Valid
                 || turn.ports.is_active(**port) && turn.ports.agent(**port).path_known && turn.is_quiet(**port)
         };
         let count = all.iter().filter(is_sure).count();
-        instruction
-            .require(port, PSN_4_11, count <= 30, || ("at most 30 ports in a conference".into(), count.to_string()));
+        instruction.require(port, PSN_4_11, count <= MOST_PARTIES, || {
+            ("at most 30 ports in a conference".into(), count.to_string())
+        });
     }
     instruction.validity
 }
 
 /// Up to version 2, a parameter names party B by its group and the nil member.
-fn check_party_b(judge: &mut Judge<'_>, turn: Turn<'_>) -> bool {
+fn check_party_b(judge: &mut LossJudge<'_>, turn: Turn<'_>) -> bool {
     let (item, unit) = (turn.item, turn.unit);
     let Some(group) = unit.value(P::Destination, l::DESTINATION) else { return true };
     let seized = item.success.and_then(|reply| turn.log.get(reply.seq)?.ports.get(1).copied());
@@ -58,7 +63,7 @@ fn check_party_b(judge: &mut Judge<'_>, turn: Turn<'_>) -> bool {
         let is_party_b = port.is_real() && (Some(port) == seized || turn.ports.state(port) == State::Idle);
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(turn.lost_seizure(port).ruled_out_if(Some(port) == seized)),
             [PSN_4_31],
             !is_party_b,
             "party B by its trunk group and the nil member",
@@ -78,6 +83,26 @@ impl Instruction<'_, '_> {
             PSN_4_2 | PSN_4_3 | PSN_4_5 | PSN_4_7 | PSN_4_34 | PSN_4_36 => false,
             _ => true,
         }
+    }
+
+    /// The event, missing from the capture, that would have made the primitive valid.
+    fn lost_event(&self, port: Port, rule: RuleId) -> Loss {
+        let Turn { item, ports, .. } = self.turn;
+        match rule {
+            PSN_4_2 | PSN_4_36 => self.turn.lost_answer(port),
+            PSN_4_11 => {
+                let unnamed =
+                    ports.with_partners(real(&item.ports)).into_iter().filter(|port| !item.ports.contains(port));
+                self.turn.lost_release(unnamed).ruled_out_if(item.ports.len() > MOST_PARTIES || item.refusal.is_some())
+            }
+            _ => Loss::RuledOut,
+        }
+    }
+
+    /// The event that made the primitive invalid, had it not reached the SCU.
+    fn undelivered_event(&self, port: Port, rule: RuleId) -> Loss {
+        let rests_on_event = [PSN_4_1, PSN_4_10, PSN_4_4, PSN_4_6].contains(&rule) && self.was_valid(port, rule);
+        self.turn.undelivered_event(port).ruled_out_if(!rests_on_event)
     }
 
     /// Whether the SCU may have acted on another state than the one that we see.
@@ -122,9 +147,18 @@ impl Instruction<'_, '_> {
             self.validity = self.validity.max(Validity::Excused);
         } else {
             let (expected, seen) = texts();
-            self.judge.fail(self.turn.spot(), crate::audit::Rules { own: &[rule], general: &[] }, expected, seen);
-            let must_refuse = ![PSN_4_34, PSN_4_36, PSN_4_37, PSN_13_21].contains(&rule);
-            self.validity = self.validity.max(if must_refuse { Validity::Invalid } else { Validity::Improper });
+            let (turn, unseen) = (self.turn, self.lost_event(port, rule));
+            let claim = turn.spot().unless(unseen).unless(self.undelivered_event(port, rule));
+            let severity = self.judge.fail(claim, crate::audit::Rules { own: &[rule], general: &[] }, expected, seen);
+            // The switch knows the state, whatever the SCU has missed.
+            let is_state_sure = matches!(unseen.or(turn.lost_history()), Loss::RuledOut);
+            self.validity = self.validity.max(if !is_state_sure && severity != Some(Severity::Violation) {
+                Validity::Excused
+            } else if [PSN_4_34, PSN_4_36, PSN_4_37, PSN_13_21].contains(&rule) {
+                Validity::Improper
+            } else {
+                Validity::Invalid
+            });
         }
         holds
     }
@@ -137,10 +171,7 @@ impl Instruction<'_, '_> {
             return false;
         }
         let rejected = matches!(agent.idled, Some((Idled::Rejected, _))) && state == State::Idle;
-        let needs_answer = matches!(
-            kind,
-            Kind::CollectDigits | Kind::Ppcd | Kind::Monitor | Kind::Mute | Kind::PlayMessage | Kind::StopMessage
-        );
+        let needs_answer = needs_answer(kind);
         self.require(port, PSN_4_7, !rejected, || {
             (format!("nothing for port {port} after New_Call_Rejected"), kind.to_string())
         }) && self.require(port, if kind == Kind::Bridge { PSN_4_10 } else { PSN_4_1 }, state != State::Idle, || {

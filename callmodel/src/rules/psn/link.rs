@@ -1,7 +1,7 @@
 //! Polling, the arbitrator and the heartbeat (chapters 2 and 6).
 
 use super::prelude::*;
-use super::{if_received, seconds};
+use super::{seconds, undelivered};
 use crate::psn::named_arbitrator;
 
 /// The longest heartbeat wait time, and a second.
@@ -15,7 +15,7 @@ fn is_changing(turn: Turn<'_>) -> bool {
 }
 
 pub(super) fn check_primitive(
-    judge: &mut Judge<'_>,
+    judge: &mut LossJudge<'_>,
     turn: Turn<'_>,
     outcome: Outcome,
     link: &mut Link,
@@ -24,7 +24,7 @@ pub(super) fn check_primitive(
     let (item, now) = (turn.item, turn.now());
     if outcome == Outcome::Confirmed && item.fate <= Fate::Flawed && link.versions.0 >> item.version & 1 == 0 {
         link.versions.0 |= 1 << item.version;
-        let spot = item.success.map_or(turn.spot(), |reply| item.at_reply(&reply));
+        let spot = item.success.map_or(item.spot(), |reply| item.at_reply(&reply));
         expect!(
             judge,
             spot,
@@ -40,6 +40,7 @@ pub(super) fn check_primitive(
     let named = named_arbitrator(item, turn.unit);
     if item.kind == Kind::Heartbeat {
         check_heartbeat(judge, turn, link);
+        [PSN_6_3, PSN_6_4].into_iter().for_each(|rule| judge.count_chance(rule));
     } else if let Some(home) = named {
         check_change(judge, turn, link, home);
     }
@@ -60,7 +61,7 @@ pub(super) fn check_primitive(
     }
 }
 
-fn check_heartbeat(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link) {
+fn check_heartbeat(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &mut Link) {
     let (host, now) = (*turn.item.scu.ip(), turn.now());
     let stopped = link.beaters.iter().find(|beater| beater.0 == host).map(|beater| beater.1);
     if now <= turn.started + LONGEST_SILENCE || link.arbitrator.is_none() {
@@ -71,13 +72,16 @@ fn check_heartbeat(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link) {
         return;
     }
     if let Some(arbitrator) = link.arbitrator.filter(|_| link.polling.is_none() && !is_changing(turn)) {
+        let undelivered_stop = stopped
+            .flatten()
+            .map_or(Loss::RuledOut, |sent| Loss::of_event("a Stop_Heartbeat lost on its way to the SCU", sent));
         let (holds, address) = (
             link.is_arbitrator(host) || stopped.is_some_and(|stopped| stopped.is_none_or(|time| now < time + SECOND)),
             arbitrator.home.address.ip().to_owned(),
         );
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(turn.lost_arbitrator(link, host)).unless(undelivered_stop),
             [PSN_2_13],
             holds,
             "Heartbeat only from the arbitrator {address}",
@@ -86,7 +90,7 @@ fn check_heartbeat(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link) {
     }
 }
 
-fn check_change(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, home: crate::psn::Home) {
+fn check_change(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link, home: crate::psn::Home) {
     let (item, now) = (turn.item, turn.now());
     if link.polling.is_some() {
         judge.held(PSN_3_23);
@@ -96,9 +100,9 @@ fn check_change(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, home: crate:
             .log
             .of_link(now, now + DEADLINE)
             .any(|other| other.kind == event && (to_any || *other.scu.ip() == host));
-        let spot = item.spot().calls_for(event.name(), item.switch, Node::Host(host), now + DEADLINE).advisory();
+        let spot = item.spot().calls_for(event.name(), item.switch, Node::Host(host), now + DEADLINE);
         if came || !turn.log.excuses(item) {
-            expect!(judge, spot, [rule], came, "{event} for {host}", "none within 5 s");
+            expect!(judge, Claim::of_silence(spot, true), [rule], came, "{event} for {host}", "none within 5 s");
         }
     };
     if item.version.min(home.version) < 2 || item.class != Some(Class::Admin) {
@@ -117,7 +121,7 @@ fn check_change(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, home: crate:
     }
 }
 
-pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link, watches: &mut Watches) {
+pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &mut Link, watches: &mut Watches) {
     let (item, now, spot) = (turn.item, turn.now(), turn.spot());
     let highest = item.highest_version;
     if highest != link.versions.1 || item.kind == Kind::InService {
@@ -138,7 +142,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
                 });
             expect!(
                 judge,
-                spot,
+                spot.unless(turn.lost_arbitrator(link, *host)),
                 [PSN_3_22],
                 holds,
                 "Stop_Heartbeat only for an arbitrator just replaced",
@@ -148,7 +152,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
         Kind::NewCall if link.epoch.is_some() && !is_changing(turn) => {
             expect!(
                 judge,
-                spot,
+                spot.unless(turn.lost_first_arbitrator(link)),
                 [PSN_2_14],
                 link.restarted.is_none(),
                 "no call before the restarted switch has an arbitrator",
@@ -156,10 +160,13 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
             );
             let Some(arbitrator) = link.arbitrator.filter(|_| link.known_since.is_some()) else { return };
             let (address, version) = (arbitrator.home.address, arbitrator.home.version);
-            let spot = if_received(spot, arbitrator.taken);
+            let spot = || {
+                spot.unless(undelivered(Some(arbitrator.since), arbitrator.taken))
+                    .unless(turn.lost_arbitrator(link, *item.scu.ip()))
+            };
             expect!(
                 judge,
-                spot,
+                spot(),
                 [PSN_2_10],
                 item.scu == address,
                 "New_Call at the arbitrator {address}",
@@ -169,7 +176,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
             if version == item.version || (highest.saturating_sub(2)..=highest).contains(&version) {
                 expect!(
                     judge,
-                    spot,
+                    spot(),
                     [PSN_12_3],
                     item.version == version,
                     "New_Call in the arbitrator's SPI version {version}",
@@ -182,7 +189,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link
     }
 }
 
-fn check_poll(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, watches: &mut Watches) {
+fn check_poll(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link, watches: &mut Watches) {
     let (item, now, spot, office) = (turn.item, turn.now(), turn.spot(), turn.office);
     let Some(reason @ 2..=5) = item.instruction else { return };
     let earlier = link.last_poll.filter(|poll| poll.1 == reason);
@@ -221,10 +228,9 @@ fn check_poll(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, watches: &mut 
     judge.held(PSN_6_3);
     if let Some(wait) = office.get(|psn| psn.heartbeat_wait_time).filter(|_| now > beat.time + CROSSING) {
         let (silence, wait) = (now.since(beat.time), wait.0);
-        // A Heartbeat that we saw may not have reached the switch.
         expect!(
             judge,
-            spot.advisory(),
+            spot.unless(undelivered(Some(beat.time), false)),
             [PSN_6_4],
             silence >= wait.mul_f64(0.9),
             "heartbeat failure only after {wait:?} of silence",
@@ -235,7 +241,7 @@ fn check_poll(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, watches: &mut 
 }
 
 fn check_contacts(
-    judge: &mut Judge<'_>,
+    judge: &mut LossJudge<'_>,
     turn: Turn<'_>,
     link: &Link,
     previous: Option<(Duration, std::net::SocketAddrV4)>,
@@ -245,6 +251,10 @@ fn check_contacts(
     let Some(contacts) = office.get(|psn| psn.contacts.as_ref()) else { return };
     let place = |address| contacts.iter().position(|contact| contact.address == address);
     let (this, last) = (place(item.scu), previous.and_then(|(gap, address)| Some((gap, place(address)?))));
+    // A missing poll leaves a pause as long as two contacts have.
+    let shortest = contacts.iter().map(|contact| contact.retry_time.0).min().unwrap_or_default();
+    let has_room = last.is_none_or(|(gap, last)| gap >= (contacts[last].retry_time.0 + shortest).mul_f64(0.9));
+    let lost_poll = Loss::of_event("a lost In_Service", turn.now()).ruled_out_if(this.is_none() || !has_room);
     let in_order = match (this, last) {
         (None, _) => false,
         (Some(this), Some((gap, last))) => {
@@ -254,7 +264,7 @@ fn check_contacts(
     };
     expect!(
         judge,
-        turn.spot(),
+        turn.spot().unless(lost_poll),
         [PSN_2_7],
         in_order,
         "the contacts of table SCUADDR in turn, each for its retry time",

@@ -10,15 +10,19 @@ mod link;
 mod media;
 mod office;
 mod quoting;
+mod recurrence;
 mod replies;
 mod reports;
 mod routes;
+mod severity;
 mod signalling;
 mod trunks;
 mod values;
 mod watches;
 
 pub(crate) use framing::Format;
+pub(crate) use recurrence::Recurrence;
+pub(crate) use severity::LossJudge;
 pub(crate) use trunks::check_trunks;
 pub(crate) use watches::Watches;
 
@@ -31,18 +35,22 @@ mod prelude {
     pub(super) use trunkscope_dissectors::psn::{Carried, Class, Kind, P, Parameter, Port, Unit, layout as l};
     pub(super) use trunkscope_dissectors::{Node, Time};
 
+    pub(super) use super::severity::{Claim, LossJudge};
     pub(super) use super::watches::{Due, Watches};
     pub(super) use crate::RuleId;
     pub(super) use crate::audit::{Judge, Spot};
     pub(super) use crate::catalogue::ids::*;
-    pub(super) use crate::psn::{DEADLINE, Fate, Idled, Item, Link, Office, Outcome, Reports, State, Step, Turn, real};
+    pub(super) use crate::psn::{
+        DEADLINE, Fate, INVALID_IN_STATE, Idled, Item, Link, Loss, NOT_AN_AGENT, Office, Outcome, Reports, State, Step,
+        Turn, real,
+    };
     pub(super) use crate::story::CROSSING;
 
     pub(super) const SECOND: Duration = Duration::from_secs(1);
 }
 
 /// Judges one message against the state that it finds. For a primitive, says what became of it.
-pub(crate) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link, watches: &mut Watches) -> Outcome {
+pub(crate) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &mut Link, watches: &mut Watches) -> Outcome {
     let item = turn.item;
     if item.reading.from_switch {
         if item.fate < Fate::Undecodable {
@@ -67,8 +75,19 @@ pub(crate) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &mut Link, watc
 
 impl Turn<'_> {
     /// The sender's fault, given what came before.
-    fn spot(&self) -> Spot {
-        self.item.spot().in_context()
+    fn spot(&self) -> Claim {
+        Claim::from_history(self.item.spot().in_context())
+    }
+
+    /// The switch's fault, shown by its reply to this primitive and by what came before.
+    fn at_reply(&self, reply: &crate::psn::Reply) -> Claim {
+        Claim::from_history(self.item.at_reply(reply))
+    }
+
+    /// The switch's fault, if this primitive does not draw the event named.
+    fn calls_for(&self, name: &'static str) -> Claim {
+        let item = self.item;
+        Claim::of_silence(item.spot().calls_for(name, item.switch, item.scu_node(), self.now() + DEADLINE), true)
     }
 
     fn now(&self) -> Time {
@@ -96,9 +115,9 @@ impl Turn<'_> {
     }
 }
 
-/// The switch's fault, unless it never got a primitive that has no reply.
-fn if_received(spot: Spot, is_confirmed: bool) -> Spot {
-    if is_confirmed { spot } else { spot.advisory() }
+/// The primitive sent at that time, on its way from the probe to the switch.
+fn undelivered(sent: Option<Time>, is_confirmed: bool) -> Loss {
+    Loss::of_primitive("a primitive lost on its way to the switch", sent.unwrap_or_default()).ruled_out_if(is_confirmed)
 }
 
 fn seconds(duration: Duration) -> String {

@@ -4,7 +4,7 @@ use super::prelude::*;
 use super::seconds;
 use crate::psn::Doom;
 
-pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut Watches) {
+pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &mut Watches) {
     let (item, office, kind) = (turn.item, turn.office, turn.item.kind);
     let agent = match kind {
         Kind::NewCall => item.port(),
@@ -28,18 +28,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut W
     }
     if let Some(blocks) = office.get(|psn| psn.blocks) {
         // Only a port that the switch speaks of again is surely still active.
-        let is_proven = |&other: &Port| {
-            let mut later = turn
-                .log
-                .of_port(other, turn.now(), turn.now() + DEADLINE)
-                .filter(|later| later.reading.from_switch && later.mark != item.mark);
-            other != port
-                && (Some(other) == item.port()
-                    || later.next().is_some_and(|later| {
-                        later.session.is_some()
-                            && !matches!(later.kind, Kind::Error | Kind::RouteSelected | Kind::PortStatus)
-                    }))
-        };
+        let is_proven = |&other: &Port| other != port && (Some(other) == item.port() || turn.stays_active(other));
         let others = if turn.ports.active().count() < blocks as usize {
             0
         } else {
@@ -66,7 +55,7 @@ pub(super) fn check_event(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut W
     }
 }
 
-pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &mut Watches) {
+pub(super) fn check_primitive(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &mut Watches) {
     let item = turn.item;
     let Some(port) = item
         .port()
@@ -80,7 +69,7 @@ pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &m
     }
     check_bearers(judge, turn, port);
     let Some(reply) = item.success else { return };
-    check_hardware(judge, turn, port, item.at_reply(&reply));
+    check_hardware(judge, turn, port, turn.at_reply(&reply));
     if let Some(collection) = turn.unit.get(P::Collection) {
         let [most, first, inter] =
             [l::MAXIMUM, l::FIRST_DIGIT_TIMER, l::INTER_DIGIT_TIMER].map(|bits| collection.get(bits));
@@ -99,7 +88,7 @@ pub(super) fn check_primitive(judge: &mut Judge<'_>, turn: Turn<'_>, watches: &m
     }
 }
 
-fn check_event_timer(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_event_timer(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (item, agent) = (turn.item, turn.ports.agent(port));
     let is_first = agent.offered && agent.last_primitive.is_none() && turn.ports.is_active(port);
     let Some((timer, born)) = turn.office.get(|psn| psn.event_timer).zip(agent.born).filter(|_| is_first) else {
@@ -108,12 +97,15 @@ fn check_event_timer(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     let (waited, timer) = (turn.now().since(born.time), timer.0);
     if waited <= timer + CROSSING {
         judge.held(PSN_3_25);
+        if !item.is_answered() {
+            judge.count_chance(PSN_4_39);
+        }
     }
     if let Some(reply) = item.success.or(item.refusal) {
         let holds = item.success.is_none() || waited <= timer + SECOND;
         expect!(
             judge,
-            item.at_reply(&reply),
+            turn.at_reply(&reply).unless(turn.lost_acceptance(port)),
             [PSN_4_39],
             holds,
             "the call to leave SCU control after {timer:?}",
@@ -124,7 +116,7 @@ fn check_event_timer(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
 }
 
 /// After a reset or a failed audit, the office's parameter says whether the agent is gone.
-fn check_dropped(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_dropped(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (item, office) = (turn.item, turn.office);
     let (Some((doom, since)), Some(reply)) = (turn.ports.agent(port).doomed, item.success.or(item.refusal)) else {
         return;
@@ -139,7 +131,7 @@ fn check_dropped(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
         Doom::ServiceReset => (PSN_2_18, partial),
         Doom::Audit => (PSN_7_6, office.get(|psn| psn.audit_drops_agents)),
     };
-    let (spot, is_late) = (item.at_reply(&reply), turn.now() > since + DEADLINE);
+    let (spot, is_late) = (turn.at_reply(&reply), turn.now() > since + DEADLINE);
     match drops {
         Some(true) if is_late => expect!(
             judge,
@@ -155,7 +147,7 @@ fn check_dropped(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
                 judge,
                 spot.advisory(),
                 [rule],
-                item.refused_for() != Some(11),
+                item.refused_for() != Some(NOT_AN_AGENT),
                 "port {port} to be kept, as the office has it",
                 "that it is no longer an agent"
             )
@@ -164,7 +156,7 @@ fn check_dropped(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     };
 }
 
-fn check_bearers(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_bearers(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (item, unit, ports) = (turn.item, turn.unit, turn.ports);
     let Some((pairs, reply)) =
         turn.office.get(|psn| psn.compatible_bearers.as_ref()).zip(item.success.or(item.refusal))
@@ -182,7 +174,7 @@ fn check_bearers(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     let seen = if fits { "refused" } else { "connected" };
     expect!(
         judge,
-        item.at_reply(&reply),
+        turn.at_reply(&reply),
         [PSN_4_38],
         holds,
         "bearer screening by table BCCOMPAT",
@@ -190,21 +182,28 @@ fn check_bearers(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     );
 }
 
-fn check_hardware(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port, spot: Spot) {
+fn check_hardware(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port, spot: Claim) {
     let (item, ports) = (turn.item, turn.ports);
     let Some(sizes) = turn.office.profile.of_node(turn.office.node(), |node| node.pools.as_ref()) else { return };
-    let steady =
-        || ports.active().filter(|&other| other != port && turn.is_quiet(other)).map(|other| ports.agent(other));
+    let users = |uses: fn(&crate::psn::Agent) -> bool| {
+        ports.active().filter(move |&other| other != port && uses(ports.agent(other)) && turn.is_quiet(other))
+    };
+    // A port that has freed its hardware unseen is not heard of again.
+    let unless_freed = |users: Vec<Port>, size: u32| {
+        let sure = users.iter().filter(|&&user| turn.stays_active(user)).count();
+        spot.unless(turn.lost_release(users).ruled_out_if(sure >= size as usize))
+    };
     let wants_tones = turn
         .unit
         .get(P::Mask)
         .is_some_and(|mask| [l::ASTERISK, l::OCTOTHORPE, l::BLUE_BOX].iter().any(|&tone| mask.is_set(tone)));
     match (item.kind, sizes.digit_receivers, sizes.tone_receivers, sizes.six_port_circuits) {
         (Kind::CollectDigits | Kind::Ppcd, Some(size), ..) => {
-            let used = steady().filter(|agent| agent.collection().is_some_and(|request| request.owed)).count();
+            let users = users(|agent| agent.collection().is_some_and(|request| request.owed));
+            let used = users.clone().count();
             expect!(
                 judge,
-                spot,
+                unless_freed(users.collect(), size),
                 [PSN_4_48],
                 used < size as usize,
                 "at most {size} ports collecting digits",
@@ -213,10 +212,11 @@ fn check_hardware(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port, spot: Spot)
             );
         }
         (Kind::Monitor, _, Some(size), _) if wants_tones => {
-            let used = steady().filter(|agent| agent.armed().is_some_and(|monitor| monitor.owed)).count();
+            let users = users(|agent| agent.armed().is_some_and(|monitor| monitor.owed));
+            let used = users.clone().count();
             expect!(
                 judge,
-                spot,
+                unless_freed(users.collect(), size),
                 [PSN_4_48],
                 used < size as usize,
                 "at most {size} ports being monitored",
@@ -230,14 +230,22 @@ fn check_hardware(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port, spot: Spot)
             let is_sure =
                 |other: &&Port| ports.is_active(**other) && ports.agent(**other).path_known && turn.is_quiet(**other);
             let joined = ports.with_partners(real(&item.ports));
-            let own = joined.iter().filter(|other| item.ports.contains(other) || is_sure(other)).count()
-                + usize::from(turn.unit.get(P::Message).is_some());
-            let others = ports.all_connections().filter(|connection| !joined.contains(&connection.ports[0]));
-            let needed = circuits(own)
-                + others.map(|connection| circuits(connection.ports.iter().filter(is_sure).count())).sum::<usize>();
+            let need = |counts: &dyn Fn(&&Port) -> bool| {
+                let own = joined.iter().filter(|other| item.ports.contains(other) || counts(other)).count()
+                    + usize::from(turn.unit.get(P::Message).is_some());
+                let others = ports.all_connections().filter(|connection| !joined.contains(&connection.ports[0]));
+                circuits(own)
+                    + others.map(|connection| circuits(connection.ports.iter().filter(counts).count())).sum::<usize>()
+            };
+            let needed = need(&is_sure);
+            // One party that has left unseen frees one circuit at most.
+            let is_proven = || {
+                needed > size as usize + 1
+                    || need(&|other| is_sure(other) && turn.stays_active(**other)) > size as usize
+            };
             expect!(
                 judge,
-                spot,
+                spot.unless(turn.lost_release(ports.active()).ruled_out_if(is_proven())),
                 [PSN_4_47],
                 needed <= size as usize,
                 "conferences within the {size} six-port circuits",

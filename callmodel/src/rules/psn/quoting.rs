@@ -1,10 +1,10 @@
 //! What an event must quote from the SCU, and where it must go: tags, Session IDs, addresses and versions.
 
-use super::if_received;
 use super::prelude::*;
+use super::undelivered;
 use crate::psn::Home;
 
-pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
+pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) {
     let item = turn.item;
     let answers_reset = item.kind == Kind::Completed
         && turn.asked().map_or(item.instruction == Some(Kind::ResetSwitch.instruction_id()), |asked| {
@@ -51,7 +51,17 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
         let holds = tag == 1 && may_be_unasked
             || turn.asked().is_some_and(|asked| asked.tag == item.tag)
             || circle.tags.contains(&tag) && only_tag(turn, port).is_none_or(|due| due == tag);
-        expect!(judge, spot, [PSN_13_16], holds, "the tag of the primitive that {kind} answers", "tag {tag}");
+        // A member advance carries tag 1, so the first Route_Selected may be missing.
+        let is_advance = tag == 1 && matches!(kind, Kind::RouteSelected | Kind::NoRoute);
+        let first = Loss::of_event("a lost Route_Selected", turn.now()).ruled_out_if(!is_advance);
+        expect!(
+            judge,
+            spot.unless(first),
+            [PSN_13_16],
+            holds,
+            "the tag of the primitive that {kind} answers",
+            "tag {tag}"
+        );
     }
     let answers_address = turn.asked().is_some_and(|asked| asked.session.is_none());
     // A reply cannot have crossed the primitive that gave the Session ID.
@@ -62,7 +72,7 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) {
     if let Some(session) = item.session.filter(|_| !answers_address && is_given) {
         expect!(
             judge,
-            if_received(spot, agent.session_confirmed || turn.asked().is_some()),
+            spot.unless(undelivered(agent.session_given, agent.session_confirmed || turn.asked().is_some())),
             [PSN_18_1],
             circle.sessions.contains(&session),
             "a Session ID that the SCU gave",
@@ -97,7 +107,7 @@ fn only_tag(turn: Turn<'_>, port: Port) -> Option<u8> {
     }
 }
 
-fn check_reset(judge: &mut Judge<'_>, turn: Turn<'_>) {
+fn check_reset(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let returns = turn
         .log
         .of_link(turn.now() - DEADLINE, turn.now())
@@ -123,7 +133,7 @@ fn check_reset(judge: &mut Judge<'_>, turn: Turn<'_>) {
 }
 
 /// Whether it answers a primitive.
-fn check_completion(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) -> bool {
+fn check_completion(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link, port: Port) -> bool {
     let (item, agent) = (turn.item, turn.ports.agent(port));
     let mut by_tag = agent.instructions.iter().filter(|asked| asked.0 == item.tag).map(|asked| asked.1).peekable();
     let (id, first) = (item.instruction.unwrap_or(0), by_tag.peek().copied());
@@ -136,7 +146,7 @@ fn check_completion(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Po
         let due = asked.instruction_id();
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(turn.lost_request().ruled_out_if(matches!(item.answers, Some((_, false))))),
             [PSN_13_15],
             id == 0 || by_tag.any(|asked| asked == id),
             "Instruction ID {due}, for {asked}",
@@ -153,7 +163,7 @@ fn check_completion(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Po
     {
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(turn.lost_request()),
             [PSN_3_7],
             answers,
             "Instruction_Completed only for a primitive",
@@ -163,7 +173,7 @@ fn check_completion(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Po
     answers
 }
 
-fn check_home(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) {
+fn check_home(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link, port: Port) {
     let (item, ports, now) = (turn.item, turn.ports, turn.now());
     let Some(circle) = ports.circle(port) else { return };
     let is_shared = matches!(item.kind, Kind::MessagePlayed | Kind::Completed)
@@ -187,10 +197,15 @@ fn check_home(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) {
     homes.retain(|home| now <= home.until);
     let Some(usual) = ports.agent(port).homes.iter().rfind(|home| now <= home.until).or(homes.last()) else { return };
     let (kind, address) = (item.kind, usual.address);
-    let spot = if_received(turn.spot(), !ports.agent(port).home_unconfirmed);
+    let spot = || {
+        let agent = ports.agent(port);
+        let moved = if may_use_arbitrator { turn.lost_arbitrator(link, *item.scu.ip()) } else { Loss::RuledOut };
+        let accepted = circle.ports.iter().map(|&member| turn.lost_acceptance(member)).fold(moved, Loss::or);
+        turn.spot().unless(undelivered(agent.since, !agent.home_unconfirmed)).unless(accepted)
+    };
     expect!(
         judge,
-        spot,
+        spot(),
         [PSN_2_11],
         homes.iter().any(|home| home.address == item.scu),
         "{kind} at the port's address {address}",
@@ -208,7 +223,7 @@ fn check_home(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, port: Port) {
         let version = usual.version;
         expect!(
             judge,
-            spot,
+            spot(),
             [PSN_12_3],
             holds,
             "{kind} in the port's SPI version {version}",

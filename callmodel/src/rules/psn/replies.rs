@@ -1,11 +1,11 @@
 //! What the switch owes a primitive: to carry it out and say so, or to refuse it (chapters 3, 4 and 14).
 
-use super::if_received;
 use super::instructions::Validity;
 use super::prelude::*;
+use super::undelivered;
 use crate::psn::target;
 
-pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, validity: Validity) -> Outcome {
+pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link, validity: Validity) -> Outcome {
     let item = turn.item;
     let is_proper = item.fate <= Fate::Tolerated && validity == Validity::Valid;
     match item.fate {
@@ -67,7 +67,7 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link, validity
     }
 }
 
-fn forbid_reply(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, reply: Option<crate::psn::Reply>, what: &str) {
+fn forbid_reply(judge: &mut LossJudge<'_>, turn: Turn<'_>, rule: RuleId, reply: Option<crate::psn::Reply>, what: &str) {
     let item = turn.item;
     // The reply may be to a copy that was sent properly.
     let has_twin = || {
@@ -87,7 +87,7 @@ fn forbid_reply(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, reply: Opti
 }
 
 /// An Error_Detected must come, with one of these causes if any are named.
-fn require_error(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, causes: &[u8]) {
+fn require_error(judge: &mut LossJudge<'_>, turn: Turn<'_>, rule: RuleId, causes: &[u8]) {
     let item = turn.item;
     match item.refusal.filter(|_| item.is_in_time(&item.refusal)).and_then(|reply| Some((reply, reply.error?.cause))) {
         Some((reply, cause)) if reply.has_its_tag && !causes.is_empty() => {
@@ -105,7 +105,7 @@ fn require_error(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, causes: &[
         refusal => {
             _ = expect!(
                 judge,
-                item.calls_for("Error_Detected"),
+                turn.calls_for("Error_Detected"),
                 [rule],
                 refusal.is_some(),
                 "Error_Detected",
@@ -115,13 +115,13 @@ fn require_error(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, causes: &[
     }
 }
 
-fn require_refusal(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, why: &str, is_sure: bool) {
+fn require_refusal(judge: &mut LossJudge<'_>, turn: Turn<'_>, rule: RuleId, why: &str, loss: Loss) {
     let (item, kind) = (turn.item, turn.item.kind);
     match item.success.filter(|reply| reply.has_its_tag) {
         Some(reply) => {
             _ = expect!(
                 judge,
-                if_received(item.at_reply(&reply), is_sure),
+                Claim::from(item.at_reply(&reply)).unless(loss),
                 [rule],
                 false,
                 "a refusal of {kind}, which is {why}",
@@ -134,11 +134,13 @@ fn require_refusal(judge: &mut Judge<'_>, turn: Turn<'_>, rule: RuleId, why: &st
     }
 }
 
-fn check_invalid(judge: &mut Judge<'_>, turn: Turn<'_>) {
+fn check_invalid(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let is_confirmed = real(&turn.item.ports).map(|port| turn.ports.agent(port)).all(|agent| match agent.idled {
         Some((why, _)) => !matches!(why, Idled::Rejected | Idled::Disconnected { confirmed: false }),
         None => agent.step_confirmed,
     });
+    let since = real(&turn.item.ports).filter_map(|port| turn.ports.agent(port).since).min();
+    let loss = undelivered(since, is_confirmed);
     match turn.item.refusal.filter(|reply| reply.has_its_tag && reply.error.is_some_and(|error| error.fatal)) {
         Some(reply) => {
             _ = expect!(
@@ -150,11 +152,11 @@ fn check_invalid(judge: &mut Judge<'_>, turn: Turn<'_>) {
                 "a fatal one"
             )
         }
-        None => require_refusal(judge, turn, PSN_4_8, "invalid in the port's state", is_confirmed),
+        None => require_refusal(judge, turn, PSN_4_8, "invalid in the port's state", loss),
     }
 }
 
-fn check_discarded(judge: &mut Judge<'_>, turn: Turn<'_>) {
+fn check_discarded(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     use trunkscope_dissectors::psn::Fault;
     let item = turn.item;
     let is_mandatory = item.fate == Fate::OutOfRange
@@ -162,7 +164,7 @@ fn check_discarded(judge: &mut Judge<'_>, turn: Turn<'_>) {
     if item.class != Some(Class::CallP) || item.kind == Kind::ScuError || !is_mandatory {
         return;
     }
-    require_refusal(judge, turn, PSN_4_44, "malformed or out of range", true);
+    require_refusal(judge, turn, PSN_4_44, "malformed or out of range", Loss::RuledOut);
     if let Some((reply, cause)) = item
         .refusal
         .zip(item.refused_for())
@@ -191,7 +193,7 @@ fn is_completion_on(turn: Turn<'_>) -> bool {
         && !turn.unit.all(P::Control).any(turns_off)
 }
 
-fn check_proper(judge: &mut Judge<'_>, turn: Turn<'_>) {
+fn check_proper(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let (item, kind) = (turn.item, turn.item.kind);
     let owed = match item.confirmation() {
         Some(Kind::RouteSelected) => Some((PSN_3_8, Kind::RouteSelected)),
@@ -207,7 +209,7 @@ fn check_proper(judge: &mut Judge<'_>, turn: Turn<'_>) {
         } else {
             expect!(
                 judge,
-                item.calls_for(event.name()),
+                turn.calls_for(event.name()),
                 [rule],
                 is_answered,
                 "{event} or an error for {kind}",
@@ -237,8 +239,9 @@ fn check_proper(judge: &mut Judge<'_>, turn: Turn<'_>) {
         && turn.unit.all(P::Control).all(|control| target(item, control).is_none())
         && reports.changed.is_some_and(|changed| turn.now() > changed + CROSSING)
     {
-        let spot = item.success.map_or(turn.spot(), |reply| item.at_reply(&reply));
-        let spot = if_received(spot, !reports.unconfirmed);
+        // A primitive that turned it on again would have been confirmed.
+        let spot = Claim::from(item.success.map_or(item.spot(), |reply| item.at_reply(&reply)))
+            .unless(undelivered(reports.changed, !reports.unconfirmed));
         expect!(
             judge,
             spot,
@@ -253,7 +256,7 @@ fn check_proper(judge: &mut Judge<'_>, turn: Turn<'_>) {
     }
 }
 
-fn check_refusal_for_state(judge: &mut Judge<'_>, turn: Turn<'_>) {
+fn check_refusal_for_state(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let (item, kind, ports) = (turn.item, turn.item.kind, turn.ports);
     let is_linked = |port| {
         let agent = ports.agent(port);
@@ -278,9 +281,9 @@ fn check_refusal_for_state(judge: &mut Judge<'_>, turn: Turn<'_>) {
     {
         expect!(
             judge,
-            item.at_reply(&reply),
+            turn.at_reply(&reply).unless(turn.lost_release(ports.with_partners(real(&item.ports)))),
             [PSN_4_9],
-            item.refused_for() != Some(15),
+            item.refused_for() != Some(INVALID_IN_STATE),
             "{kind} to be valid in the state of its port",
             "it refused for the port's state"
         );
@@ -288,7 +291,7 @@ fn check_refusal_for_state(judge: &mut Judge<'_>, turn: Turn<'_>) {
 }
 
 /// A primitive that ends a collection or a monitor makes the switch say so.
-fn check_aborts(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_aborts(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (item, kind, agent) = (turn.item, turn.item.kind, turn.ports.agent(port));
     let (rule, report) = match kind {
         Kind::CollectDigits | Kind::Ppcd if agent.armed().is_some_and(|monitor| monitor.owed) => {
@@ -307,7 +310,7 @@ fn check_aborts(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     } else {
         expect!(
             judge,
-            item.calls_for(report.name()),
+            turn.calls_for(report.name()),
             [rule],
             came,
             "{report} for what {kind} aborts",

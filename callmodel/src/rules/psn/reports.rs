@@ -1,10 +1,10 @@
 //! The events that report on a port: whether it was asked for, and whether it says what was asked.
 
 use super::prelude::*;
-use super::{if_received, seconds};
+use super::{seconds, undelivered};
 use crate::psn::{Agent, Request};
 
-pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>) {
+pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let Some(port) = turn.item.port() else { return };
     let (agent, is_followed) = (turn.ports.agent(port), turn.ports.is_followed(port));
     match turn.item.kind {
@@ -37,7 +37,7 @@ pub(super) fn shown_idle(turn: Turn<'_>, port: Port) -> Option<(Idled, Time)> {
     turn.ports.agent(port).idled.filter(is_shown).filter(|_| turn.ports.state(port) == State::Idle)
 }
 
-fn check_in_call(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_in_call(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (kind, now, idle) = (turn.item.kind, turn.now(), shown_idle(turn, port));
     let may_be_release_complete =
         turn.unit.signalling().is_some_and(|signalling| signalling.carried() == Carried::Unknown);
@@ -66,7 +66,7 @@ fn check_in_call(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     }
 }
 
-fn check_switched_off(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_switched_off(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (item, reports) = (turn.item, turn.ports.agent(port).reports);
     if reports.changed.is_none_or(|changed| turn.now() <= changed + CROSSING) {
         return;
@@ -91,13 +91,13 @@ fn check_switched_off(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
         Kind::SignallingEvent => &[(PSN_13_34, bit), (PSN_16_2, if terminating { Reports::TERMINATION } else { 0 })],
         _ => &[],
     };
-    let (spot, kind) = (if_received(turn.spot(), !reports.unconfirmed), item.kind);
+    let (spot, kind) = (turn.spot().unless(undelivered(reports.changed, !reports.unconfirmed)), item.kind);
     for &(rule, report) in switches.iter().filter(|entry| entry.1 != 0) {
         expect!(judge, spot, [rule], !reports.is_off(report), "no report that port {port} has turned off", "{kind}");
     }
 }
 
-fn check_digits(judge: &mut Judge<'_>, turn: Turn<'_>, agent: &Agent) {
+fn check_digits(judge: &mut LossJudge<'_>, turn: Turn<'_>, agent: &Agent) {
     let holds = !agent.requests.is_empty() || agent.may_report_digits;
     expect!(
         judge,
@@ -117,7 +117,7 @@ fn check_digits(judge: &mut Judge<'_>, turn: Turn<'_>, agent: &Agent) {
     }
 }
 
-fn check_against_request(judge: &mut Judge<'_>, turn: Turn<'_>, request: &Request, digits: &Parameter<'_>) {
+fn check_against_request(judge: &mut LossJudge<'_>, turn: Turn<'_>, request: &Request, digits: &Parameter<'_>) {
     let (spot, signals, most) = (turn.spot().at(digits.span()), digits.signals().collect::<Vec<u8>>(), request.maximum);
     let is_delimiter = |signal: &u8| matches!(signal, 11 | 12) && request.delimiter >> (signal - 11) & 1 == 1;
     let dialled = &signals[..signals.len() - usize::from(signals.last().is_some_and(is_delimiter))];
@@ -172,7 +172,7 @@ fn check_against_request(judge: &mut Judge<'_>, turn: Turn<'_>, request: &Reques
     }
 }
 
-fn check_message(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_message(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (agent, now) = (turn.ports.agent(port), turn.now());
     let mut open =
         agent.heard.iter().filter(|heard| !heard.reported && heard.ended.is_none_or(|ended| now <= ended + DEADLINE));
@@ -205,7 +205,7 @@ fn check_message(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     }
 }
 
-fn check_tone(judge: &mut Judge<'_>, turn: Turn<'_>, agent: &Agent) {
+fn check_tone(judge: &mut LossJudge<'_>, turn: Turn<'_>, agent: &Agent) {
     let (spot, now, tone) = (turn.spot(), turn.now(), turn.unit.value(P::Tone, l::TONE).unwrap_or(0));
     let mut armed =
         agent.monitors.iter().filter(|monitor| monitor.ended.is_none_or(|ended| now <= ended + CROSSING)).peekable();
@@ -238,12 +238,12 @@ fn check_tone(judge: &mut Judge<'_>, turn: Turn<'_>, agent: &Agent) {
 }
 
 /// Only what was confirmed, and has been steady, is compared.
-fn check_status(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
+fn check_status(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     let (ports, agent) = (turn.ports, turn.ports.agent(port));
     if agent.born.is_some() && !turn.is_at_start() {
         expect!(
             judge,
-            turn.spot(),
+            turn.spot().unless(turn.lost_request()),
             [PSN_3_18],
             agent.queries[0] > 0,
             "Port_Status only for a Query_Port",
@@ -284,5 +284,14 @@ fn check_status(judge: &mut Judge<'_>, turn: Turn<'_>, port: Port) {
     ];
     let fault = faults.iter().find(|fault| fault.0).map(|fault| fault.1);
     let spot = turn.spot().at(status.span()).until(turn.now() + CROSSING);
-    expect!(judge, spot, [PSN_3_29], fault.is_none(), "the true state of port {port}", "{}", fault.unwrap_or_default());
+    let partners = company.iter().copied().filter(|&member| member != port);
+    expect!(
+        judge,
+        spot.unless(turn.lost_release(partners).ruled_out_if(faults[..2].iter().any(|fault| fault.0))),
+        [PSN_3_29],
+        fault.is_none(),
+        "the true state of port {port}",
+        "{}",
+        fault.unwrap_or_default()
+    );
 }

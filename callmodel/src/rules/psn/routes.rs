@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 
-pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>) {
+pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
     let (item, spot, kind) = (turn.item, turn.spot(), turn.item.kind);
     if !matches!(kind, Kind::RouteSelected | Kind::NoRoute) {
         return;
@@ -11,15 +11,30 @@ pub(super) fn check(judge: &mut Judge<'_>, turn: Turn<'_>) {
     let agent = turn.ports.agent(party);
     if agent.born.is_some() {
         let holds = !agent.routings.is_empty() || asked.is_some();
-        expect!(judge, spot, [PSN_3_9], holds, "{kind} only for a Connect", "it for port {party}, which has had none");
+        if !expect!(
+            judge,
+            spot,
+            [PSN_3_9],
+            holds,
+            "{kind} only for a Connect",
+            "it for port {party}, which has had none"
+        ) {
+            return;
+        }
     }
     let (Kind::RouteSelected, Some(&seized)) = (kind, item.ports.get(1)) else { return };
     if let Some(named) = asked
         .filter(|_| item.answers.is_some_and(|answers| !answers.1) && turn.ports.state(party) != State::Unknown)
         .and_then(Item::port)
     {
-        let holds = named == party || !agent.routings.is_empty();
-        expect!(judge, spot, [PSN_3_11], holds, "the Connect's party A, {named}", "port {party}");
+        // It may be a member advance for the port that it names.
+        let fits = |routing: &crate::psn::Routing| {
+            routing.session == item.session && (routing.tag == item.tag || item.tag == Some(1))
+        };
+        let holds = named == party || agent.routings.iter().any(fits);
+        if !expect!(judge, spot, [PSN_3_11], holds, "the Connect's party A, {named}", "port {party}") {
+            return;
+        }
     }
     // Without party A's whole history, only a Connect with the same tag and Session ID is surely the one.
     let is_sure = |routing: &&crate::psn::Routing| {

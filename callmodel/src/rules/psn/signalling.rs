@@ -132,7 +132,7 @@ pub(super) fn check_streams(checker: &mut Checker<'_, '_>) {
 }
 
 /// Judges a message against its port's signalling type. In a Connect, that is party B's.
-pub(super) fn check_port(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) -> bool {
+pub(super) fn check_port(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) -> bool {
     let (item, unit) = (turn.item, turn.unit);
     let of_group = |group: u16| link.groups.get(&group).copied();
     let known = match item.kind {
@@ -141,7 +141,7 @@ pub(super) fn check_port(judge: &mut Judge<'_>, turn: Turn<'_>, link: &Link) -> 
         _ => item.port().and_then(|port| turn.ports.agent(port).signalling.or(of_group(port.group))),
     };
     let Some(known) = known else { return true };
-    let (spot, carried) = (turn.spot(), unit.signalling().map(|signalling| signalling.carried()));
+    let (spot, carried) = (item.spot().in_context(), unit.signalling().map(|signalling| signalling.carried()));
     let (stated, name) =
         (unit.value(P::Signalling, l::SIGNALLING_TYPE), |code: u32| ["PTS", "PTS", "SS7", "PRI"][code as usize & 3]);
     let mut holds = stated.is_none_or(|stated| {

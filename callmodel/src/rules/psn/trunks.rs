@@ -29,7 +29,7 @@ impl<'a> Seen<'a> {
     }
 }
 
-pub(crate) fn check_trunks(judge: &mut Judge<'_>, call: &Call, office: Office<'_>) {
+pub(crate) fn check_trunks(judge: &mut LossJudge<'_>, call: &Call, office: Office<'_>) {
     let Some(point) = office.get(|psn| psn.point_code.as_ref()) else { return };
     let counted = call.events().iter().filter(|event| event.placement.accepted);
     let seen: Vec<Seen<'_>> = counted
@@ -61,7 +61,7 @@ pub(crate) fn check_trunks(judge: &mut Judge<'_>, call: &Call, office: Office<'_
     }
 }
 
-fn check_circuit(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: &Leg, index: u8) {
+fn check_circuit(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: &Leg, index: u8) {
     let (near, far) = if used.offered { (leg.to, leg.from) } else { (leg.from, leg.to) };
     let (switch, port) = (Node::Host(used.switch), used.port);
     // With Control Info, errors or member advances about, a report may be off or the port gone.
@@ -80,7 +80,7 @@ fn check_circuit(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: 
         let due = cause.mark.time + DEADLINE;
         let mut following =
             seen.iter().filter(|other| other.mark.time + CROSSING >= cause.mark.time && other.mark.time <= due);
-        let spot = Spot::new(cause.mark, switch).assumed().advisory();
+        let spot = Spot::new(cause.mark, switch).assumed();
         if let Some((message @ (M::ANM | M::REL | M::RSC), _)) = cause.isup_from(index).filter(|sent| sent.1 == far) {
             let report = if message == M::ANM { Kind::OffHook } else { Kind::OnHook };
             let settles = |unit: &Unit<'_>| {
@@ -91,7 +91,7 @@ fn check_circuit(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: 
             let holds = following.any(|other| other.units().any(settles));
             expect!(
                 judge,
-                spot.calls_for(report.name(), switch, Node::Host(used.scu), due),
+                Claim::of_silence(spot.calls_for(report.name(), switch, Node::Host(used.scu), due), true),
                 [PSN_3_32],
                 holds,
                 "{report} for the {message} on port {port}",
@@ -113,7 +113,7 @@ fn check_circuit(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: 
             let name = message.names().map_or("ISUP", |names| names.0);
             expect!(
                 judge,
-                spot.calls_for(name, near, far, due),
+                spot.calls_for(name, near, far, due).advisory(),
                 [PSN_3_33],
                 holds,
                 "the {message} on the circuit of port {port}",
@@ -123,7 +123,7 @@ fn check_circuit(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, leg: 
     }
 }
 
-fn check_handover(judge: &mut Judge<'_>, seen: &[Seen<'_>], used: &PortUse, office: Office<'_>, has_leg: bool) {
+fn check_handover(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, office: Office<'_>, has_leg: bool) {
     let is_offer = |unit: &Unit<'_>| unit.kind == Kind::NewCall && unit.ports().next() == Some(used.port);
     let Some((offer, unit)) = seen.iter().find_map(|offer| Some((offer, offer.units().find(|unit| is_offer(unit))?)))
     else {

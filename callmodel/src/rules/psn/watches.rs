@@ -55,7 +55,7 @@ impl Watches {
 }
 
 impl Watch {
-    pub(crate) fn check(self, judge: &mut Judge<'_>, ports: &Ports, link: &Link, office: Office<'_>) {
+    pub(crate) fn check(self, judge: &mut LossJudge<'_>, ports: &Ports, link: &Link, office: Office<'_>) {
         let (mark, switch, scu) = (self.mark, office.node(), self.scu);
         let stays =
             |port| ports.is_active(port) && ports.agent(port).born.is_none_or(|born| born.message <= mark.message);
@@ -104,7 +104,15 @@ impl Watch {
             }
             _ => return,
         };
-        let spot = Spot::new(mark, from).calls_for(name, from, to, mark.time + self.limit).assumed().advisory();
-        expect!(judge, spot, [rule], false, "{name} from {from}", "none within {}", seconds(self.limit));
+        let spot = Spot::new(mark, from).calls_for(name, from, to, mark.time + self.limit).assumed();
+        expect!(
+            judge,
+            Claim::of_silence(spot, from == switch),
+            [rule],
+            false,
+            "{name} from {from}",
+            "none within {}",
+            seconds(self.limit)
+        );
     }
 }

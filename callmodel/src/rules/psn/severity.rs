@@ -1,0 +1,122 @@
+//! The one place where a fault is weighed against the loss of a datagram.
+//!
+//! A rule says what it saw and which loss would explain that. Where the loss is shown there is no finding, and where
+//! it is ruled out the finding is a violation. Otherwise it is an advisory, until it recurs.
+
+use std::borrow::Cow;
+
+use trunkscope_dissectors::Span;
+
+use super::prelude::*;
+use super::recurrence::Recurrence;
+use crate::Severity;
+use crate::audit::Rules;
+
+/// Where a fault would be, and the loss that would explain it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Claim {
+    spot: Spot,
+    loss: Loss,
+    /// Whether it rests on the history of the message's ports.
+    reads_history: bool,
+    /// Whether the fault is that a message never came.
+    is_silence: bool,
+}
+
+/// A fault that no loss explains.
+impl From<Spot> for Claim {
+    fn from(spot: Spot) -> Claim {
+        Claim { spot, loss: Loss::RuledOut, reads_history: false, is_silence: false }
+    }
+}
+
+impl Claim {
+    pub(super) fn from_history(spot: Spot) -> Claim {
+        Claim { reads_history: true, ..spot.into() }
+    }
+
+    /// The message at `spot` calls for another, which may have been sent and lost.
+    pub(super) fn of_silence(spot: Spot, from_switch: bool) -> Claim {
+        let lost = if from_switch { Loss::of_event } else { Loss::of_primitive };
+        Claim { loss: lost("a lost datagram", spot.mark.time), is_silence: true, ..spot.into() }
+    }
+
+    pub(super) fn unless(self, loss: Loss) -> Claim {
+        Claim { loss: self.loss.or(loss), ..self }
+    }
+
+    pub(super) fn at(self, field: Span) -> Claim {
+        Claim { spot: self.spot.at(field), ..self }
+    }
+
+    pub(super) fn until(self, time: Time) -> Claim {
+        Claim { spot: self.spot.until(time), ..self }
+    }
+
+    /// The document does not firmly require it, so it is never more than an advisory.
+    pub(super) fn advisory(self) -> Claim {
+        Claim { spot: self.spot.advisory(), ..self }
+    }
+}
+
+/// Takes the place of `Judge` for every rule that needs more than one datagram.
+pub(crate) struct LossJudge<'a> {
+    judge: Judge<'a>,
+    recurrence: &'a mut Recurrence,
+    turn: Option<Turn<'a>>,
+}
+
+impl<'a> LossJudge<'a> {
+    pub(crate) fn new(judge: Judge<'a>, recurrence: &'a mut Recurrence, turn: Option<Turn<'a>>) -> LossJudge<'a> {
+        turn.into_iter().for_each(|turn| recurrence.count_message(turn.item.reading.from_switch));
+        LossJudge { judge, recurrence, turn }
+    }
+
+    pub(super) fn pass(&mut self, rules: Rules<'_>) {
+        rules.own.iter().chain(rules.general).for_each(|&rule| self.held(rule));
+    }
+
+    pub(super) fn held(&mut self, rule: RuleId) {
+        self.recurrence.count_pass(rule);
+        self.judge.held(rule);
+    }
+
+    /// The rule is not judged here, but would have been if this datagram had been lost.
+    pub(super) fn count_chance(&mut self, rule: RuleId) {
+        self.recurrence.count_pass(rule);
+    }
+
+    pub(super) fn unsettled(&mut self, rules: &[RuleId]) {
+        self.judge.unsettled(rules);
+    }
+
+    /// Returns how far the fault is proven: `None` if a loss is shown.
+    #[cold]
+    pub(super) fn fail(
+        &mut self,
+        claim: impl Into<Claim>,
+        rules: Rules<'_>,
+        expected: impl Into<Cow<'static, str>>,
+        seen: impl Into<Cow<'static, str>>,
+    ) -> Option<Severity> {
+        let (Claim { spot, loss, reads_history, is_silence }, seen) = (claim.into(), seen.into());
+        let loss = self.turn.filter(|_| reads_history).map_or(loss, |turn| turn.lost_history().or(loss));
+        let (severity, seen) = match loss {
+            Loss::Shown => {
+                self.judge.unsettled(rules.own);
+                return None;
+            }
+            Loss::RuledOut => (Severity::Violation, seen),
+            Loss::Possible(gap) => match rules.own.first().and_then(|&rule| self.recurrence.count_fault(rule, gap)) {
+                Some((faults, chances)) => {
+                    let text = format!("{seen} ({faults} of the last {chances} times, too often for lost datagrams)");
+                    (Severity::Violation, text.into())
+                }
+                None if is_silence => (Severity::Advisory, seen),
+                None => (Severity::Advisory, format!("{seen} ({} would explain that)", gap.what).into()),
+            },
+        };
+        self.judge.fail(if severity == Severity::Advisory { spot.advisory() } else { spot }, rules, expected, seen);
+        Some(severity)
+    }
+}
