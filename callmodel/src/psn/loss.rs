@@ -12,6 +12,7 @@ use trunkscope_dissectors::psn::{Kind, Port};
 
 use super::tags::LOWEST_TAG;
 use super::{DEADLINE, INVALID_IN_STATE, Idled, Item, Link, Log, NOT_AN_AGENT, Ports, State, Turn, real};
+use crate::limits;
 use crate::story::CROSSING;
 
 /// How long after its Connect a party B may first be heard of.
@@ -22,6 +23,9 @@ const LONGEST_RINGING: Duration = Duration::from_secs(300);
 pub(crate) enum Loss {
     RuledOut,
     Possible(Gap),
+    /// The traffic goes on as it would after the loss, and as it would if the datagram had never been sent.
+    Likely(Gap),
+    /// Or the capture ends before it could show.
     Shown,
 }
 
@@ -47,7 +51,7 @@ impl Loss {
     /// The likelier of two explanations.
     pub(crate) fn or(self, other: Loss) -> Loss {
         match (self, other) {
-            (Loss::RuledOut, _) | (_, Loss::Shown) => other,
+            (Loss::RuledOut, _) | (Loss::Possible(_), Loss::Likely(_)) | (_, Loss::Shown) => other,
             _ => self,
         }
     }
@@ -116,6 +120,11 @@ impl Ports {
             .shown_if(answers_an_offer || has_new_session || is_party_b)
     }
 
+    /// Whether the item is an unsolicited event for a port that we have as idle.
+    pub(super) fn is_stray_event(&self, port: Port, item: &Item) -> bool {
+        item.reading.from_switch && item.answers.is_none() && self.state(port) == State::Idle
+    }
+
     /// The place in `unrouted` of a Connect that may have seized the port since it was last in a call.
     pub(super) fn unrouted_to(&self, port: Port, now: Time) -> Option<usize> {
         let idled = self.agent(port).idled.map(|idled| idled.1);
@@ -141,7 +150,21 @@ impl Turn<'_> {
     }
 
     pub(crate) fn lost_seizure(&self, port: Port) -> Loss {
-        self.ports.lost_seizure(port, self.item, self.log)
+        let item = self.item;
+        let may_come_next = self.horizon < item.mark.time + CROSSING && self.ports.is_stray_event(port, item);
+        self.ports.lost_seizure(port, item, self.log).shown_if(may_come_next)
+    }
+
+    /// The Route_Selected for this Connect, if the switch soon reports on a member of the group under its Session ID.
+    pub(crate) fn lost_route(&self, group: u16) -> Loss {
+        let (item, now) = (self.item, self.item.mark.time);
+        let is_party_b = |port: Port| port.group == group && Some(port) != item.port() && !self.ports.is_active(port);
+        let mut soon =
+            self.log.coming(0).take(limits::PORTS_SEARCHED).take_while(|later| later.mark.time <= now + DEADLINE);
+        let has_seized = soon.any(|later| {
+            later.reading.from_switch && later.session == item.session && later.port().is_some_and(is_party_b)
+        });
+        Loss::Likely(Gap { what: "a lost Route_Selected", from_switch: true, after: now }).ruled_out_if(!has_seized)
     }
 
     /// The primitive that this reply would answer.

@@ -75,11 +75,7 @@ impl Ports {
     /// Whether it is a message for a port in no call, just ahead of the port's seizure.
     fn overtakes_seizure(&self, port: Port, item: &Item, log: &Log) -> bool {
         let is_seizure = |other: &Item| other.mark.message > item.mark.message && other.seizes(port);
-        let is_stray = if item.reading.from_switch {
-            item.answers.is_none() && self.state(port) == State::Idle
-        } else {
-            item.kind == Kind::Accepted && !self.busy.contains(&port)
-        };
+        let is_stray = self.is_stray_event(port, item) || item.kind == Kind::Accepted && !self.busy.contains(&port);
         is_stray && log.of_port(port, item.mark.time, item.mark.time + CROSSING).any(is_seizure)
     }
 

@@ -127,6 +127,7 @@ fn an_idle_port_may_have_been_seized_unseen() {
     assert_findings("$ENDED; scu Play_Message A message: @session=9; ok @session=9; +1", &[]);
     let unrouted = "$ENDED; $CALL; scu Connect A to:220; +6; psn Off_Hook B; +1; scu Monitor B mask:2; ok; +1";
     assert_findings(unrouted, &["PSN-3.8 advisory"]);
+    assert_findings(&unrouted.replace("+6; psn Off_Hook B", "+2; psn Off_Hook B; +4"), &[]);
     // With no such sign there is one advisory, and the rest of the call draws no more.
     assert_findings("$ENDED; psn Off_Hook B; +1; scu Monitor B mask:2; ok; +1", &["PSN-3.27 advisory"]);
     assert_findings("$ENDED; scu Hold B; ok; +1; scu Disconnect B; ok; +1", &["PSN-4.1 advisory"]);
@@ -146,6 +147,8 @@ fn on_hook_may_overtake_new_call() {
     let ends: Vec<_> = run.calls[1].outline.ports.iter().map(|port| port.end.map(|end| end.how)).collect();
     assert_eq!(ends, [Some(Ending::OnHook)]);
     assert_findings("$ENDED; psn On_Hook B; +1; psn New_Call B; +1", &["PSN-4.32 advisory"]);
+    // The capture ends before the New_Call could come.
+    assert_findings("$ENDED; psn On_Hook B", &[]);
 }
 
 #[test]
@@ -235,6 +238,12 @@ fn a_fault_that_recurs_is_a_violation() {
     let found: Vec<_> = run.report.findings.iter().map(summary).collect();
     assert_eq!(found, ["PSN-3.6 advisory", "PSN-3.6 advisory", "PSN-3.6 violation", "PSN-3.6 violation"]);
     assert!(run.report.findings[2].text().contains("3 of the last 3 times"), "{}", run.explain());
+}
+
+#[test]
+fn a_switch_that_never_names_its_route_is_found() {
+    let unnamed = "$CALL; scu Connect A to:220; psn Signaling_Event B 0x000501; +6";
+    assert_eq!(severities(calls([unnamed; 4])), [Severity::Violation; 2]);
 }
 
 #[test]

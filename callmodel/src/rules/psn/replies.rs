@@ -203,13 +203,15 @@ fn check_proper(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
         _ => None,
     };
     if let Some((rule, event)) = owed {
+        let group = turn.unit.value(P::Destination, l::DESTINATION);
         let is_answered = item.is_in_time(&item.success) || item.is_in_time(&item.refusal);
         if !is_answered && turn.log.excuses(item) {
             judge.unsettled(&[rule]);
         } else {
             expect!(
                 judge,
-                turn.calls_for(event.name()),
+                turn.calls_for(event.name())
+                    .unless(group.map_or(Loss::RuledOut, |group| turn.lost_route(group as u16))),
                 [rule],
                 is_answered,
                 "{event} or an error for {kind}",

@@ -1,7 +1,8 @@
 //! The one place where a fault is weighed against the loss of a datagram.
 //!
 //! A rule says what it saw and which loss would explain that. Where the loss is shown there is no finding, and where
-//! it is ruled out the finding is a violation. Otherwise it is an advisory, until it recurs.
+//! it is ruled out the finding is a violation. Otherwise it is an advisory, or nothing if the loss is likely,
+//! until it recurs.
 
 use std::borrow::Cow;
 
@@ -90,7 +91,7 @@ impl<'a> LossJudge<'a> {
         self.judge.unsettled(rules);
     }
 
-    /// Returns how far the fault is proven: `None` if a loss is shown.
+    /// Returns how far the fault is proven: `None` if there is no finding.
     #[cold]
     pub(super) fn fail(
         &mut self,
@@ -101,20 +102,24 @@ impl<'a> LossJudge<'a> {
     ) -> Option<Severity> {
         let (Claim { spot, loss, reads_history, is_silence }, seen) = (claim.into(), seen.into());
         let loss = self.turn.filter(|_| reads_history).map_or(loss, |turn| turn.lost_history().or(loss));
-        let (severity, seen) = match loss {
-            Loss::Shown => {
+        let recurs = match (loss, rules.own.first()) {
+            (Loss::Possible(gap) | Loss::Likely(gap), Some(&rule)) => self.recurrence.count_fault(rule, gap),
+            _ => None,
+        };
+        let (severity, seen) = match (loss, recurs) {
+            (Loss::RuledOut, _) => (Severity::Violation, seen),
+            (_, Some((faults, chances))) => {
+                let text = format!("{seen} ({faults} of the last {chances} times, too often for lost datagrams)");
+                (Severity::Violation, text.into())
+            }
+            (Loss::Possible(_), None) if is_silence => (Severity::Advisory, seen),
+            (Loss::Possible(gap), None) => {
+                (Severity::Advisory, format!("{seen} ({} would explain that)", gap.what).into())
+            }
+            (Loss::Likely(_) | Loss::Shown, None) => {
                 self.judge.unsettled(rules.own);
                 return None;
             }
-            Loss::RuledOut => (Severity::Violation, seen),
-            Loss::Possible(gap) => match rules.own.first().and_then(|&rule| self.recurrence.count_fault(rule, gap)) {
-                Some((faults, chances)) => {
-                    let text = format!("{seen} ({faults} of the last {chances} times, too often for lost datagrams)");
-                    (Severity::Violation, text.into())
-                }
-                None if is_silence => (Severity::Advisory, seen),
-                None => (Severity::Advisory, format!("{seen} ({} would explain that)", gap.what).into()),
-            },
         };
         self.judge.fail(if severity == Severity::Advisory { spot.advisory() } else { spot }, rules, expected, seen);
         Some(severity)
