@@ -27,8 +27,8 @@ struct Word<'a> {
 pub(crate) fn decode(dump: &str, layer: Option<Layer>, variant: Option<Variant>, options: &Options) -> Result<Reading> {
     let bytes = parse(dump)?;
     ensure!(bytes.len() <= LONGEST_LOOSE, "that is more than the limit of {}", count(LONGEST_LOOSE as u64, "byte"));
-    let (mut decoder, size) = (options.decoder(), count(bytes.len() as u64, "byte"));
-    decoder.variant = variant.or(decoder.variant);
+    let (mut decoder, size) = (options.settings.profile.decoder_options(), count(bytes.len() as u64, "byte"));
+    decoder.variant = variant.or(options.overrides.every_link.variant.map(|it| it.user_parts())).or(decoder.variant);
     read_loose(&bytes, layer, &decoder, options.settings.profile.codes()).with_context(|| match layer {
         Some(layer) => format!("{size} read as {layer} gave no message"),
         None => format!("{size} matched no known message; name the layer that they start with to see how far they get"),

@@ -2,7 +2,7 @@
 
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
-use trunkscope_dissectors::{Node, Time, Variant};
+use trunkscope_dissectors::{Node, PointCode, Time, Variant};
 
 use crate::text::timestamp;
 
@@ -35,6 +35,12 @@ pub(crate) struct Notation {
 impl Notation {
     pub(crate) fn node(self, node: Node) -> String {
         let Node::Point(point) = node else { return node.to_string() };
+        if !point.is_named() {
+            return node.to_string();
+        }
+        if let network @ 1.. = point.network() {
+            return format!("{} in network {}", self.node(node.without_network()), network + 1);
+        }
         let value = point.value;
         match (self.point_codes, point.variant) {
             (PointCodes::Decimal, _) => value.to_string(),
@@ -42,6 +48,8 @@ impl Notation {
             (PointCodes::Parts, Variant::Itu) if value < 1 << 14 => {
                 format!("{}-{}-{}", value >> 11, value >> 3 & 0xFF, value & 7)
             }
+            // Chinese point codes have the parts that ANSI's have.
+            (PointCodes::Parts, Variant::Itu) => PointCode::new(value, Variant::Ansi).to_string(),
             (PointCodes::Parts, Variant::Japan) if value < 1 << 16 => {
                 format!("{}-{}-{}", value & 0x1F, value >> 5 & 0xF, value >> 9)
             }
@@ -65,8 +73,6 @@ impl Notation {
 
 #[cfg(test)]
 mod tests {
-    use trunkscope_dissectors::PointCode;
-
     use super::*;
 
     #[test]

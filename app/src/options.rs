@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use trunkscope_callmodel::{Profile, Settings};
-use trunkscope_dissectors::{DecoderOptions, Node};
+use trunkscope_dissectors::{Decoder, LinkFormats, Node};
 
 use crate::notation::Notation;
 use crate::profile::ProfileFile;
@@ -14,8 +14,8 @@ pub(crate) struct Options {
     pub settings: Settings,
     /// What `settings.profile` was read from.
     pub profile: Option<ProfileFile>,
-    /// Variants chosen on the command line or in the window. They outrank the profile's.
-    pub overrides: DecoderOptions,
+    /// Formats chosen on the command line or in the window. They outrank the profile's.
+    pub overrides: LinkFormats,
     pub notation: Notation,
 }
 
@@ -34,14 +34,9 @@ impl Options {
         self.profile.as_ref().map_or("", |file| &file.text)
     }
 
-    pub(crate) fn decoder(&self) -> DecoderOptions {
-        let mut options = self.settings.profile.decoder_options();
-        if self.overrides.variant.is_some() {
-            options.variant = self.overrides.variant;
-            options.link_variants.clear();
-        }
-        options.link_variants.extend(self.overrides.link_variants.clone());
-        options
+    pub(crate) fn decoder(&self) -> Decoder {
+        let profile = &self.settings.profile;
+        Decoder::with_formats(profile.decoder_options(), &self.overrides.or(&profile.link_formats()))
     }
 
     /// The profile's name for a node, or else its address.

@@ -7,6 +7,8 @@ use trunkscope_dissectors::Time;
 pub(crate) const COMMENT: u16 = 1;
 pub(crate) const PACKET_FLAGS: u16 = 2;
 pub(crate) const DROPPED_BEFORE: u16 = 4;
+/// Among the packet flags.
+pub(crate) const CRC_ERROR: u32 = 1 << 24;
 
 type Options<'a> = &'a [(u16, &'a [u8])];
 

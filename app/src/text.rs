@@ -71,7 +71,8 @@ pub(crate) fn key_values(values: &[KeyValue]) -> String {
 
 /// `ANSI (detected), ITU (overridden)`
 pub(crate) fn variants<'a>(links: impl IntoIterator<Item = &'a Link>) -> String {
-    let mut variants: Vec<_> = links.into_iter().flat_map(|link| link.variants.iter().copied()).collect();
+    let of_link = |link: &'a Link| link.variants.iter().map(|it| (link.mtp3_variant(it.0).name(), it.1));
+    let mut variants: Vec<_> = links.into_iter().flat_map(of_link).collect();
     variants.sort_by_key(|&(variant, certainty)| (variant, std::cmp::Reverse(certainty)));
     variants.dedup_by_key(|entry| entry.0);
     variants

@@ -1,21 +1,23 @@
 //! The model as a whole: it takes a capture's messages in order and gives calls and a report.
 
 mod budget;
+mod interruptions;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use trunkscope_dissectors::isup::Isup;
-use trunkscope_dissectors::{Body, Content, Envelope, Loss, Message, Notice, PointCode, Sink, Time};
+use trunkscope_dissectors::{Body, Content, Envelope, LinkEvent, Loss, Message, Notice, PointCode, Sink, Time};
 
 use crate::audit::{Coverage, Ledger, Mark, Notices};
 use crate::call::{CallRef, Calls};
 use crate::circuit::Circuits;
 use crate::hardware::Pools;
 use crate::join::Joins;
+use crate::network::{Appraisal, Network};
 use crate::service::{self, Court, Transactions};
 use crate::tops::{self, Operators};
-use crate::{Call, Dialect, Families, Family, Helper, Profile, Report, limits, psn};
+use crate::{Call, Dialect, Families, Family, Helper, Observation, Profile, Report, limits, psn};
 
 /// Probes that merge several inputs misorder frames by less than this. A longer step back is a change of clock.
 const CLOCK_JITTER: Duration = Duration::from_secs(1);
@@ -54,6 +56,7 @@ pub(crate) struct World {
     pub joins: Joins,
     pub ledger: Ledger,
     pub coverage: Coverage,
+    pub network: Network,
     pub notices: Notices,
     pub court: Court,
     pub operators: Operators,
@@ -171,6 +174,7 @@ impl Engine {
                 )
             });
         }
+        interruptions::note(world, call);
         tops::judge(world, call);
         self.psn.judge_call(world, call);
         if let Some(ended) = &mut self.ended {
@@ -231,9 +235,19 @@ impl Engine {
         world.operators.conclude(&world.settings.profile, &mut ledger, &mut report);
         budget::withhold_passes(world, &mut ledger, &mut report);
         ledger.renumber(|serial| world.calls.number(serial));
-        report.conclude(ledger, &world.coverage, &world.settings.profile);
+        report.conclude(ledger, &self.appraise(), &self.world.settings.profile);
         tops::mark_inferred_roles(&mut report);
         report
+    }
+
+    fn appraise(&self) -> Appraisal<'_> {
+        let world = &self.world;
+        world.network.appraise(&world.coverage, self.frames, (world.started, world.now))
+    }
+
+    /// The outages, changeovers, congestion, bursts of retransmission and probe loss so far, in capture order.
+    pub fn observations(&self) -> Vec<Observation> {
+        self.appraise().observations(|serial| self.world.calls.number(serial))
     }
 
     /// As [`Sink::message`], for a caller that has kept only the payload.
@@ -290,5 +304,9 @@ impl Sink for Engine {
 
     fn loss(&mut self, loss: Loss) {
         self.world.coverage.lost(loss.link, loss.from, loss.to);
+    }
+
+    fn link_event(&mut self, event: LinkEvent) {
+        self.world.network.take(&event, &mut self.world.coverage);
     }
 }

@@ -18,6 +18,7 @@ mod hardware;
 mod helper;
 mod join;
 pub mod limits;
+mod network;
 #[macro_use]
 pub mod profile;
 mod psn;
@@ -39,6 +40,7 @@ pub use engine::{Engine, Settings};
 pub use hardware::{Pool, Resource};
 #[doc(hidden)]
 pub use helper::{Helper, Pending};
+pub use network::{Interruption, Observation, ObservationKind};
 pub use profile::Profile;
 pub use replay::{replay, trace};
 pub use service::{Dialect, SwitchReport};

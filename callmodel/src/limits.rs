@@ -19,6 +19,13 @@ pub const PARTS_PER_CALL: usize = 200;
 pub const CIRCUITS: usize = 1_000_000;
 /// Pairs of nodes, counted once for each link that they use.
 pub const PATHS: usize = 200_000;
+/// Pairs of nodes whose traffic is held against outages. With more, any outage touches them all.
+pub(crate) const PAIRS: usize = 50_000;
+/// Outages of links and destinations. A further one counts as a loss that never ends.
+pub(crate) const OUTAGES: usize = 50_000;
+/// Changeovers remembered for each link; the oldest are merged.
+pub(crate) const CHANGEOVERS: usize = 64;
+pub(crate) const OBSERVATIONS: usize = 10_000;
 /// Further findings are counted but not kept, except the first [`FINDINGS_PER_RULE`] of each requirement.
 pub const FINDINGS: usize = 100_000;
 pub const FINDINGS_PER_RULE: u64 = 100;

@@ -3,7 +3,7 @@
 use std::net::SocketAddrV4;
 
 use crate::psn::Reading;
-use crate::{Node, PointCode, Span, Time, Variant};
+use crate::{LinkEvent, Mtp3Variant, Node, PointCode, Span, Time, Variant};
 
 /// One direction of one hop: an MTP2 channel, or one way of an SCTP association. Numbered from 0 as first seen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,17 +16,42 @@ pub struct Label {
     pub dpc: u32,
     pub variant: Variant,
     pub service: u8,
+    /// The network indicator in the low two bits. The others are 0 unless several networks use one of the point codes.
     pub network: u8,
     pub sls: u8,
 }
 
 impl Label {
+    #[inline]
     pub fn origin(&self) -> PointCode {
-        PointCode::new(self.opc, self.variant)
+        PointCode::new(self.opc, self.variant).in_network(self.network >> 2 & 7)
     }
 
+    #[inline]
     pub fn destination(&self) -> PointCode {
-        PointCode::new(self.dpc, self.variant)
+        PointCode::new(self.dpc, self.variant).in_network(self.network >> 5)
+    }
+
+    /// The node that a point code in one of the message's SCCP addresses means.
+    #[inline]
+    pub fn node(&self, point: PointCode) -> PointCode {
+        [self.origin(), self.destination()].into_iter().find(|end| end.without_network() == point).unwrap_or(point)
+    }
+
+    pub(crate) fn network_indicator(&self) -> u8 {
+        self.network & 3
+    }
+
+    pub(crate) fn set_networks(&mut self, origin: u8, destination: u8) {
+        self.network = self.network_indicator() | origin << 2 | destination << 5;
+    }
+
+    pub(crate) fn widest_point_code(&self) -> u32 {
+        [self.opc, self.dpc]
+            .into_iter()
+            .filter(|&code| PointCode::new(code, self.variant).is_named())
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -61,12 +86,14 @@ pub enum Content {
     OtherUserPart,
     /// From the custom layer header on.
     Psn(Reading),
+    /// As `SegmentedSccp`, for SUA.
+    SegmentedSua(u16),
 }
 
 /// Why a message is not replayed: the network sent it once, but the capture holds it again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Duplicate {
-    /// The same sequence number and payload on the same link.
+    /// The same sequence number and payload on the same link, or the same payload on another after a changeover.
     Retransmission,
     /// The same message on another hop, as on the far side of an STP.
     SecondSighting,
@@ -124,6 +151,17 @@ impl Envelope {
         }
     }
 
+    /// Chinese signalling is ITU's, with point codes too wide for it.
+    #[inline]
+    pub(crate) fn mtp3_variant(&self) -> Mtp3Variant {
+        match self.route {
+            Route::Labelled(label) if label.variant == Variant::Itu && (label.opc | label.dpc) >> 16 != 0 => {
+                Mtp3Variant::China
+            }
+            _ => self.variant().into(),
+        }
+    }
+
     /// Sender and receiver, as the routing label or IP gives them.
     pub fn ends(&self) -> Option<(Node, Node)> {
         match self.route {
@@ -163,4 +201,7 @@ pub trait Sink {
     fn notice(&mut self, notice: Notice);
 
     fn loss(&mut self, loss: Loss);
+
+    /// A sink that passes a capture on to the call model must pass these on too, or outages will look like faults.
+    fn link_event(&mut self, _event: LinkEvent) {}
 }

@@ -66,18 +66,21 @@ impl<'a> Message<'a> {
     /// `payload` is `envelope.payload.of(carrier)`.
     #[inline]
     pub fn parse(envelope: &Envelope, payload: &'a [u8]) -> Message<'a> {
-        let variant = envelope.variant();
+        let (variant, labels) = (envelope.variant(), envelope.mtp3_variant());
         let over_sccp = |sccp: Sccp<'a>| {
             let tcap = sccp.has_whole_data().then(|| Tcap::recognise(sccp.data.of(payload), sccp.data.start as usize));
             tcap.flatten().map_or(Body::Sccp(sccp), |tcap| Body::Tcap(sccp, tcap))
         };
         let body = match envelope.content {
             Content::Isup => Body::Isup(Isup::parse(payload, variant)),
-            Content::Sccp => over_sccp(Sccp::parse(payload, variant)),
-            Content::SegmentedSccp(len) => over_sccp(Sccp::parse_segmented(payload, len.into(), variant)),
+            Content::Sccp => over_sccp(Sccp::parse_under(payload, labels)),
+            Content::SegmentedSccp(len) => {
+                over_sccp(Sccp::reassembled(payload, len, |last| Sccp::parse_under(last, labels)))
+            }
+            Content::SegmentedSua(len) => over_sccp(Sccp::reassembled(payload, len, |last| sua::parse(last, variant))),
             Content::Sua => over_sccp(sua::parse(payload, variant)),
             Content::Mtp3Management | Content::Mtp3Test => {
-                Body::Mtp3(Mtp3 { bytes: payload, variant, test: envelope.content == Content::Mtp3Test })
+                Body::Mtp3(Mtp3 { bytes: payload, variant: labels, test: envelope.content == Content::Mtp3Test })
             }
             Content::SigtranManagement => Body::Sigtran(Sigtran::new(payload)),
             Content::Psn(reading) => Body::Psn(Datagram::parse(payload, reading)),
@@ -156,7 +159,8 @@ impl<'a> Message<'a> {
     pub fn ends(&self) -> Option<(Node, Node)> {
         let (from, to) = self.envelope.ends()?;
         let sender = self.sccp().filter(|sccp| !sccp.is_return()).and_then(|sccp| sccp.calling()?.point_code);
-        Some((sender.filter(|point| point.value != 0).map_or(from, Node::Point), to))
+        let sender = sender.filter(|point| point.value != 0).zip(self.envelope.label());
+        Some((sender.map_or(from, |(point, label)| label.node(point).into()), to))
     }
 
     /// The key parameters.

@@ -60,7 +60,42 @@ impl std::hash::Hash for PointCode {
 #[error("{0:?} is not a point code: write 241-1-2 (ANSI), 2-100-3 (ITU), a decimal number or 0x and a hex number")]
 pub struct PointCodeError(String);
 
+/// A real point code has at most 24 bits. The octet above them marks those that need more to name their node.
+const CODE_BITS: u32 = 24;
+const OTHER_NETWORK: u32 = 0xF0;
+const UNNAMED: u32 = 0xFF;
+/// The networks that share one point code are counted from 0 up to this.
+pub(crate) const LAST_NETWORK: u8 = 7;
+
 impl PointCode {
+    /// The node with this number in the second or a later network that uses it. Network 0 is the first.
+    #[inline]
+    pub(crate) const fn in_network(self, network: u8) -> PointCode {
+        let mark = if network == 0 { 0 } else { OTHER_NETWORK | network as u32 };
+        PointCode { value: self.value | mark << CODE_BITS, ..self }
+    }
+
+    /// The value that stands for a SUA node whose point code no address gives.
+    pub(crate) const fn unnamed(count: u32) -> u32 {
+        UNNAMED << CODE_BITS | count
+    }
+
+    /// Whether the capture gives the node's point code. For SUA that is routed on global titles it may not.
+    pub const fn is_named(self) -> bool {
+        self.value >> CODE_BITS != UNNAMED
+    }
+
+    /// Where several networks of a capture use this number, which of them the node is in, counted from 0.
+    pub const fn network(self) -> u8 {
+        let mark = self.value >> CODE_BITS;
+        if mark & !(LAST_NETWORK as u32) == OTHER_NETWORK { mark as u8 & LAST_NETWORK } else { 0 }
+    }
+
+    /// The point code as its own network writes it.
+    pub const fn without_network(self) -> PointCode {
+        if self.network() == 0 { self } else { PointCode { value: self.value % (1 << CODE_BITS), ..self } }
+    }
+
     pub const fn new(value: u32, variant: Variant) -> PointCode {
         PointCode { value, variant }
     }
@@ -97,6 +132,8 @@ impl fmt::Display for PointCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.variant, self.value.to_be_bytes()) {
             (Variant::Ansi, [0, network, cluster, member]) => f.pad(&format!("{network}-{cluster}-{member}")),
+            _ if !self.is_named() => f.pad(&format!("SUA node {}", self.value % (1 << CODE_BITS))),
+            _ if self.network() > 0 => f.pad(&format!("{} in network {}", self.without_network(), self.network() + 1)),
             _ => self.value.fmt(f),
         }
     }
@@ -107,6 +144,13 @@ impl fmt::Display for PointCode {
 pub enum Node {
     Point(PointCode),
     Host(Ipv4Addr),
+}
+
+impl Node {
+    /// As [`PointCode::without_network`].
+    pub const fn without_network(self) -> Node {
+        if let Node::Point(point) = self { Node::Point(point.without_network()) } else { self }
+    }
 }
 
 impl From<PointCode> for Node {

@@ -3,9 +3,54 @@
 
 use crate::mtp3::{NETWORKS, SERVICES};
 use crate::table::{Words, ascii_text, be16, be32, big_endian, describe_integers};
+use crate::transport::{LinkStatus, Numbers};
 use crate::{Field, Label, Span, Variant};
 
 pub(crate) const HEADER: usize = 8;
+
+/// Class and type.
+pub(crate) mod kind {
+    pub(crate) const M3UA_DATA: u16 = 0x0101;
+    pub(crate) const DUNA: u16 = 0x0201;
+    pub(crate) const DAVA: u16 = 0x0202;
+    pub(crate) const SCON: u16 = 0x0204;
+    pub(crate) const DUPU: u16 = 0x0205;
+    pub(crate) const DRST: u16 = 0x0206;
+    pub(crate) const ASPUP: u16 = 0x0301;
+    pub(crate) const ASPDN: u16 = 0x0302;
+    pub(crate) const ASPUP_ACK: u16 = 0x0304;
+    pub(crate) const ASPDN_ACK: u16 = 0x0305;
+    pub(crate) const ASPIA: u16 = 0x0402;
+    pub(crate) const ASPAC_ACK: u16 = 0x0403;
+    pub(crate) const ASPIA_ACK: u16 = 0x0404;
+    pub(crate) const M2UA_DATA: u16 = 0x0601;
+    pub(crate) const ESTABLISH_CONFIRM: u16 = 0x0603;
+    pub(crate) const RELEASE_CONFIRM: u16 = 0x0605;
+    pub(crate) const RELEASE_INDICATION: u16 = 0x0606;
+    pub(crate) const STATE_INDICATION: u16 = 0x0609;
+    pub(crate) const CONGESTION_INDICATION: u16 = 0x060E;
+    pub(crate) const CLDT: u16 = 0x0701;
+    pub(crate) const CLDR: u16 = 0x0702;
+    pub(crate) const M2PA_DATA: u16 = 0x0B01;
+    pub(crate) const M2PA_STATUS: u16 = 0x0B02;
+}
+
+pub(crate) mod tag {
+    pub(crate) const AFFECTED_POINT_CODE: u16 = 0x0012;
+    pub(crate) const SOURCE_ADDRESS: u16 = 0x0102;
+    pub(crate) const DESTINATION_ADDRESS: u16 = 0x0103;
+    pub(crate) const SCCP_CAUSE: u16 = 0x0106;
+    pub(crate) const SUA_DATA: u16 = 0x010B;
+    pub(crate) const SUA_USER: u16 = 0x010C;
+    pub(crate) const SEGMENTATION: u16 = 0x0117;
+    pub(crate) const SUA_CONGESTION: u16 = 0x0118;
+    pub(crate) const NETWORK_APPEARANCE: u16 = 0x0200;
+    pub(crate) const M3UA_USER: u16 = 0x0204;
+    pub(crate) const M3UA_CONGESTION: u16 = 0x0205;
+    pub(crate) const M2UA_EVENT: u16 = 0x0303;
+    pub(crate) const M2UA_CONGESTION: u16 = 0x0304;
+    pub(crate) const SUBSYSTEM: u16 = 0x8003;
+}
 
 /// By class in the high octet and type in the low.
 const MESSAGES: Words = Words(
@@ -93,8 +138,43 @@ impl<'a> Sigtran<'a> {
         self.parameters().find(|parameter| parameter.0 == tag).map(|parameter| parameter.1)
     }
 
-    pub(crate) fn m2pa_sequence(&self) -> Option<u32> {
-        be32(self.bytes, 12).filter(|_| self.kind == 0x0B01).map(|fsn| fsn & 0xFF_FFFF)
+    #[inline]
+    pub(crate) fn m2pa_numbers(&self) -> Option<Numbers> {
+        let number = |at| be32(self.bytes, at).map(|number| number & 0xFF_FFFF);
+        (self.kind == kind::M2PA_DATA).then(|| Some(Numbers { backward: number(8)?, forward: number(12)? }))?
+    }
+
+    /// It is the first parameter, where there is one (RFC 4666, 3.3.1).
+    #[inline]
+    pub(crate) fn network_appearance(&self) -> Option<u32> {
+        let is_there = self.kind >> 8 <= 2 && be16(self.bytes, HEADER) == Some(tag::NETWORK_APPEARANCE);
+        is_there.then(|| be32(self.bytes, HEADER + 4))?
+    }
+
+    /// What the message says of the link, or of the process at its end.
+    pub(crate) fn link_status(&self) -> Option<LinkStatus> {
+        const PROCESSOR_OUTAGE: LinkStatus = LinkStatus::Paused("it had a processor outage");
+        let value = |tag| be32(self.parameter(tag)?.of(self.bytes), 0);
+        Some(match self.kind {
+            // The states are those of `LINK_STATES`.
+            kind::M2PA_STATUS => match be32(self.bytes, 16)? {
+                1..=3 => LinkStatus::Reset("it was aligning"),
+                4 | 6 => LinkStatus::InService,
+                5 => PROCESSOR_OUTAGE,
+                7 => LinkStatus::Busy,
+                9 => LinkStatus::Reset("it was out of service"),
+                _ => return None,
+            },
+            kind::ASPDN | kind::ASPDN_ACK => LinkStatus::Paused("the ASP was down"),
+            kind::ASPUP | kind::ASPUP_ACK | kind::ASPIA | kind::ASPIA_ACK => LinkStatus::Paused("the ASP was inactive"),
+            kind::RELEASE_CONFIRM | kind::RELEASE_INDICATION => LinkStatus::Paused("it was out of service"),
+            kind::ASPAC_ACK | kind::ESTABLISH_CONFIRM => LinkStatus::InService,
+            // An odd event begins a processor outage, and an even one ends it (RFC 3331, 3.3.1.7).
+            kind::STATE_INDICATION if value(tag::M2UA_EVENT)? % 2 == 1 => PROCESSOR_OUTAGE,
+            kind::STATE_INDICATION => LinkStatus::InService,
+            kind::CONGESTION_INDICATION if value(tag::M2UA_CONGESTION)? > 0 => LinkStatus::Busy,
+            _ => return None,
+        })
     }
 
     #[inline(always)]
@@ -103,7 +183,7 @@ impl<'a> Sigtran<'a> {
             Some(Span::new(span.start as usize + count, (span.len as usize).checked_sub(count)?))
         };
         Some(match self.kind {
-            0x0101 => match self.parameters().find(|(tag, _)| matches!(tag, 0x0210 | 0x0002))? {
+            kind::M3UA_DATA => match self.parameters().find(|(tag, _)| matches!(tag, 0x0210 | 0x0002))? {
                 (0x0002, span) => Carried::Msu(span),
                 (_, span) => {
                     let data = span.of(self.bytes);
@@ -113,14 +193,16 @@ impl<'a> Sigtran<'a> {
                         dpc: be32(data, 4)?,
                         variant: Variant::Ansi,
                         service,
-                        network,
+                        network: network & 3,
                         sls,
                     };
                     Carried::UserPart(label, skip(span, 12)?)
                 }
             },
-            0x0601 => Carried::Msu(self.parameter(0x0300).or_else(|| skip(self.parameter(0x0301)?, 1))?),
-            0x0B01 => skip(Span::new(0, be32(self.bytes, 4)? as usize), 17).map_or(Carried::Nothing, Carried::Msu),
+            kind::M2UA_DATA => Carried::Msu(self.parameter(0x0300).or_else(|| skip(self.parameter(0x0301)?, 1))?),
+            kind::M2PA_DATA => {
+                skip(Span::new(0, be32(self.bytes, 4)? as usize), 17).map_or(Carried::Nothing, Carried::Msu)
+            }
             0x0303 | 0x0306 | 0x060F => Carried::Nothing,
             0x0700..=0x08FF => Carried::Sua,
             _ => Carried::Management,
@@ -133,7 +215,7 @@ impl<'a> Sigtran<'a> {
             [("Version", 1, ""), ("Reserved", 1, ""), ("Class", 1, CLASSES), ("Type", 1, ""), ("Length", 4, "")];
         let mut fields = describe_integers(&header, bytes, 0);
         if self.kind >> 8 == 11 {
-            let last = if self.kind == 0x0B02 { ("State", 4, LINK_STATES) } else { ("Priority", 1, "") };
+            let last = if self.kind == kind::M2PA_STATUS { ("State", 4, LINK_STATES) } else { ("Priority", 1, "") };
             fields.extend(describe_integers(&[("BSN", 4, ""), ("FSN", 4, ""), last], bytes, HEADER));
         } else {
             fields.extend(self.parameters().map(|(tag, span)| describe_parameter(tag, span, bytes, variant)));

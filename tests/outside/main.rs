@@ -13,6 +13,7 @@ mod jobs;
 mod live;
 #[cfg(target_os = "linux")]
 mod loopback;
+mod network;
 mod profiles;
 mod rotated;
 #[cfg(target_os = "linux")]

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::sync::{PoisonError, RwLock};
 
 use anyhow::{Context, Result, ensure};
-use trunkscope_callmodel::{Engine, Report};
+use trunkscope_callmodel::{Engine, Observation, Report};
 use trunkscope_dissectors::Summary;
 
 use super::Job;
@@ -65,10 +65,16 @@ impl Run<'_> {
     }
 
     fn warn_of_unknown_links(&self, summary: &Summary) {
-        let names = self.options.overrides.link_variants.keys();
+        let names = self.options.overrides.by_link.keys();
         for name in names.filter(|name| summary.links.iter().all(|link| link.name != **name)) {
             warn(&self.mask.prose(&format!("no link is called {name:?}; `trunkscope audit` lists them")));
         }
+    }
+
+    /// CSV has no place for them.
+    fn warn_of_observations(&self, observations: &[Observation], format: Format) {
+        let lines = observations.iter().filter(|_| format == Format::Csv).map(export::plain::observation);
+        lines.for_each(|line| warn(&self.mask.prose(&line)));
     }
 
     fn warn_of_no_signalling(&self, summary: &Summary) {
@@ -113,13 +119,14 @@ impl Run<'_> {
         if format == Format::Html || self.job.mask {
             let export = Export { is_strict, ..Export::new(Subject::Audit, format) };
             let capture = self.export(None, export)?;
+            self.warn_of_observations(&capture.audit.observations, format);
             return Ok(exit_code(&capture.audit.report, &Caveats::of(&capture, self.mask, is_strict)));
         }
         let (options, (source, watcher)) = (&self.options, self.open(Subject::Audit, format)?);
         let mut auditor = Auditor { engine: Engine::new(options.settings.clone()), watcher, pace: Pace::default() };
         let Ending { summary, damage, outcome } = source.read(options, &mut auditor)?;
         auditor.watcher.finish();
-        let mut report = auditor.engine.finish();
+        let (mut report, observations) = (auditor.engine.finish(), auditor.engine.observations());
         self.warn_of_unknown_links(&summary);
         if format != Format::Text {
             self.warn_of_no_signalling(&summary);
@@ -127,13 +134,19 @@ impl Run<'_> {
         if !matches!(format, Format::Text | Format::Json) {
             auditor.watcher.tell_notices(&report);
         }
+        self.warn_of_observations(&observations, format);
         let caveats = Caveats::new(&report, &summary, damage.as_deref(), options, self.mask, is_strict);
         let code = exit_code(&report, &caveats);
         self.output.print(|out| match format {
-            Format::Text | Format::Json => export::report(&report, &summary, options, format, out),
-            _ => {
-                export::audit(&store::Audit::new(std::mem::take(&mut report)), &summary, &caveats, options, format, out)
-            }
+            Format::Text | Format::Json => export::report(&report, &observations, &summary, options, format, out),
+            _ => export::audit(
+                &store::Audit::new(std::mem::take(&mut report), observations),
+                &summary,
+                &caveats,
+                options,
+                format,
+                out,
+            ),
         })?;
         // The program is about to end, and freeing these piece by piece would add up to a twentieth to its time.
         std::mem::forget((report, auditor.engine));

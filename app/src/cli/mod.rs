@@ -15,7 +15,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use job::Run;
 use trunkscope_callmodel::Family;
-use trunkscope_dissectors::{Layer, Variant};
+use trunkscope_dissectors::{Layer, LinkFormat, Variant};
 
 use crate::export::{Export, Format, Subject};
 use crate::live::{privilege, tap};
@@ -193,15 +193,16 @@ struct Reading {
     /// Apply exactly these of isup, cain, nbip, osnc, in and psn, instead of detecting them
     #[arg(long, value_name = "FAMILIES", value_delimiter = ',')]
     spec: Vec<Family>,
-    /// Read every link, or the one named, as ansi, itu or japan, instead of detecting it
+    /// Read every link, or the one named, as ansi, itu, japan or china, instead of detecting it; hsl or lsl says
+    /// whether MTP2 is high-speed, alone or as in itu+hsl
     #[arg(long, value_name = "[LINK=]VARIANT", value_parser = parse_variant)]
-    variant: Vec<(Option<String>, Variant)>,
+    variant: Vec<(Option<String>, LinkFormat)>,
     /// The memory that the call model may hold, such as 512M or 4GiB; past it the oldest calls are forgotten [default: 2GiB]
     #[arg(long, value_name = "SIZE", value_parser = size::memory)]
     memory: Option<u64>,
 }
 
-fn parse_variant(text: &str) -> Result<(Option<String>, Variant), String> {
+fn parse_variant(text: &str) -> Result<(Option<String>, LinkFormat), String> {
     match text.rsplit_once('=') {
         Some((link, variant)) => Ok((Some(link.trim().to_owned()), variant.parse()?)),
         None => Ok((None, text.parse()?)),
@@ -217,10 +218,11 @@ impl Reading {
         options.settings.families = (!self.spec.is_empty()).then(|| self.spec.iter().copied().collect());
         options.settings.memory_budget = self.memory.unwrap_or(options.settings.memory_budget);
         for (link, variant) in self.variant.iter().cloned() {
-            match link {
-                Some(link) => _ = options.overrides.link_variants.insert(link, variant),
-                None => options.overrides.variant = Some(variant),
-            }
+            let format = match link {
+                Some(link) => options.overrides.by_link.entry(link).or_default(),
+                None => &mut options.overrides.every_link,
+            };
+            *format = variant.or(*format);
         }
         Ok(options)
     }

@@ -48,6 +48,7 @@ pub(super) fn write(capture: &Capture, audit: &Audit, mask: Mask, out: &mut dyn 
     let mut page = Page { capture, audit, options, mask, watch, proved, out };
     page.summary()?;
     page.defects()?;
+    page.observations()?;
     page.captures()?;
     page.matrix()?;
     Ok(writeln!(page.out, "</body></html>")?)
@@ -274,6 +275,25 @@ impl Page<'_> {
             writeln!(self.out, "<pre>{}</pre>", marked_bytes(message.payload, lead.field))?;
         }
         Ok(writeln!(self.out, "</details></article>")?)
+    }
+
+    fn observations(&mut self) -> io::Result<()> {
+        let (observations, out) = (&self.audit.observations, &mut *self.out);
+        if observations.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            out,
+            "<h2 id=\"observations\">Observations</h2>\n<p class=\"weak\">Trouble in the signalling network or at the probe. \
+             It accuses nobody, and what it could explain is inconclusive.</p>\n<table><tr>{}</tr>",
+            cells("th", ["Frame", "Time (UTC)", "Kind", "What happened"])
+        )?;
+        for it in observations.iter().take(LISTED) {
+            let row = cells("td", [&it.frame.to_string(), &text::clock(it.time), it.kind.name(), &it.text]);
+            writeln!(out, "<tr>{row}</tr>")?;
+        }
+        let more = observations.len().saturating_sub(LISTED) as u64;
+        writeln!(out, "</table>{}", cells("p", (more > 0).then(|| format!("And {}.", count(more, "more observation")))))
     }
 
     fn captures(&mut self) -> Result<()> {

@@ -25,6 +25,7 @@ pub(crate) struct Audit<'a> {
     findings: Findings<'a>,
     waived: Findings<'a>,
     notices: Vec<Notice<'a>>,
+    observations: Vec<Observation<'a>>,
     switches: Vec<super::switches::Switch>,
     operator_switches: Vec<super::switches::Operator>,
     hardware: Vec<super::switches::Hardware>,
@@ -93,6 +94,25 @@ struct Notice<'a> {
 }
 
 #[derive(Serialize)]
+struct Observation<'a> {
+    kind: &'static str,
+    frame: u64,
+    call: Option<u64>,
+    node: Option<String>,
+    text: &'a str,
+    time: String,
+    until: Option<String>,
+}
+
+impl<'a> From<&'a model::Observation> for Observation<'a> {
+    fn from(it: &'a model::Observation) -> Observation<'a> {
+        let (node, time, until) =
+            (it.node.map(|node| node.to_string()), text::instant(it.time), it.until.map(text::instant));
+        Observation { kind: it.kind.name(), frame: it.frame, call: it.call, node, text: &it.text, time, until }
+    }
+}
+
+#[derive(Serialize)]
 struct Standing {
     id: &'static str,
     verdict: &'static str,
@@ -133,14 +153,22 @@ impl<'a> Serialize for Findings<'a> {
 }
 
 impl<'a> Audit<'a> {
-    pub(crate) fn new(report: &'a model::Report, summary: &'a wire::Summary, options: &'a Options) -> Audit<'a> {
+    pub(crate) fn new(
+        report: &'a model::Report,
+        observations: &'a [model::Observation],
+        summary: &'a wire::Summary,
+        options: &'a Options,
+    ) -> Audit<'a> {
         let link = |link: &'a wire::Link| Link {
             name: &link.name,
             stack: link.stack,
             variants: link
                 .variants
                 .iter()
-                .map(|(variant, chosen)| Variant { variant: variant.name().to_lowercase(), chosen: chosen.name() })
+                .map(|&(variant, chosen)| Variant {
+                    variant: link.mtp3_variant(variant).name().to_lowercase(),
+                    chosen: chosen.name(),
+                })
                 .collect(),
             messages: link.messages,
             duplicates: link.duplicates,
@@ -166,6 +194,7 @@ impl<'a> Audit<'a> {
             findings: Findings(&report.findings, options),
             waived: Findings(&report.waived, options),
             notices: report.notices.iter().map(|notice| Notice { frame: notice.frame, text: &notice.text }).collect(),
+            observations: observations.iter().map(Into::into).collect(),
             switches: report.switches.iter().map(Into::into).collect(),
             operator_switches: report.operator_switches.iter().map(Into::into).collect(),
             hardware: report.pools.iter().map(Into::into).collect(),
@@ -231,7 +260,7 @@ pub(crate) struct Call {
     cause: Option<u8>,
     messages: usize,
     findings: Vec<&'static str>,
-    duration: f64,
+    duration: Option<f64>,
     released_by: Option<String>,
     released_in: Option<&'static str>,
 }
@@ -262,7 +291,7 @@ impl Call {
             cause: summary.cause().map(|cause| cause.value),
             messages: entry.messages().len(),
             findings: findings.map(|finding| finding.rule.requirement().id).collect(),
-            duration: outline.latest.since(outline.start).as_secs_f64(),
+            duration: seconds(outline.duration()),
             released_by: summary.outcome.map(|outcome| outcome.by.to_string()),
             released_in: summary.outcome.and_then(|outcome| outcome.at).map(|point| point.name()),
         }
@@ -365,8 +394,8 @@ impl Message {
             name: message.name().into_owned(),
             call: loaded.row.call(),
             duplicate: envelope.duplicate.is_some(),
-            opc: envelope.label().map(|label| label.opc),
-            dpc: envelope.label().map(|label| label.dpc),
+            opc: envelope.label().filter(|label| label.origin().is_named()).map(|label| label.opc),
+            dpc: envelope.label().filter(|label| label.destination().is_named()).map(|label| label.dpc),
             particulars,
             message: index + 1,
             time: text::instant(envelope.time),
@@ -442,6 +471,7 @@ struct Arrow<'a> {
     findings: Vec<&'static str>,
     states: std::collections::BTreeMap<&'a str, &'static str>,
     join: Option<&'static str>,
+    observations: &'a [String],
 }
 
 impl<'a> Ladder<'a> {
@@ -465,6 +495,7 @@ impl<'a> Ladder<'a> {
                 .collect(),
             states: row.states.iter().map(|&(column, state)| (name(column), state)).collect(),
             join: row.join,
+            observations: &row.observations,
         };
         let nodes = ladder.columns.iter().map(|column| Node { name: &column.name, role: column.role }).collect();
         Ladder { schema: SCHEMA, nodes, arrows: ladder.rows.iter().map(arrow).collect() }

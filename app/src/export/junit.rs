@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use trunkscope_callmodel::{Standing, Verdict};
+use trunkscope_callmodel::{Observation, Standing, Verdict};
 
 use super::markup::Escaped;
 use super::{Caveats, plain};
@@ -31,10 +31,10 @@ fn totals(tests: usize, failures: usize, errors: usize) -> String {
     format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#)
 }
 
-/// A suite with a case for each shortfall, and with the notices. It is left out if there are neither.
-fn capture_suite(caveats: &Caveats, out: &mut dyn Write) -> io::Result<()> {
+/// A suite with a case for each shortfall, and with the notices and observations. It is left out if there are none.
+fn capture_suite(caveats: &Caveats, observations: &[Observation], out: &mut dyn Write) -> io::Result<()> {
     let (tests, errors) = (caveats.shortfalls.len(), errors(caveats));
-    if tests == 0 && caveats.notices.is_empty() {
+    if tests == 0 && caveats.notices.is_empty() && observations.is_empty() {
         return Ok(());
     }
     writeln!(out, r#"  <testsuite name="capture" {} skipped="{}">"#, totals(tests, 0, errors), tests - errors)?;
@@ -42,6 +42,10 @@ fn capture_suite(caveats: &Caveats, out: &mut dyn Write) -> io::Result<()> {
     for shortfall in &caveats.shortfalls {
         let (name, text) = (Escaped(&shortfall.name), Escaped(&shortfall.text));
         writeln!(out, r#"    <testcase classname="capture" name="{name}"><{element} message="{text}"/></testcase>"#)?;
+    }
+    if !observations.is_empty() {
+        let lines: String = observations.iter().map(|it| super::plain::observation(it) + "\n").collect();
+        writeln!(out, "    <system-out>{}</system-out>", Escaped(lines))?;
     }
     if !caveats.notices.is_empty() {
         let lines: String = caveats.notices.iter().map(|notice| printable(notice) + "\n").collect();
@@ -78,6 +82,6 @@ pub(super) fn write(audit: &Audit, caveats: &Caveats, options: &Options, out: &m
         }
         writeln!(out, "  </testsuite>")?;
     }
-    capture_suite(caveats, out)?;
+    capture_suite(caveats, &audit.observations, out)?;
     writeln!(out, "</testsuites>")
 }

@@ -19,7 +19,7 @@ pub(crate) use caveats::{Caveats, notice_line};
 pub(crate) use mask::Mask;
 pub(crate) use png::rasterise;
 use table::Table;
-use trunkscope_callmodel::{Report, Requirement};
+use trunkscope_callmodel::{Observation, Report, Requirement};
 use trunkscope_dissectors::Summary;
 
 use crate::filter::{Filter, Items};
@@ -235,7 +235,7 @@ pub(crate) fn audit(
     match format {
         Format::Junit => junit::write(audit, caveats, options, out)?,
         Format::Csv => table::audit(audit, options, out)?,
-        _ => report(&audit.report, summary, options, format, out)?,
+        _ => report(&audit.report, &audit.observations, summary, options, format, out)?,
     }
     Ok(())
 }
@@ -243,14 +243,15 @@ pub(crate) fn audit(
 /// Those of them that need no index of the findings either.
 pub(crate) fn report(
     report: &Report,
+    observations: &[Observation],
     summary: &Summary,
     options: &Options,
     format: Format,
     out: Out<'_>,
 ) -> Result<()> {
     match format {
-        Format::Text => plain::audit(report, summary, options, out)?,
-        Format::Json => json::long_line(&json::Audit::new(report, summary, options), out)?,
+        Format::Text => plain::audit(report, observations, summary, options, out)?,
+        Format::Json => json::long_line(&json::Audit::new(report, observations, summary, options), out)?,
         other => bail!("an audit cannot be written as {}", other.name()),
     }
     Ok(())

@@ -8,7 +8,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 use foldhash::HashSet;
-use trunkscope_callmodel::Ending;
+use trunkscope_callmodel::{Ending, Observation};
 use trunkscope_dissectors::{Carrier, Content, Duplicate, Isolator, Time};
 
 use crate::pcapng;
@@ -24,7 +24,7 @@ fn earlier_segments(capture: &Capture, last: usize) -> Result<Vec<usize>> {
     let sender = loaded.row.envelope.label().map(|label| label.opc);
     for index in (last.saturating_sub(SEGMENT_REACH)..last).rev() {
         let Some(envelope) = capture.row(index).map(|row| row.envelope) else { break };
-        if envelope.content == Content::Sccp
+        if matches!(envelope.content, Content::Sccp | Content::Sua)
             && envelope.duplicate.is_none()
             && envelope.label().map(|label| label.opc) == sender
             && let Some(is_first) = capture.load(index)?.message().segment_of(&loaded.message())
@@ -38,6 +38,10 @@ fn earlier_segments(capture: &Capture, last: usize) -> Result<Vec<usize>> {
     Ok(found)
 }
 
+fn span_of(observation: &Observation) -> (Time, Time) {
+    (observation.time, observation.until.unwrap_or(Time::MAX))
+}
+
 /// The stretches of time in which something is missing from the export, latest first.
 fn holes(capture: &Capture, chosen: &[usize], watch: &Watch) -> Result<Vec<(Time, Time)>> {
     let (mut calls, mut nodes, mut links) = (HashSet::default(), HashSet::default(), HashSet::default());
@@ -47,7 +51,7 @@ fn holes(capture: &Capture, chosen: &[usize], watch: &Watch) -> Result<Vec<(Time
         links.insert(row.envelope.link);
         nodes.extend(row.envelope.ends().into_iter().flat_map(<[_; 2]>::from));
         // The earlier segments of a call's message belong to no call either.
-        has_maintenance |= row.call().is_none() && row.envelope.content != Content::Sccp;
+        has_maintenance |= row.call().is_none() && !matches!(row.envelope.content, Content::Sccp | Content::Sua);
     }
     let (mut holes, mut is_chosen) = (Vec::new(), chosen.iter().peekable());
     for index in capture.messages() {
@@ -71,6 +75,13 @@ fn holes(capture: &Capture, chosen: &[usize], watch: &Watch) -> Result<Vec<(Time
     }
     let losses = capture.losses.iter().filter(|loss| loss.link.is_none_or(|link| links.contains(&link)));
     holes.extend(losses.map(|loss| (loss.from, loss.to)));
+    // The export lacks the frames that showed an outage, so that stands there as a loss.
+    let observations = &capture.audit.observations;
+    for &number in calls.iter().filter(|_| !observations.is_empty()) {
+        let call = capture.rebuild(number)?;
+        holes.extend(observations.iter().filter(|it| it.touches(&call)).map(span_of));
+    }
+    holes.extend(observations.iter().filter(|_| has_maintenance).map(span_of));
     holes.sort_unstable_by(|one, other| other.cmp(one));
     Ok(holes)
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use trunkscope_callmodel::{Finding, Report, RuleId, Verdict, Visibility};
+use trunkscope_callmodel::{Finding, Observation, Report, RuleId, Verdict, Visibility};
 use trunkscope_dissectors::{Field, Summary};
 
 use super::Mask;
@@ -10,10 +10,17 @@ use crate::options::Options;
 use crate::store::{CallEntry, Capture, Loaded};
 use crate::text::{self, count, printable};
 
-/// Longer lists of links are cut, since JSON has them all.
+/// Longer lists are cut, since JSON has them whole.
 const LINKS_SHOWN: usize = 12;
+const OBSERVATIONS_SHOWN: usize = 200;
 
-pub(crate) fn audit(report: &Report, summary: &Summary, options: &Options, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn audit(
+    report: &Report,
+    observations: &[Observation],
+    summary: &Summary,
+    options: &Options,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let defects = report.defects().count() as u64;
     let totals = [(report.frames, "frame"), (report.messages, "message"), (report.calls, "call"), (defects, "finding")];
     writeln!(out, "{}", totals.map(|(number, noun)| count(number, noun)).join(", "))?;
@@ -42,6 +49,13 @@ pub(crate) fn audit(report: &Report, summary: &Summary, options: &Options, out: 
     if !switches.is_empty() {
         writeln!(out, "\nSwitches\n  {}", switches.join("\n  "))?;
     }
+    if !observations.is_empty() {
+        writeln!(out, "\nObservations")?;
+        observations.iter().take(OBSERVATIONS_SHOWN).try_for_each(|it| writeln!(out, "  {}", observation(it)))?;
+        if let more @ 1.. = observations.len().saturating_sub(OBSERVATIONS_SHOWN) {
+            writeln!(out, "  and {}", count(more as u64, "more observation"))?;
+        }
+    }
     if !report.notices.is_empty() {
         writeln!(out, "\nNotices")?;
         report
@@ -50,6 +64,10 @@ pub(crate) fn audit(report: &Report, summary: &Summary, options: &Options, out: 
             .try_for_each(|notice| writeln!(out, "  frame {}: {}", notice.frame, printable(&notice.text)))?;
     }
     verdicts(report, out)
+}
+
+pub(crate) fn observation(it: &Observation) -> String {
+    format!("frame {}, {}: {}", it.frame, it.kind.name(), printable(&it.text))
 }
 
 /// One defect, complete enough to paste into a message to a vendor.

@@ -131,7 +131,7 @@ fields! {
         Call(|it, probe| probe(Value::Flag(it.summary().partial)));
     "start", Time, "09:30:00", "When the call began", Call(|it, probe| probe(Value::Time(it.entry.outline.start)));
     "duration", Duration, "5s", "From the call's first message to its last",
-        Call(|it, probe| durations([it.entry.outline.latest.since(it.entry.outline.start)], probe));
+        Call(|it, probe| durations(it.entry.outline.duration(), probe));
     "setup", Duration, "500ms", "From the first message to address complete",
         Call(|it, probe| durations(it.summary().setup, probe));
     "ringing", Duration, "20s", "From address complete to answer or release",

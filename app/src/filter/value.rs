@@ -229,7 +229,7 @@ impl Wanted {
                 same_number(value.without_stop(), wanted.without_stop()) || contains && value.contains(*wanted)
             }
             (Value::Digits(value), Wanted::Prefix(wanted)) => value.starts_with(*wanted),
-            (Value::Node(value), Wanted::Nodes(wanted)) => wanted.contains(value),
+            (Value::Node(value), Wanted::Nodes(wanted)) => wanted.contains(&value.without_network()),
             (Value::Requirement(value), Wanted::Requirements(wanted)) => wanted.contains(value),
             (Value::Flag(value), Wanted::Flag(wanted)) => value == wanted,
             (Value::Text(value), _) => self.accepts_text(operator, value),

@@ -22,7 +22,8 @@ pub(crate) fn write(ladder: &Ladder, out: &mut dyn Write) -> io::Result<()> {
         let details = if row.details.is_empty() { String::new() } else { format!("<br/>{}", escaped(&row.details)) };
         let (seconds, title) = (ladder.offsets(index).0, escaped(&row.title(with_call)));
         writeln!(out, "    n{from}{arrow}n{to}: {seconds:.3} {title}{details}")?;
-        for note in row.findings.iter().cloned().chain(row.join.map(|why| format!("Joined, as {why}"))) {
+        let notes = row.findings.iter().cloned().chain(row.join.map(|why| format!("Joined, as {why}")));
+        for note in notes.chain(row.observations.iter().map(|observation| format!("Network: {observation}"))) {
             writeln!(out, "    Note over n{},n{}:wrap: {}", from.min(to), from.max(to), escaped(&note))?;
         }
         for &(column, state) in &row.states {

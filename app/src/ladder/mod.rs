@@ -7,12 +7,15 @@ pub(crate) mod text;
 use anyhow::Result;
 use trunkscope_callmodel::bcsm::{Half, Point};
 use trunkscope_callmodel::trace::{Step, Trace};
-use trunkscope_callmodel::{Call, replay};
+use trunkscope_callmodel::{Call, Observation, replay};
 use trunkscope_dissectors::{Node, Time};
 
 use crate::export::Mask;
 use crate::store::Capture;
 use crate::text::printable;
+
+/// The audit has the rest.
+const OBSERVATIONS_SHOWN: usize = 20;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Ladder {
@@ -45,6 +48,8 @@ pub(crate) struct Row {
     pub defects: Vec<usize>,
     /// A line for each of them.
     pub findings: Vec<String>,
+    /// Trouble in the network that touched the call at this row or before the next.
+    pub observations: Vec<String>,
     /// The switches whose call moved on, by column, and the point that it reached.
     pub states: Vec<(usize, &'static str)>,
     /// The columns whose switch is engaged in a call after this row.
@@ -113,6 +118,13 @@ impl Ladder {
             }
         }
         ladder.rows.sort_by_key(|row| row.message);
+        let touches = |it: &&Observation| calls.iter().any(|replayed| it.touches(&replayed.call));
+        for observation in capture.audit.observations.iter().filter(touches).take(OBSERVATIONS_SHOWN) {
+            let before = ladder.rows.iter().rposition(|row| row.frame <= Some(observation.frame));
+            if let Some(row) = ladder.rows.get_mut(before.unwrap_or(0)) {
+                row.observations.push(printable(&mask.prose(&observation.text)));
+            }
+        }
         ladder.finish(capture)
     }
 

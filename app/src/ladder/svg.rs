@@ -15,6 +15,7 @@ const WEAK: &str = "#59636E";
 const RULE: &str = "#C4CBD3";
 const ACCENT: &str = "#0B5CC4";
 const BAND: &str = "#D7ECDC";
+const CAUTION: &str = "#8A5A00";
 const FAULT: &str = "#C21F2B";
 
 fn x(column: usize) -> f32 {
@@ -75,6 +76,7 @@ impl Canvas {
         y += 2.0;
         let notes =
             [(row.details.clone(), WEAK)].into_iter().chain(row.join.map(|why| (format!("Joined: {why}"), ACCENT)));
+        let notes = notes.chain(row.observations.iter().map(|it| (format!("Network: {it}"), CAUTION)));
         for (note, colour) in notes.chain(row.findings.iter().map(|finding| (format!("⚠ {finding}"), FAULT))) {
             for line in wrapped(&note, (self.width - GUTTER - 16.0).min(COLUMN * 2.6)) {
                 y += LINE;

@@ -62,7 +62,8 @@ pub(crate) fn write(ladder: &Ladder, out: &mut dyn Write) -> io::Result<()> {
             .findings
             .iter()
             .map(|finding| format!("! {finding}"))
-            .chain(row.join.map(|why| format!("joined: {why}")));
+            .chain(row.join.map(|why| format!("joined: {why}")))
+            .chain(row.observations.iter().map(|observation| format!("network: {observation}")));
         let mut line = lifelines();
         row.states.iter().for_each(|&(column, state)| line.centre(x(column), &format!("[{state}]")));
         if !row.states.is_empty() {

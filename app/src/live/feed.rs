@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use trunkscope_dissectors::container::{Frame, Reader, Remark};
-use trunkscope_dissectors::{Decoder, DecoderOptions, Notice, Sink, Time};
+use trunkscope_dissectors::{Decoder, Notice, Sink, Time};
 
 use super::interface::Tap;
 use super::spool::Spool;
@@ -132,7 +132,7 @@ impl Feed {
             || self.recording.plan.duration.is_some_and(|most| started.elapsed() >= most)
     }
 
-    pub(crate) fn read(mut self, options: DecoderOptions, receiver: &mut Direct<'_, impl Receiver>) -> Result<Ending> {
+    pub(crate) fn read(mut self, decoder: Decoder, receiver: &mut Direct<'_, impl Receiver>) -> Result<Ending> {
         let (pieces, started, origin) = (self.start_pump(), Instant::now(), self.recording.origin.to_string());
         loop {
             match pieces.recv_timeout(TICK) {
@@ -143,7 +143,7 @@ impl Feed {
             }
         }
         let mut run = Run {
-            decoder: Decoder::new(options),
+            decoder,
             spool: Spool::create(&self.recording, self.shelf.take())?,
             scratch: self.scratch.take(),
             latest: None,
@@ -265,6 +265,8 @@ impl Run {
     fn remark(&mut self, remark: Remark, receiver: &mut Direct<'_, impl Receiver>) -> Result<()> {
         match (&remark, &mut self.spool) {
             (&Remark::Gap { from, to, dropped }, Some(spool)) => spool.gap(from, to, dropped)?,
+            (&Remark::Untimed(time), Some(spool)) => spool.gap(time, time, 0)?,
+            (Remark::Corrupt, Some(spool)) => spool.next_is_corrupt = true,
             (&Remark::Silence(until), _) => self.silent_until = self.silent_until.max(until),
             _ => {}
         }

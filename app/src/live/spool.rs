@@ -43,6 +43,8 @@ pub(super) struct Spool {
     waiting: Vec<u8>,
     /// A gap that reaches beyond the packets so far. The next file must tell of it too.
     missing_until: Time,
+    /// The source has flagged the next frame.
+    pub next_is_corrupt: bool,
 }
 
 impl Part {
@@ -70,8 +72,18 @@ impl Spool {
         };
         let part = Part::create(&base, ring.map(|_| 1), 0)?;
         let (recording, (starts, waiting)) = (recording.clone(), Default::default());
-        let mut spool =
-            Spool { recording, shelf, base, ring, part, parts: 1, starts, waiting, missing_until: Time::MIN };
+        let mut spool = Spool {
+            recording,
+            shelf,
+            base,
+            ring,
+            part,
+            parts: 1,
+            starts,
+            waiting,
+            missing_until: Time::MIN,
+            next_is_corrupt: false,
+        };
         spool.begin_part()?;
         Ok(Some(spool))
     }
@@ -116,9 +128,10 @@ impl Spool {
             pcapng::interface(frame.link_type, &mut self.waiting)?;
         }
         let offset = self.part.start + self.len() + pcapng::Packet::OFFSET;
-        let flags =
-            frame.direction.map(|direction| if direction == Direction::Inbound { 1_u32 } else { 2 }.to_le_bytes());
-        let options = flags.as_ref().map(|flags| (pcapng::PACKET_FLAGS, &flags[..]));
+        let direction = frame.direction.map_or(0, |direction| if direction == Direction::Inbound { 1 } else { 2 });
+        let flags = direction | if std::mem::take(&mut self.next_is_corrupt) { pcapng::CRC_ERROR } else { 0 };
+        let bytes = flags.to_le_bytes();
+        let options = (flags != 0).then_some((pcapng::PACKET_FLAGS, &bytes[..]));
         let packet =
             pcapng::Packet { interface, time: frame.time, bytes: frame.bytes, original_len: frame.original_len };
         packet.write(options.as_slice(), &mut self.waiting)?;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use anyhow::Result;
 use branches::{prefetch_read_data, prefetch_write_data};
 use trunkscope_callmodel::{Helper, Pending};
-use trunkscope_dissectors::{Carrier, Decoder, DecoderOptions, Envelope, Loss, Notice, Sink, Span, Time};
+use trunkscope_dissectors::{Carrier, Decoder, Envelope, LinkEvent, Loss, Notice, Sink, Span, Time};
 
 use super::{Direct, Ending, Files, Receiver, Status};
 
@@ -26,6 +26,7 @@ enum Event {
     Frame(u64, Time),
     Notice(Notice),
     Loss(Loss),
+    Link(Box<LinkEvent>),
 }
 
 /// The cache lines of the event that lies `count` further on.
@@ -68,6 +69,10 @@ impl Sink for Batch {
     fn loss(&mut self, loss: Loss) {
         self.events.push(Event::Loss(loss));
     }
+
+    fn link_event(&mut self, event: LinkEvent) {
+        self.events.push(Event::Link(Box::new(event)));
+    }
 }
 
 impl Batch {
@@ -98,6 +103,7 @@ impl Batch {
                     Event::Frame(frame, time) => Direct(receiver).frame_seen(*frame, *time),
                     Event::Notice(notice) => Direct(receiver).notice(notice.clone()),
                     Event::Loss(loss) => Direct(receiver).loss(*loss),
+                    Event::Link(event) => Direct(receiver).link_event((**event).clone()),
                 }
             }
         }
@@ -132,10 +138,10 @@ impl Reading {
     }
 }
 
-pub(super) fn read<R: Receiver>(files: Files, options: DecoderOptions, receiver: &mut R) -> Ending {
+pub(super) fn read<R: Receiver>(files: Files, decoder: Decoder, receiver: &mut R) -> Ending {
     // A pipe may keep its reader for good, so that gets a thread which nobody else needs.
     let mut own_helper = files.size().is_none().then(Helper::default);
-    let reading = Arc::new(Mutex::new(Reading { files, decoder: Decoder::new(options), is_over: false }));
+    let reading = Arc::new(Mutex::new(Reading { files, decoder, is_over: false }));
     let mut order = |receiver: &mut R, batch: Batch| {
         let (helper, reading) = (own_helper.as_mut().unwrap_or(receiver.engine().helper()), reading.clone());
         helper.run(move || reading.lock().ok()?.fill(batch))

@@ -14,7 +14,7 @@ pub(crate) use bytes::{Bytes, ReadAhead, Scratch, Shelf};
 pub(crate) use damage::Damage;
 use files::Files;
 use trunkscope_callmodel::Engine;
-use trunkscope_dissectors::{Carrier, Envelope, Loss, Notice, Sink, Summary, Time};
+use trunkscope_dissectors::{Carrier, Envelope, LinkEvent, Loss, Notice, Sink, Summary, Time};
 
 use crate::live::{Feed, Origin, Plan, Recording};
 use crate::options::Options;
@@ -119,6 +119,10 @@ impl<R: Receiver> Sink for Direct<'_, R> {
     fn loss(&mut self, loss: Loss) {
         self.0.note_loss(loss);
         self.0.engine().loss(loss);
+    }
+
+    fn link_event(&mut self, event: LinkEvent) {
+        self.0.engine().link_event(event);
     }
 }
 

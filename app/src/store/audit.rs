@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use trunkscope_callmodel::{Finding, Report, RuleId, Standing};
+use trunkscope_callmodel::{Finding, Observation, Report, RuleId, Standing};
 
 /// The verdict for people: a requirement whose every breach is waived reads `waived`.
 pub(crate) fn verdict_name(standing: &Standing) -> &'static str {
@@ -14,6 +14,7 @@ pub(crate) fn verdict_name(standing: &Standing) -> &'static str {
 #[derive(Debug, Default)]
 pub(crate) struct Audit {
     pub report: Report,
+    pub observations: Vec<Observation>,
     /// Each defect's findings.
     pub defects: Vec<Range<usize>>,
     /// Indices into `defects`.
@@ -37,7 +38,7 @@ fn index_by_rule<'a>(groups: impl Iterator<Item = &'a [Finding]>) -> BTreeMap<Ru
 }
 
 impl Audit {
-    pub(crate) fn new(report: Report) -> Audit {
+    pub(crate) fn new(report: Report, observations: Vec<Observation>) -> Audit {
         let (mut defects, mut by_call) = (Vec::<Range<usize>>::new(), BTreeMap::<u64, Vec<usize>>::new());
         for findings in report.defects() {
             let start = defects.last().map_or(0, |last| last.end);
@@ -47,7 +48,7 @@ impl Audit {
             defects.push(start..start + findings.len());
         }
         let (by_rule, waived_by_rule) = (index_by_rule(report.defects()), index_by_rule(report.waived.chunks(1)));
-        Audit { report, defects, by_call, by_rule, waived_by_rule }
+        Audit { report, observations, defects, by_call, by_rule, waived_by_rule }
     }
 
     /// The defects that break a requirement.

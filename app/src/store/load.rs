@@ -87,7 +87,7 @@ pub(crate) fn load(
         let text = "Earlier messages were judged, but are older than the history that a live capture keeps.".to_owned();
         report.notices.insert(0, Notice { frame: row.envelope.frame, text });
     }
-    (capture.audit, capture.damage) = (Arc::new(Audit::new(report)), ending.damage);
+    (capture.audit, capture.damage) = (Arc::new(Audit::new(report, loader.engine.observations())), ending.damage);
     Ok(ending.outcome.and(loader.failure))
 }
 
@@ -231,7 +231,7 @@ impl Receiver for Loader<'_> {
         let mut calls = self.engine.take_ended();
         let audit = self.refresh.run(|| {
             self.engine.visit_changed(|call| calls.push(call.clone()));
-            status.is_live.then(|| Audit::new(self.engine.report_so_far()))
+            status.is_live.then(|| Audit::new(self.engine.report_so_far(), self.engine.observations()))
         });
         let audit = audit.flatten();
         (self.observer)(&status, audit.as_ref().map(|audit| &audit.report));

@@ -16,7 +16,7 @@ pub(crate) use rows::Row;
 use rows::{Rows, checksum};
 pub(crate) use signature::Signature;
 use trunkscope_callmodel::{Call, Outline};
-use trunkscope_dissectors::{Carrier, Dissection, Envelope, Link, Loss, Message, Summary, Time, describe};
+use trunkscope_dissectors::{Carrier, Dissection, Envelope, Link, Loss, Message, Node, Summary, Time, describe};
 
 use crate::options::Options;
 use crate::source::{Bytes, Input, ReadAhead};
@@ -186,13 +186,17 @@ impl Capture {
         Ok(call)
     }
 
-    /// Sender and receiver by name. A message with no label has those of its link.
+    /// Sender and receiver by name. An end with no point code goes by the address that its link has for it.
     pub(crate) fn ends(&self, message: &Message<'_>) -> [String; 2] {
-        match (message.ends(), self.link(&message.envelope).and_then(|link| link.ends)) {
-            (Some((from, to)), _) => [from, to].map(|node| self.options.name(node)),
-            (None, Some((from, to))) => [from, to].map(|address| address.ip().to_string()),
-            (None, None) => ["sender", "receiver"].map(str::to_owned),
-        }
+        self.ends_named(message, |node| self.options.name(node))
+    }
+
+    pub(crate) fn ends_named(&self, message: &Message<'_>, name: impl Fn(Node) -> String) -> [String; 2] {
+        let (nodes, hosts) = (message.ends().unzip(), self.link(&message.envelope).and_then(|link| link.ends).unzip());
+        [(nodes.0, hosts.0, "sender"), (nodes.1, hosts.1, "receiver")].map(|(node, host, role)| {
+            let node = node.filter(|node| !matches!(node, Node::Point(point) if !point.is_named()));
+            node.map(&name).or(host.map(|address| address.ip().to_string())).unwrap_or_else(|| role.to_owned())
+        })
     }
 
     /// The messages of no call that go with one: near it, between the same nodes, and about the same circuit.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Ui};
 use trunkscope_callmodel::Dialect;
-use trunkscope_dissectors::{DecoderOptions, PointCode};
+use trunkscope_dissectors::{LinkFormats, PointCode};
 
 use super::dialogs::Request;
 use super::session::Selection;
@@ -18,7 +18,7 @@ pub(super) enum Command {
     Ask(Request),
     Open(Vec<Input>),
     LoadProfile(PathBuf),
-    Override(DecoderOptions),
+    Override(LinkFormats),
     /// With `None` the switch's dialect is detected again.
     AuditAs(PointCode, Option<Dialect>),
     Notate(Notation),

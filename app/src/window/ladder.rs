@@ -19,7 +19,10 @@ const BAND: f32 = 19.0;
 const COLUMN_WIDTHS: (f32, f32) = (124.0, 300.0);
 
 fn height(row: &Row) -> f32 {
-    let lines = usize::from(!row.details.is_empty()) + usize::from(row.join.is_some()) + row.defects.len();
+    let lines = usize::from(!row.details.is_empty())
+        + usize::from(row.join.is_some())
+        + row.defects.len()
+        + row.observations.len();
     (ARROW + lines as f32 * LINE + if row.states.is_empty() && row.timers.is_empty() { 0.0 } else { BAND })
         .max(ARROW + 10.0)
         + 4.0
@@ -74,6 +77,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session, capture: &Capture, comman
             }
             let (from, to) = (&ladder.columns[row.from].name, &ladder.columns[row.to].name);
             let label = format!("{} from {from} to {to}. {}", row.name, row.details);
+            let label = row.observations.iter().fold(label, |label, it| format!("{label}. Network: {it}"));
             let response = theme::labelled(ui, rect, ui.scope_id().with(index), selected, &label);
             let hovered = if response.hovered() { palette.stripe } else { palette.paper };
             let fill = if selected { palette.selected } else { hovered };
@@ -123,7 +127,12 @@ fn explain(ui: &mut Ui, row: &Row) {
     ui.weak(format!("{frame}{}", crate::text::instant(row.time)));
     let timers = row.timers.iter().map(|(_, timer)| format!("{timer} starts."));
     let lines = [row.details.clone()].into_iter().chain(row.join.map(|why| format!("Joined: {why}.")));
-    lines.chain(timers).chain(row.findings.clone()).filter(|line| !line.is_empty()).for_each(|line| _ = ui.label(line));
+    lines
+        .chain(timers)
+        .chain(row.findings.clone())
+        .chain(row.observations.clone())
+        .filter(|line| !line.is_empty())
+        .for_each(|line| _ = ui.label(line));
 }
 
 fn paint_heading(ui: &mut Ui, ladder: &Ladder, grid: Grid, rect: Rect, commands: &mut Vec<Command>) {
@@ -205,6 +214,7 @@ fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, fill: Color32, grid: Grid, 
     let mut y = y + 3.0;
     let lines = (Some((row.details.clone(), palette.weak)).filter(|line| !line.0.is_empty()).into_iter())
         .chain(row.join.map(|why| (format!("Joined: {why}"), palette.accent)))
+        .chain(row.observations.iter().map(|it| (format!("Network: {it}"), palette.caution)))
         .chain(row.findings.iter().map(|finding| (format!("⚠ {finding}"), palette.fault)));
     let (left, right) = (rect.left() + GUTTER + 4.0, rect.right() - 4.0);
     for (text, colour) in lines {

@@ -48,6 +48,13 @@ pub(super) fn bar(ui: &mut Ui, session: &Session, capture: &Capture, commands: &
         link(ui, if defects > 0 { findings.color(ui.visuals().error_fg_color) } else { findings }, Action::Findings);
         let variants = text::variants(&capture.summary.links);
         link(ui, if variants.is_empty() { Action::Summary.label().into() } else { variants.into() }, Action::Summary);
+        if let observations @ 1.. = capture.audit.observations.len() as u64 {
+            link(
+                ui,
+                RichText::new(count(observations, "observation")).color(ui.visuals().warn_fg_color),
+                Action::Summary,
+            );
+        }
         if notices > 0 {
             link(ui, RichText::new(count(notices, "notice")).color(ui.visuals().warn_fg_color), Action::Summary);
         }

@@ -1,16 +1,13 @@
 //! What the checks of a finished call write their verdicts with.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use smallvec::SmallVec;
 use trunkscope_dissectors::{Node, Span, Time};
 
 use super::{Breach, Coverage, Ledger, Mark, Reliance, Witness};
+use crate::network::{MARGIN, Peers};
 use crate::{Families, Missing, RuleId};
-
-/// A loss this close to a call could have hidden a message of it.
-const MARGIN: Duration = Duration::from_secs(1);
 
 /// The requirements that one check decides.
 #[derive(Clone, Copy, Debug)]
@@ -122,6 +119,8 @@ pub(crate) struct Judge<'a> {
     horizon: Time,
     /// False if messages of the call are left out or out of order.
     pub trusts_history: bool,
+    /// The other switches that the call needed.
+    pub peers: Peers,
     /// Every fault found, by message, whether or not its family is reported.
     faults: SmallVec<[(u64, RuleId); 4]>,
 }
@@ -145,6 +144,7 @@ impl<'a> Judge<'a> {
             start,
             horizon,
             trusts_history: true,
+            peers: Peers::ANY,
             faults: SmallVec::new(),
         }
     }
@@ -210,9 +210,8 @@ impl<'a> Judge<'a> {
         self.faults.extend(rules.own.iter().chain(rules.general).map(|&rule| (spot.mark.message, rule)));
         let mut also = fresh.split_off(leads);
         let reliance = spot.whole_until.map(|until| Reliance {
-            witness: self.witness,
-            from: self.start.min(spot.whole_since) - MARGIN,
-            to: until + MARGIN,
+            peers: self.peers,
+            ..Reliance::new(self.witness, self.start.min(spot.whole_since) - MARGIN, until + MARGIN)
         });
         for rule in fresh {
             let mut breach =

@@ -1,6 +1,5 @@
-//! Findings, tallies and verdicts, and what the capture could and could not have shown.
+//! Findings, tallies and verdicts.
 
-mod coverage;
 mod finding;
 #[macro_use]
 mod judge;
@@ -8,10 +7,11 @@ mod ledger;
 mod notices;
 mod report;
 
-pub(crate) use coverage::{Coverage, Reliance, Witness};
 pub use finding::{Basis, Finding, Missing, Severity};
 pub(crate) use finding::{Breach, Mark};
 pub(crate) use judge::{Judge, Rules, Spot, words};
 pub(crate) use ledger::Ledger;
 pub(crate) use notices::Notices;
 pub use report::{Report, Standing, Verdict};
+
+pub(crate) use crate::network::{Coverage, Reliance, Witness};

@@ -4,7 +4,8 @@ use foldhash::HashSet;
 use trunkscope_dissectors::Notice;
 
 use super::ledger::Tally;
-use super::{Coverage, Finding, Ledger, Reliance};
+use super::{Finding, Ledger, Reliance};
+use crate::network::{Appraisal, Doubt};
 use crate::{Families, OperatorSwitch, Pool, Profile, RuleId, SwitchReport, Visibility, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -88,28 +89,30 @@ impl Report {
         self.findings.chunk_by(|one, next| one.defect == next.defect)
     }
 
-    /// Fills in findings and verdicts, withholding each finding that a hole in the capture could explain.
-    pub(crate) fn conclude(&mut self, ledger: Ledger, coverage: &Coverage, profile: &Profile) {
+    /// Fills in findings and verdicts, withholding each finding that an outage or a hole in the capture could explain.
+    pub(crate) fn conclude(&mut self, ledger: Ledger, network: &Appraisal<'_>, profile: &Profile) {
         let Ledger { mut tallies, findings, .. } = ledger;
         let filled_at = findings.get(limits::FINDINGS - 1).map(|last| last.0.frame);
         let mut waived = vec![0; tallies.len()];
         let mut explained = HashSet::default();
         let stands = |(finding, reliance): (Finding, Option<Reliance>)| {
-            let is_unproven = |reliance: &Reliance| {
-                coverage.lost_during(reliance, finding.culprit) || !coverage.sees_both_ways(reliance.witness)
-            };
-            let Some(reliance) = reliance.filter(is_unproven) else { return Some(finding) };
+            let doubt = reliance.and_then(|it| network.doubt(&it, finding.culprit, finding.missing.is_some()));
+            let Some(Doubt(notice)) = doubt else { return Some(finding) };
             for rule in finding.also.iter().chain([&finding.rule]) {
                 tallies[rule.index()].failed_kept -= 1;
                 tallies[rule.index()].silenced += 1;
             }
-            let notice = coverage.one_way_notice(reliance.witness);
             let room = explained.len() < limits::NOTICES;
             self.notices.extend(notice.filter(|notice| room && explained.insert(notice.text.clone())));
             None
         };
         // There can be many findings, so each step here works in place.
         self.findings = findings.into_iter().filter_map(stands).collect();
+        // Those that were not kept cannot be withdrawn one by one, so they fall with the last that was.
+        for tally in tallies.iter_mut().filter(|tally| tally.failed_kept == 0) {
+            tally.silenced += std::mem::take(&mut tally.failed_unkept);
+        }
+        self.notices.extend(network.notices());
         group_into_defects(&mut self.findings);
         // A waiver of the most specific requirement covers the whole defect.
         let mut lead = (0, None);

@@ -6,6 +6,7 @@ use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{PointCode, Time};
 
 use super::{Join, Numbers, OperatorUse};
+use crate::Interruption;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Leg {
@@ -31,6 +32,14 @@ pub struct Leg {
     /// When its calling switch may have begun to look for another circuit.
     pub(crate) given_up: Option<Time>,
     pub(crate) operator: OperatorUse,
+    /// The cause in an ACM or CPG: the call has failed, and the caller hears a tone or an announcement.
+    pub(crate) failure: Option<Cause>,
+    /// Whether an ACM with no cause came first.
+    pub(crate) has_rung: bool,
+    /// What kept it from being answered.
+    pub(crate) interruption: Option<Interruption>,
+    /// Whether the capture lacks the times of its messages.
+    pub(crate) is_untimed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +69,8 @@ pub enum Ending {
     FatalError,
     Advanced,
     Restart,
+    /// The signalling network let no answer through. The cause is that of the release, if one was seen.
+    Interrupted(Interruption, Option<Cause>),
 }
 
 impl Ending {
@@ -78,6 +89,7 @@ impl Ending {
             Ending::FatalError => "the switch reports a fatal error",
             Ending::Advanced => "the member fails",
             Ending::Restart => "the switch restarts",
+            Ending::Interrupted(interruption, _) => interruption.text(),
         }
     }
 }
@@ -100,6 +112,10 @@ impl Leg {
             routable: start,
             given_up: None,
             operator: OperatorUse::default(),
+            failure: None,
+            has_rung: false,
+            interruption: None,
+            is_untimed: false,
         }
     }
 

@@ -15,6 +15,7 @@ pub use port::{PortEnd, PortUse};
 pub use summary::{Outcome, Summary};
 pub(crate) use table::{CallRef, Calls};
 pub use transaction::Transaction;
+pub(crate) use transaction::returned;
 use trunkscope_dissectors::{Digits, Envelope, Message, Node, Span, Time};
 
 use crate::story::CROSSING;
@@ -140,7 +141,19 @@ impl Outline {
     /// How long service logic took to answer each time that it was asked, with its role: "SCP" or "SCU".
     pub fn responses(&self) -> impl Iterator<Item = (&'static str, Node, Duration)> + '_ {
         let services = self.transactions.iter().filter_map(|each| Some(("SCP", each.service.into(), each.response?)));
-        services.chain(self.ports.iter().filter_map(|port| Some(("SCU", Node::Host(port.scu), port.response?))))
+        let units = self.ports.iter().filter_map(|port| Some(("SCU", Node::Host(port.scu), port.response?)));
+        services.chain(units).filter(|_| self.is_timed())
+    }
+
+    /// From its first message to its last. `None` if the capture has no timestamps for them.
+    pub fn duration(&self) -> Option<Duration> {
+        self.is_timed().then(|| self.latest.since(self.start))
+    }
+
+    fn is_timed(&self) -> bool {
+        !(self.legs.first().is_some_and(|leg| leg.is_untimed)
+            || self.transactions.first().is_some_and(|transaction| transaction.is_untimed)
+            || self.ports.first().is_some_and(|port| port.is_untimed))
     }
 
     /// Every number that any part has, repeats included.

@@ -27,6 +27,7 @@ pub struct PortUse {
     pub response: Option<Duration>,
     pub answered: Option<Time>,
     pub end: Option<PortEnd>,
+    pub(crate) is_untimed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,7 @@ impl PortUse {
             response: None,
             answered: None,
             end: None,
+            is_untimed: false,
         }
     }
 }

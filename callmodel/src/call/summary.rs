@@ -5,6 +5,7 @@ use std::time::Duration;
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{Digits, Node, Time};
 
+use super::transaction::is_returned;
 use super::{Ending, Leg, Numbers, Outline, PortUse, ReleaseLink, Role};
 use crate::bcsm::Point;
 
@@ -48,7 +49,7 @@ pub struct Outcome {
 impl Summary {
     pub fn cause(&self) -> Option<Cause> {
         match self.outcome?.how {
-            Ending::Released(cause) => cause,
+            Ending::Released(cause) | Ending::Interrupted(_, cause) => cause,
             _ => None,
         }
     }
@@ -62,6 +63,7 @@ impl Summary {
                 Some("Disconnect") => "Refused",
                 Some("Analyze_Route" | "Continue" | "Authorize_Termination" | "Forward_Call") => "Routed",
                 Some("Report_Error" | "Application_Error" | "Failure_Report" | "Reject" | "Abort") => "Failed",
+                Some(word) if is_returned(word) => "Failed",
                 Some(_) => "Ended",
             };
         };
@@ -108,6 +110,10 @@ impl Summary {
             }
             Ending::Released(Some(cause)) => format!("{} ({}) from {who}{at}", cause.text(), cause.value),
             Ending::Released(None) => format!("Released by {who}{at}; the REL was not captured"),
+            Ending::Interrupted(interruption, None) => format!("No answer: {}", interruption.text()),
+            Ending::Interrupted(interruption, Some(cause)) => {
+                format!("No answer: {}. {} ({}) from {who}{at}", interruption.text(), cause.text(), cause.value)
+            }
             Ending::Reset => format!("Circuit reset by {who}{at}"),
             Ending::ContinuityFailed => format!("Continuity check failed at {who}"),
             Ending::LostDualSeizure => format!("Dual seizure: {who} yielded"),
@@ -127,7 +133,24 @@ impl Summary {
 impl Outline {
     pub fn summary(&self) -> Summary {
         let summary = self.summary_of_legs();
-        self.ports.first().map_or(summary, |first| self.summary_of_ports(first, summary))
+        let mut summary = self.ports.first().map_or(summary, |first| self.summary_of_ports(first, summary));
+        if !summary.answered {
+            summary.outcome = self.interrupted(&summary).or(summary.outcome);
+        }
+        if self.is_timed() { summary } else { Summary { setup: None, ringing: None, talk: None, ..summary } }
+    }
+
+    /// The outcome of a call whose last attempt, or whose only query, went into an outage.
+    fn interrupted(&self, summary: &Summary) -> Option<Outcome> {
+        let query = self.transactions.last().filter(|query| self.legs.iter().all(|leg| leg.from != query.switch));
+        let of_leg = self.legs.last().and_then(|leg| Some((leg.interruption?, leg.from)));
+        let (interruption, sender) = of_leg.or(query.and_then(|query| Some((query.interruption?, query.switch))))?;
+        let how = Ending::Interrupted(interruption, summary.cause());
+        Some(
+            summary
+                .outcome
+                .map_or(Outcome { by: sender.into(), by_caller: None, how, at: None }, |it| Outcome { how, ..it }),
+        )
     }
 
     /// Fills in what the ISUP legs and transactions do not tell.
@@ -203,7 +226,19 @@ impl Outline {
         summary.ringing = leg.address_complete.zip(answered.or(end)).map(|(from, to)| to.since(from));
         summary.talk = answered.zip(end).map(|(from, to)| to.since(from));
         summary.outcome = self.outcome(leg);
-        summary.last_word = summary.last_word.filter(|word| word.0 == "Disconnect");
+        summary.last_word = summary.last_word.filter(|word| word.0 == "Disconnect" || is_returned(word.0));
+        // Whoever hangs up after a busy tone, the call failed when the tone began.
+        if let Some(failed) = self
+            .legs
+            .iter()
+            .rfind(|each| each.failure.is_some())
+            .filter(|_| leg.failure.is_some() && answered.is_none())
+        {
+            let at = Some(if leg.has_rung { Point::OAlerting } else { Point::SendCall });
+            let how = Ending::Released(leg.failure);
+            summary.outcome = Some(Outcome { by: failed.to.into(), by_caller: Some(false), how, at });
+            summary.ringing = summary.ringing.filter(|_| leg.has_rung);
+        }
         summary
     }
 

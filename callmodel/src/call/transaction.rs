@@ -1,12 +1,15 @@
 //! One TCAP transaction of a call.
 
 use std::fmt;
+use std::sync::LazyLock;
 use std::time::Duration;
 
+use trunkscope_dissectors::sccp::return_cause_text;
 use trunkscope_dissectors::tcap::TransactionId;
 use trunkscope_dissectors::{Digits, PointCode, Time};
 
 use super::{Join, Numbers};
+use crate::Interruption;
 use crate::bcsm::Point;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +44,9 @@ pub struct Transaction {
     pub(crate) notification_due: bool,
     /// Whether it can be judged only when the capture ends.
     pub(crate) outlasts: bool,
+    /// What kept its query from being answered.
+    pub(crate) interruption: Option<Interruption>,
+    pub(crate) is_untimed: bool,
 }
 
 impl Transaction {
@@ -64,6 +70,8 @@ impl Transaction {
             waiting: None,
             notification_due: false,
             outlasts: false,
+            interruption: None,
+            is_untimed: false,
         }
     }
 }
@@ -75,4 +83,19 @@ impl fmt::Display for Transaction {
             None => write!(f, "Transaction of {}", self.switch),
         }
     }
+}
+
+const RETURNED: &str = "Returned undelivered";
+
+/// The last word of a transaction whose query the network sent back with this cause.
+pub(crate) fn returned(cause: u8) -> &'static str {
+    fn word(cause: u8) -> String {
+        format!("{RETURNED} ({})", return_cause_text(cause).map_or(format!("cause {cause}"), str::to_owned))
+    }
+    static WORDS: LazyLock<Vec<String>> = LazyLock::new(|| (0..=u8::MAX).map(word).collect());
+    &WORDS[usize::from(cause)]
+}
+
+pub(super) fn is_returned(last_word: &str) -> bool {
+    last_word.starts_with(RETURNED)
 }

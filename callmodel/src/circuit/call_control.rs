@@ -1,7 +1,7 @@
 //! A call between its IAM and its release: address complete, answer, suspension.
 
-use trunkscope_dissectors::Variant;
 use trunkscope_dissectors::isup::{Isup, MessageType as M, ParameterCode as P};
+use trunkscope_dissectors::{Time, Variant};
 
 use super::timers::Stop;
 use super::turn::Turn;
@@ -41,6 +41,31 @@ impl Turn<'_> {
             M::RES => self.take_res(isup.is_network_initiated()),
             _ => {}
         }
+        if matches!(message, M::ACM | M::CPG) && self.accepted && !self.is_from_caller() {
+            let cause = isup.cause();
+            self.update_leg(self.leg, |leg| {
+                leg.failure = leg.failure.or(cause);
+                leg.has_rung |= message == M::ACM && leg.failure.is_none();
+            });
+        }
+    }
+
+    /// INR, INF or CFN. An INF may bring the calling number that the IAM lacked.
+    pub(super) fn take_information(&mut self, isup: &Isup<'_>) {
+        self.circuit.episode.had_backward_message |= !self.is_from_caller();
+        if let Some(number) = isup.calling().filter(|_| isup.is(M::INF) && self.is_from_caller()) {
+            self.update_leg(self.leg, |leg| {
+                leg.numbers.calling = leg.numbers.calling.non_empty().unwrap_or(number.digits)
+            });
+        }
+    }
+
+    /// Whether a hardware block or a UCIC has ended the circuit's call, and nothing has let another begin.
+    fn is_out_of_service(&self) -> bool {
+        let circuit = &*self.circuit;
+        circuit.since == circuit.cleared
+            && circuit.since > Time::MIN
+            && !circuit.unblocked.any(|at| at > circuit.cleared)
     }
 
     /// Whether the circuit has a call for the message to act on. A message that shows one we missed begins it.
@@ -61,6 +86,7 @@ impl Turn<'_> {
                 return false;
             }
             S::Idle | S::Unknown if self.may_have_crossed(self.circuit.since) => {}
+            S::Unknown if self.is_out_of_service() => {}
             S::Resetting | S::Failed | S::Recheck | S::Reserved => {}
             _ => {
                 let caller = if forward == Some(true) { self.side } else { !self.side };

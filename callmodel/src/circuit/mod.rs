@@ -10,6 +10,7 @@ mod seizure;
 mod shedding;
 mod state;
 mod timers;
+mod traffic;
 mod turn;
 mod unheard;
 
@@ -77,14 +78,16 @@ impl Circuits {
         };
 
         let circuit = &mut self.circuits[index as usize];
-        if circuit.link[side].replace(envelope.link) != Some(envelope.link) {
+        let has_changed_link = circuit.link[side].replace(envelope.link) != Some(envelope.link);
+        if has_changed_link {
             world.coverage.saw(from.into(), to.into(), envelope.link, mark.frame);
         }
         let mut turn = Turn::new(circuit, world, mark, side);
         let group_effect = if envelope.duplicate.is_some() {
-            turn.take_duplicate(envelope, isup);
+            turn.take_duplicate(envelope, isup, has_changed_link);
             None
         } else {
+            turn.note_traffic(label, isup, has_changed_link);
             turn.take(envelope, isup)
         };
         if let Some(leg) = turn.leg {
@@ -192,7 +195,7 @@ impl Circuits {
 
     /// Circuits whose other direction the capture seems not to hold, though it holds that of other circuits.
     pub(crate) fn half_seen(&self) -> HashSet<Witness> {
-        let one_way = || self.circuits.iter().filter(|circuit| circuit.heard.contains(0));
+        let one_way = || self.circuits.iter().filter(|circuit| circuit.heard.contains(0) && !circuit.was_ignored);
         let mut counts: HashMap<(PointCode, PointCode), usize> = HashMap::default();
         for circuit in one_way().filter(|circuit| circuit.heard.any(|count| count > 1)) {
             *counts.entry((circuit.key.low, circuit.key.high)).or_default() += 1;

@@ -57,6 +57,9 @@ impl Turn<'_> {
                 self.circuit.leg = self.leg;
             }
         }
+        if state == S::DualSeizure {
+            self.resolve_dual_seizure_at_release(isup);
+        }
         self.allow_for_crossed_rlc();
         self.circuit.episode.release_unwitnessed |= !self.circuit.known && !state.is_in_call();
         self.stop_call_timers_on_release();

@@ -13,6 +13,8 @@ use crate::profile::Glare;
 use crate::{Ending, Leg, Numbers};
 
 const CIC_FIELD: Span = Span { start: 0, len: 2 };
+/// What a calling side gives up with: normal clearing, normal and unspecified, and a timer's expiry (ITU-T Q.850).
+const CALLERS_CAUSES: [u8; 3] = [16, 31, 102];
 
 impl Turn<'_> {
     pub(super) fn take_iam(&mut self, isup: &Isup<'_>) {
@@ -24,7 +26,7 @@ impl Turn<'_> {
         // A reset or hardware block ends, with no release, a call that crosses it.
         let crossed_reset = self.may_have_crossed(circuit.cleared);
         // The other side may clear a circuit just as this one seizes it.
-        let crossed_clearing = (circuit.leg.is_none() || just_seized)
+        let crossed_clearing = (circuit.leg.is_none() || circuit.leg == circuit.previous || just_seized)
             && [episode.released[!self.side], episode.reset[!self.side]]
                 .into_iter()
                 .flatten()
@@ -139,19 +141,8 @@ impl Turn<'_> {
 
     /// The sender of an ACM, CON or ANM has given up its own call.
     pub(super) fn resolve_dual_seizure(&mut self, message: M) {
-        if self.is_from_caller() {
-            std::mem::swap(&mut self.circuit.leg, &mut self.circuit.rival);
-        }
-        let loser = self.circuit.rival.take();
-        self.end_leg(loser, self.side, Ending::LostDualSeizure);
-        self.close_leg(loser);
-        self.leg = self.circuit.leg;
-        self.circuit.state = S::Setup;
-        self.circuit.episode.caller = Some(!self.side);
-        (self.circuit.episode.check_pending, self.circuit.episode.check_announced) = (None, false);
-
-        let key = self.circuit.key;
-        let odd_even = if key.cic.is_multiple_of(2) { Side::High } else { Side::Low };
+        self.yield_dual_seizure(self.side);
+        let (key, odd_even) = (self.circuit.key, self.odd_even_winner());
         let (rule, winner) = match key.variant() {
             Variant::Itu => (ISUP_17, Some(odd_even)),
             Variant::Ansi => (ISUP_18, self.provisioned_winner(odd_even)),
@@ -167,6 +158,30 @@ impl Turn<'_> {
                 format!("it yield by sending {message}"),
             )
         });
+    }
+
+    /// A REL does not say which call it ends. A cause that only a called side gives shows that its sender has yielded.
+    pub(super) fn resolve_dual_seizure_at_release(&mut self, isup: &Isup<'_>) {
+        let winner = self.provisioned_winner(self.odd_even_winner()).unwrap_or(self.odd_even_winner());
+        let is_refusal = isup.cause().is_some_and(|cause| !CALLERS_CAUSES.contains(&cause.value));
+        self.yield_dual_seizure(if is_refusal { self.side } else { !winner });
+    }
+
+    fn yield_dual_seizure(&mut self, loser: Side) {
+        if self.circuit.episode.caller == Some(loser) {
+            std::mem::swap(&mut self.circuit.leg, &mut self.circuit.rival);
+        }
+        let lost = self.circuit.rival.take();
+        self.end_leg(lost, loser, Ending::LostDualSeizure);
+        self.close_leg(lost);
+        self.leg = self.circuit.leg;
+        self.circuit.state = S::Setup;
+        self.circuit.episode.caller = Some(!loser);
+        (self.circuit.episode.check_pending, self.circuit.episode.check_announced) = (None, false);
+    }
+
+    fn odd_even_winner(&self) -> Side {
+        if self.circuit.key.cic.is_multiple_of(2) { Side::High } else { Side::Low }
     }
 
     fn provisioned_winner(&self, odd_even: Side) -> Option<Side> {

@@ -7,6 +7,7 @@ use trunkscope_dissectors::{Label, LinkId, PointCode, Time, Variant};
 
 use super::maintenance::Request;
 use super::timers::Wait;
+use super::traffic::Traffic;
 use crate::audit::Witness;
 use crate::call::CallRef;
 use crate::{Family, PartId, RuleId, Settings};
@@ -112,8 +113,10 @@ pub(super) struct CircuitKey {
 impl CircuitKey {
     #[inline]
     pub(super) fn of(label: &Label, cic: u16) -> CircuitKey {
-        let end = |value| PointCode::new(value, label.variant);
-        CircuitKey { low: end(label.opc.min(label.dpc)), high: end(label.opc.max(label.dpc)), cic }
+        let (from, to) = (label.origin(), label.destination());
+        // Which end is the higher decides a dual seizure, and goes by the point codes alone.
+        let is_forward = label.opc < label.dpc;
+        CircuitKey { low: if is_forward { from } else { to }, high: if is_forward { to } else { from }, cic }
     }
 
     pub(super) fn end(self, side: Side) -> PointCode {
@@ -210,6 +213,11 @@ pub(super) struct Circuit {
     pub link: BySide<Option<LinkId>>,
     /// Messages from each side, up to 255.
     pub heard: BySide<u8>,
+    /// Whether a side has had to repeat a request, which shows that it heard no answer either.
+    pub was_ignored: bool,
+    pub traffic: Traffic,
+    /// When a message was last sent again.
+    pub resent: Time,
 }
 
 impl Circuit {
@@ -241,6 +249,9 @@ impl Circuit {
             latest: Time::MIN,
             link: BySide::default(),
             heard: BySide::default(),
+            was_ignored: false,
+            traffic: Traffic::default(),
+            resent: Time::MIN,
         }
     }
 }

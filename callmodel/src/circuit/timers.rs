@@ -264,6 +264,9 @@ impl Turn<'_> {
 
     /// The sender has repeated the message that started `timer`.
     pub(super) fn repeat(&mut self, timer: Timer) {
+        let has_run =
+            |wait: &Wait| (wait.timer, wait.owner) == (timer, self.side) && !self.may_have_crossed(wait.cause.time);
+        self.circuit.was_ignored |= self.circuit.waits.iter().any(has_run);
         let own = |wait: &&Wait| wait.provisioned && (wait.timer, wait.owner) == (timer, self.side);
         if let Some(wait) = self.circuit.waits.iter().find(own).copied() {
             let after = self.time().since(wait.cause.time);

@@ -1,7 +1,7 @@
 //! One message's turn on its circuit: where it is sent for handling, and how its verdicts and leg are recorded.
 
 use trunkscope_dissectors::isup::{Isup, MessageType as M};
-use trunkscope_dissectors::{Envelope, Span, Time};
+use trunkscope_dissectors::{Duplicate, Envelope, Span, Time};
 
 use super::group::GroupEffect;
 use super::state::{Circuit, Episode, LegRef, Side};
@@ -9,6 +9,7 @@ use super::{CROSSING, CircuitState};
 use crate::audit::{Breach, Mark, Reliance};
 use crate::catalogue::ids::ISUP_29;
 use crate::engine::World;
+use crate::network::LONG_DELAY;
 use crate::rules::isup::check_format;
 use crate::{Ending, Leg, LegEnd, RuleId};
 
@@ -66,14 +67,14 @@ impl<'a> Turn<'a> {
             M::RSC => self.take_rsc(),
             M::RLC => self.take_rlc(),
             M::UCIC => self.take_ucic(),
-            M::INR | M::INF | M::CFN => self.circuit.episode.had_backward_message |= !self.is_from_caller(),
+            M::INR | M::INF | M::CFN => self.take_information(isup),
             _ => return self.take_maintenance(isup),
         }
         None
     }
 
-    /// A duplicate changes nothing, but belongs to the call of its original.
-    pub(super) fn take_duplicate(&mut self, envelope: &Envelope, isup: &Isup<'_>) {
+    /// A duplicate changes no state, but belongs to the call of its original.
+    pub(super) fn take_duplicate(&mut self, envelope: &Envelope, isup: &Isup<'_>, has_changed_link: bool) {
         let holds_original = |leg: &LegRef| {
             self.world.calls.get(leg.call).is_some_and(|call| {
                 call.events().iter().rev().any(|event| {
@@ -86,6 +87,13 @@ impl<'a> Turn<'a> {
         self.leg =
             [self.circuit.leg, self.circuit.rival, self.circuit.previous].into_iter().flatten().find(holds_original);
         self.accepted = false;
+        if envelope.duplicate == Some(Duplicate::Retransmission) {
+            self.circuit.resent = self.time();
+            // The next call may have overtaken it on another link.
+            if has_changed_link && self.circuit.leg.is_some() && self.leg != self.circuit.leg {
+                self.doubt();
+            }
+        }
     }
 
     /// Whether the message is well formed.
@@ -125,8 +133,9 @@ impl<'a> Turn<'a> {
         self.mark.time
     }
 
+    /// A message that had to be sent again may have arrived only then. The network model answers for longer delays.
     pub(super) fn may_have_crossed(&self, earlier: Time) -> bool {
-        self.time() <= earlier + CROSSING
+        self.time() <= self.circuit.resent.clamp(earlier, earlier + LONG_DELAY) + CROSSING
     }
 
     pub(super) fn is_from_caller(&self) -> bool {
@@ -196,7 +205,7 @@ impl<'a> Turn<'a> {
     ) {
         for rule in self.circuit.judged.then_some(rule).into_iter().chain(self.restated(rule, culprit)) {
             let key = self.circuit.key;
-            let reliance = during.map(|(from, to)| Reliance { witness: key.witness(), from, to });
+            let reliance = during.map(|(from, to)| Reliance::new(key.witness(), from, to));
             let finding = breach.clone().into_finding(rule, at, self.call(), key.end(culprit).into());
             self.world.ledger.fail(finding, reliance, &self.world.coverage);
         }

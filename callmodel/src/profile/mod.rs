@@ -18,7 +18,7 @@ pub(crate) use psn::Psn;
 pub(crate) use sections::{Datum, NodeData, Timers, TrunkGroup};
 use serde::Deserialize;
 pub use text::decode_text;
-use trunkscope_dissectors::{DecoderOptions, Node, PointCode, Variant};
+use trunkscope_dissectors::{DecoderOptions, LinkFormat, LinkFormats, Node, PointCode};
 pub use values::NodeName;
 use values::Parsed;
 pub(crate) use values::{Glare, Number, Ranges, Seconds};
@@ -49,8 +49,8 @@ pub struct ProfileError {
 #[serde(default, deny_unknown_fields)]
 struct File {
     format: Option<toml::Spanned<u32>>,
-    variant: Option<Parsed<Variant>>,
-    links: BTreeMap<String, Parsed<Variant>>,
+    variant: Option<Parsed<LinkFormat>>,
+    links: BTreeMap<String, Parsed<LinkFormat>>,
     nodes: BTreeMap<NodeName, NodeData>,
     trunk_groups: BTreeMap<String, toml::Spanned<TrunkGroup>>,
     codes: cain::CodePoints,
@@ -129,12 +129,24 @@ impl Profile {
         let psn = &self.file.psn;
         let [big_endian, high_bit_first, swapped_header] =
             [psn.big_endian, psn.high_bit_first, psn.swapped_header].map(|flag| flag == Some(true));
+        // China is not among the variants that these options can name.
+        let variant = |format: &Parsed<LinkFormat>| {
+            format.0.variant.filter(|&it| it == it.user_parts().into()).map(|it| it.user_parts())
+        };
         DecoderOptions {
             psn_ports: psn.udp_ports.clone().unwrap_or_default(),
             psn: trunkscope_dissectors::psn::Assumptions { big_endian, high_bit_first, swapped_header },
-            variant: self.file.variant.as_ref().map(|variant| variant.0),
-            link_variants: self.file.links.iter().map(|(name, variant)| (name.clone(), variant.0)).collect(),
+            variant: self.file.variant.as_ref().and_then(variant),
+            link_variants: self.file.links.iter().filter_map(|(name, it)| Some((name.clone(), variant(it)?))).collect(),
         }
+    }
+
+    /// The formats that the profile gives for links, for [`Decoder::with_formats`](trunkscope_dissectors::Decoder).
+    pub fn link_formats(&self) -> LinkFormats {
+        let mut formats = LinkFormats::default();
+        formats.every_link = self.file.variant.as_ref().map(|format| format.0).unwrap_or_default();
+        formats.by_link = self.file.links.iter().map(|(name, format)| (name.clone(), format.0)).collect();
+        formats
     }
 
     /// The AIN code points, with this profile's corrections.
@@ -153,12 +165,12 @@ impl Profile {
     }
 
     pub fn name_of(&self, node: Node) -> Option<&str> {
-        self.nodes.get(&node)?.name.as_deref()
+        self.nodes.get(&node.without_network())?.name.as_deref()
     }
 
     /// A datum of one node, or else the one given for `"*"`.
     pub(crate) fn of_node<'a, T>(&'a self, node: Node, pick: impl Fn(&'a NodeData) -> Option<T>) -> Option<T> {
-        self.nodes.get(&node).and_then(&pick).or_else(|| pick(&self.every_node))
+        self.nodes.get(&node.without_network()).and_then(&pick).or_else(|| pick(&self.every_node))
     }
 
     pub(crate) fn trunk_groups(&self) -> impl Iterator<Item = &TrunkGroup> {

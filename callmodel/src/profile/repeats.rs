@@ -22,7 +22,10 @@ pub(super) fn node_written_twice(text: &str, file: &File) -> Result<Option<(usiz
     keys.sort_by_key(|key| key.span().start);
     // 2-100-3 is 4899 only in ITU, so a profile that says it is ANSI may have both.
     let can_occur = |node: &Node| match (node, &file.variant) {
-        (Node::Point(point), Some(usual)) => file.links.values().chain([usual]).any(|it| it.0 == point.variant),
+        (Node::Point(point), Some(usual)) => {
+            let mut variants = file.links.values().chain([usual]).map(|format| format.0.or(usual.0).variant);
+            variants.any(|variant| variant.is_none_or(|it| it.user_parts() == point.variant))
+        }
         _ => true,
     };
     let mut first_keys = BTreeMap::new();

@@ -46,7 +46,7 @@ pub struct NodeName {
 
 impl NodeName {
     pub fn matches(&self, node: Node) -> bool {
-        self.is_every_node() || self.readings.contains(&node)
+        self.is_every_node() || self.readings.contains(&node.without_network())
     }
 
     pub fn is_every_node(&self) -> bool {
@@ -63,6 +63,11 @@ impl FromStr for NodeName {
 
     fn from_str(text: &str) -> Result<NodeName, String> {
         let points = Variant::ALL.into_iter().filter_map(|variant| PointCode::parse(text, variant).ok());
+        // A Chinese point code is written as an ANSI one, and names an ITU node.
+        let wide = PointCode::parse(text, Variant::Ansi)
+            .ok()
+            .filter(|it| it.value >> 16 != 0 && text.contains(['-', '.', ' ']));
+        let points = points.chain(wide.map(|point| PointCode::new(point.value, Variant::Itu)));
         let readings: Vec<Node> = points.map(Node::Point).chain(text.parse::<Ipv4Addr>().map(Node::Host)).collect();
         if readings.is_empty() && text != "*" {
             return Err(format!(

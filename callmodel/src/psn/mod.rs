@@ -35,6 +35,7 @@ pub(crate) use view::{View, views};
 
 use crate::audit::{Judge, Ledger, Mark, Witness};
 use crate::engine::World;
+use crate::network::User;
 use crate::profile::{Psn, TrunkGroup};
 use crate::rules::psn as rules;
 use crate::{Families, Family, Profile, Report, Settings, cache, limits};
@@ -125,6 +126,9 @@ impl Switches {
             return world.notices.once("PSN switches", mark.frame, text);
         }
         world.coverage.saw(Node::Host(*from.ip()), Node::Host(*to.ip()), message.envelope.link, mark.frame);
+        if let Some(pair) = world.network.pair(Node::Host(*from.ip()), Node::Host(*to.ip())) {
+            world.network.hear(pair, Node::Host(*from.ip()), User::Service, (mark.frame, mark.time), &world.coverage);
+        }
         world.coverage.saw_service(Node::Host(address), datagram.reading.from_switch);
         let switch = self.all.entry(address).or_insert_with(|| Switch {
             address,

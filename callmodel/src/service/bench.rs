@@ -49,7 +49,7 @@ impl Bench {
                 };
                 let witness = Witness::Switch(story.switch.into());
                 let mut judge = Judge::new(ledger, coverage, families, case.serial, witness, start, horizon);
-                judge.trusts_history = trusts_history;
+                (judge.trusts_history, judge.peers) = (trusts_history, story.peers());
                 let check = || {
                     if dialect == Dialect::In {
                         return rules::inap::check(&mut judge, &story, &record.memory);

@@ -4,15 +4,16 @@ use foldhash::HashMap;
 use trunkscope_dissectors::ain::{Invocation, Op, Role, tag};
 use trunkscope_dissectors::sccp::Sccp;
 use trunkscope_dissectors::tcap::{Package, Tcap, TransactionId};
-use trunkscope_dissectors::{Message, PointCode, Time};
+use trunkscope_dissectors::{Duplicate, Message, PointCode, Time};
 
 use super::Memory;
 use super::suspects::{LONGEST_WAIT, Suspects};
 use crate::audit::Mark;
-use crate::call::CallRef;
+use crate::call::{CallRef, returned};
 use crate::engine::World;
-use crate::story::detection_point;
-use crate::{Join, JoinReason, Numbers, PartId, Placement, Transaction, footprint};
+use crate::network::User;
+use crate::story::{CROSSING, detection_point};
+use crate::{Event, Join, JoinReason, Numbers, PartId, Placement, Transaction, footprint};
 
 const TIMER_EXPIRED: u64 = 2;
 
@@ -79,6 +80,36 @@ fn note_refusal(world: &mut World, call: CallRef, switch: PointCode, by_switch: 
     }
 }
 
+/// Tells the network model of a new package. `is_first` says that its transaction is not known.
+#[inline]
+fn note_traffic(world: &mut World, arrival: &Arrival<'_>, selector: u8, is_first: bool) {
+    let (network, sender, Mark { frame, time, .. }) = (&mut world.network, arrival.sender.into(), arrival.mark);
+    let Some(pair) = network.pair(sender, arrival.receiver.into()) else { return };
+    network.hear(pair, sender, User::Service, (frame, time), &world.coverage);
+    if matches!(arrival.tcap.package, Package::Query | Package::Response) {
+        network.note_selector(pair, sender, selector);
+        network.note_call(pair);
+    }
+    let answers = arrival.tcap.package == Package::Response
+        && arrival.main().is_some_and(|main| arrival.is_ain && main.op.role() == Role::Instruction);
+    if is_first && answers && time > world.started + LONGEST_WAIT {
+        network.note_one_sided_call(pair, sender, frame, (time, time), (time - LONGEST_WAIT, time));
+    }
+}
+
+#[cold]
+fn note_return(world: &mut World, arrival: &Arrival<'_>, at: Option<TransactionRef>, cause: u8) {
+    let call = at.filter(|at| !at.call.is_hidden()).map(|at| at.call.serial());
+    world.network.note_return(arrival.receiver.into(), cause, (arrival.mark.frame, arrival.mark.time), call);
+    if let Some(at) = at.filter(|_| arrival.tcap.package == Package::Query)
+        && let Some(query) =
+            world.calls.get_mut(at.call).and_then(|it| it.outline.transactions.get_mut(usize::from(at.index)))
+    {
+        (query.open, query.waiting, query.last_word) = (false, None, Some((returned(cause), false)));
+        world.calls.part_closed(at.call, world.now);
+    }
+}
+
 impl Transactions {
     pub(crate) fn take(
         &mut self,
@@ -90,7 +121,7 @@ impl Transactions {
     ) {
         let Some(label) = message.envelope.label() else { return };
         let point = |address: Option<trunkscope_dissectors::sccp::Address<'_>>| {
-            address?.point_code.filter(|point| point.value != 0)
+            address?.point_code.filter(|point| point.value != 0).map(|point| label.node(point))
         };
         let (mut sender, mut receiver) =
             (point(sccp.calling()).unwrap_or(label.origin()), point(sccp.called()).unwrap_or(label.destination()));
@@ -113,8 +144,24 @@ impl Transactions {
         }
         let counts = message.envelope.duplicate.is_none() && !sccp.is_return();
         let known = if tcap.package == Package::Query && counts { None } else { self.find(world, &arrival) };
+        if counts {
+            note_traffic(world, &arrival, label.sls, known.is_none());
+        } else if let Some(cause) = sccp.return_cause().filter(|_| message.envelope.duplicate.is_none()) {
+            note_return(world, &arrival, known.map(|known| known.0), cause);
+        }
         let Some((at, from_switch)) = known.or_else(|| counts.then(|| self.begin(world, &arrival))) else { return };
 
+        // While a package is being sent again, its receiver may act as if there were none.
+        let was_held_up = message.envelope.duplicate == Some(Duplicate::Retransmission)
+            && world.calls.get(at.call).is_some_and(|call| {
+                let is_original = |event: &&Event| call.payload(event) == message.payload;
+                call.events()
+                    .iter()
+                    .rev()
+                    .take(8)
+                    .filter(is_original)
+                    .any(|it| mark.time > it.envelope.time + CROSSING / 2)
+            });
         world.calls.add_message(
             at.call,
             mark.message,
@@ -127,7 +174,7 @@ impl Transactions {
                 world.calls.set_incomplete(at.call);
             }
             self.follow(world, at, from_switch, &arrival);
-        } else if sccp.is_return() {
+        } else if sccp.is_return() || was_held_up {
             // Nobody owes anything for a package that never arrived.
             world.calls.set_incomplete(at.call);
         }

@@ -19,6 +19,7 @@ use trunkscope_dissectors::tcap::{self, Tcap};
 use trunkscope_dissectors::{Body, Content, PointCode, Span};
 
 use crate::audit::{Mark, Spot};
+use crate::network::Peers;
 use crate::scan::{Keep, List, Marked, Scan};
 use crate::{Call, Leg, PartId, Profile, steps};
 
@@ -175,6 +176,12 @@ impl<'a> Story<'a> {
             .enumerate()
             .filter(is_first)
             .map(move |(_, transaction)| Story::new(call, transaction.switch, profile))
+    }
+
+    /// The switches that this one had to reach. If no leg left it, the call may have been meant for any.
+    pub(crate) fn peers(&self) -> Peers {
+        let ends = self.legs.iter().flat_map(|leg| [leg.from.into(), leg.to.into()]);
+        if self.legs.iter().any(|leg| leg.from == self.switch) { ends.collect() } else { Peers::ANY }
     }
 
     fn new(call: &'a Call, switch: PointCode, profile: &'a Profile) -> Story<'a> {

@@ -28,7 +28,7 @@ pub(crate) const LONGEST_HOLD: Duration = Duration::from_secs(240);
 pub(crate) const LONGEST_SUSPENSION: Duration = Duration::from_secs(2);
 
 pub(crate) fn judge(world: &mut World, call: CallRef) {
-    let World { calls, settings, operators, ledger, coverage, families_seen, now, .. } = world;
+    let World { calls, settings, operators, ledger, coverage, network, families_seen, now, .. } = world;
     if !families_seen.contains(Family::Osnc) && !settings.profile.gives("nodes.*.osnc")
         || !settings.allows(Family::Osnc)
     {
@@ -38,7 +38,11 @@ pub(crate) fn judge(world: &mut World, call: CallRef) {
     let Some(laid_out) = OperatorCall::of(&whole) else { return };
     let (start, horizon, profile) = (whole.outline.start, whole.outline.horizon(*now), &settings.profile);
     let (from, to) = (start - CROSSING, whole.outline.latest + ANSWER_WINDOW);
-    let lost = |witness, node| coverage.lost_during(&Reliance { witness, from, to }, node);
+    let peers = whole.outline.legs.iter().flat_map(|leg| [leg.from.into(), leg.to.into()]).collect();
+    let lost = |witness, node| {
+        let reliance = Reliance { peers, ..Reliance::new(witness, from, to) };
+        coverage.lost_during(&reliance, node) || network.has_outage(&reliance, coverage)
+    };
     // Roles rest on what a switch did not send, so a loss on any of its links puts them in doubt.
     let is_trusted = !calls.overflowed(call)
         && whole.events().is_sorted_by_key(|event| event.envelope.time)

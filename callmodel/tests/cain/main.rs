@@ -33,3 +33,8 @@ tables!(
     resources,
     peripherals
 );
+
+#[test]
+fn sua_is_audited_like_sccp() {
+    BOOK.check_sua(TABLES);
+}

@@ -19,3 +19,8 @@ const BOOK: Book = Book {
 };
 
 tables!(BOOK, &[Family::In], formats, answers, events, legs, resources, queries, management);
+
+#[test]
+fn sua_is_audited_like_sccp() {
+    BOOK.check_sua(TABLES);
+}

@@ -4,6 +4,7 @@ mod budget;
 mod containers;
 mod length;
 mod model;
+mod network;
 mod sent;
 mod transport;
 

@@ -1,7 +1,9 @@
 //! Runs scenarios through the decoder and the model, and keeps the register of rule tests.
 #![allow(dead_code, unused_macros, reason = "each test program uses its own part of this")]
 
-mod damage;
+pub(crate) mod damage;
+pub(crate) mod forms;
+mod sua;
 #[macro_use]
 pub(crate) mod named;
 #[macro_use]
@@ -9,7 +11,9 @@ pub(crate) mod tables;
 
 use std::collections::BTreeSet;
 
-use trunkscope_callmodel::{Call, Engine, Family, Finding, Profile, Report, RuleId, Settings, Verdict, Visibility};
+use trunkscope_callmodel::{
+    Call, Engine, Family, Finding, Observation, Profile, Report, RuleId, Settings, Verdict, Visibility,
+};
 use trunkscope_dissectors::decode_all;
 use trunkscope_samples::{Scenario, wire};
 
@@ -42,6 +46,7 @@ pub(crate) struct Run {
     pub report: Report,
     /// In order of their numbers.
     pub calls: Vec<Call>,
+    pub observations: Vec<Observation>,
     pub settings: Settings,
 }
 
@@ -49,6 +54,11 @@ impl Run {
     /// Each finding as `RULE@FRAME`.
     pub(crate) fn findings(&self) -> Vec<String> {
         self.report.findings.iter().map(|finding| format!("{}@{}", finding.rule, finding.frame)).collect()
+    }
+
+    /// The kind of each observation.
+    pub(crate) fn observed(&self) -> Vec<&'static str> {
+        self.observations.iter().map(|observation| observation.kind.name()).collect()
     }
 
     pub(crate) fn verdict(&self, id: &str) -> Verdict {
@@ -79,7 +89,7 @@ pub(crate) fn run_as(families: &[Family], case: impl Into<Case>) -> Run {
     run_file(families, &case.profile, &wire::pcap(wire::ETHERNET, &case.frames))
 }
 
-fn run_file(families: &[Family], profile: &str, file: &[u8]) -> Run {
+pub(crate) fn run_file(families: &[Family], profile: &str, file: &[u8]) -> Run {
     let profile = Profile::parse(profile).unwrap();
     let mut settings = Settings::default();
     (settings.profile, settings.families) =
@@ -90,7 +100,7 @@ fn run_file(families: &[Family], profile: &str, file: &[u8]) -> Run {
     let report = engine.finish();
     let mut calls = engine.take_ended();
     calls.sort_by_key(|call| call.outline.number);
-    Run { report, calls, settings }
+    Run { report, calls, observations: engine.observations(), settings }
 }
 
 pub(crate) fn run(case: impl Into<Case>) -> Run {

@@ -21,6 +21,7 @@ use trunkscope_callmodel::{Family, RuleId, Verdict};
 use trunkscope_samples::Scenario;
 
 use super::named::NamedCase;
+use super::sua::{Form, recarried};
 use super::{Case, Run, run_as};
 
 /// What the tables of one family have in common.
@@ -259,6 +260,27 @@ impl Book {
             self.families,
             scripts.iter().map(|script| (script.clone(), self.case(script))),
         );
+    }
+
+    /// Each case gives the same findings in SUA, but for those about SCCP itself.
+    pub(crate) fn check_sua(&self, tables: &[&str]) {
+        const OF_SCCP: [&str; 3] = ["CAIN-1@", "CAIN-2@", "CAIN-641@"];
+        let findings = |case: Case| {
+            let mut findings = run_as(self.families, case).findings();
+            findings.retain(|finding| !OF_SCCP.iter().any(|rule| finding.starts_with(rule)));
+            findings
+        };
+        let mut problems = BTreeSet::new();
+        for NamedCase { name, case, .. } in self.named_cases(tables) {
+            let expected = findings(case.clone());
+            // A title would mend the cases that are about its absence.
+            let titled = (!case.profile.contains("titles_translated")).then_some(Form::Titled);
+            for form in titled.into_iter().chain([Form::Segmented]) {
+                let found = findings(Case { frames: recarried(&case.frames, form), ..case.clone() });
+                problems.extend((found != expected).then(|| format!("{name}, {form:?}: {found:?}, not {expected:?}")));
+            }
+        }
+        assert_none(problems);
     }
 
     /// Runs a seeded draw of scripts side by side, each on its own circuits and numbers.

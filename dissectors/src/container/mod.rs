@@ -59,6 +59,10 @@ pub enum Remark {
     },
     /// The capture went on until this time, and no further packet came.
     Silence(Time),
+    /// The probe has flagged the next frame as corrupt, for a wrong checksum or the like.
+    Corrupt,
+    /// The next frame has no timestamp, and is given this one.
+    Untimed(Time),
 }
 
 /// A frame whose bytes are in the input's buffer, `offset` bytes into the record at its head.
@@ -72,6 +76,13 @@ struct Record {
     len: usize,
     original_len: u32,
     record_len: usize,
+    flaw: Option<Flaw>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Flaw {
+    Corrupt,
+    Untimed,
 }
 
 /// What a format's reader finds at the head of the input.
@@ -178,6 +189,11 @@ impl<'r> Reader<'r> {
     #[inline(always)]
     pub fn next_frame(&mut self, hear: &mut dyn FnMut(Remark)) -> Option<Frame<'_>> {
         let record = self.next_record(hear)?;
+        match record.flaw {
+            Some(Flaw::Corrupt) => hear(Remark::Corrupt),
+            Some(Flaw::Untimed) => hear(Remark::Untimed(record.time)),
+            None => {}
+        }
         Some(Frame {
             number: self.frames,
             time: record.time,

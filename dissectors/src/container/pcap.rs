@@ -83,6 +83,7 @@ impl Pcap {
             len: header.len,
             original_len: header.original_len,
             record_len,
+            flaw: None,
         })
     }
 

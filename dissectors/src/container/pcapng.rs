@@ -3,7 +3,7 @@
 use pcap_parser::{Block, InterfaceStatisticsBlock, PcapNGOption, parse_block_be, parse_block_le};
 
 use super::input::Input;
-use super::{Direction, Found, OpenError, Record};
+use super::{Direction, Flaw, Found, OpenError, Record};
 use crate::table::{big_endian, little_endian};
 use crate::{Time, limits};
 
@@ -12,6 +12,8 @@ const INTERFACE: u32 = 1;
 const OBSOLETE_PACKET: u32 = 2;
 const SIMPLE_PACKET: u32 = 3;
 const ENHANCED_PACKET: u32 = 6;
+/// The bits of a packet's flags for a wrong checksum, length, alignment or symbol.
+const CORRUPT: u64 = 0b1001_0111 << 24;
 const BYTE_ORDER: [u8; 4] = [0x1A, 0x2B, 0x3C, 0x4D];
 
 struct Interface {
@@ -115,14 +117,9 @@ impl Pcapng {
                     return Found::Dropped { len: 0, count, since: self.latest, until: self.latest };
                 }
                 self.drops_reported = false;
-                let direction = match self.option(&block.options, 2).map(|flags| flags & 3) {
-                    Some(1) => Some(Direction::Inbound),
-                    Some(2) => Some(Direction::Outbound),
-                    _ => None,
-                };
-                self.packet(block.if_id, bytes, direction)
+                self.packet(block.if_id, bytes, self.option(&block.options, 2).unwrap_or(0))
             }
-            _ if kind == OBSOLETE_PACKET && len >= 32 => self.packet(self.number(&bytes[8..10]) as u32, bytes, None),
+            _ if kind == OBSOLETE_PACKET && len >= 32 => self.packet(self.number(&bytes[8..10]) as u32, bytes, 0),
             Some(Block::SimplePacket(block)) => self.simple_packet(block.origlen, len),
             Some(Block::InterfaceStatistics(block)) => Some(self.statistics(&block, len)),
             _ if matches!(kind, INTERFACE | SIMPLE_PACKET | ENHANCED_PACKET) => None,
@@ -156,7 +153,12 @@ impl Pcapng {
         option.value.get(..usize::from(option.len)).map(|value| self.number(value))
     }
 
-    fn packet(&mut self, id: u32, block: &[u8], direction: Option<Direction>) -> Option<Found> {
+    fn packet(&mut self, id: u32, block: &[u8], flags: u64) -> Option<Found> {
+        let direction = match flags & 3 {
+            1 => Some(Direction::Inbound),
+            2 => Some(Direction::Outbound),
+            _ => None,
+        };
         let word = |at: usize| block.get(at..at + 4).map(|bytes| self.number(bytes));
         let (ticks, len, original_len) = (word(12)? << 32 | word(16)?, word(20)? as usize, word(24)? as u32);
         let interface = self.interfaces.get_mut(id as usize)?;
@@ -171,6 +173,7 @@ impl Pcapng {
             len,
             original_len,
             record_len: block.len(),
+            flaw: (flags & CORRUPT != 0).then_some(Flaw::Corrupt),
         }))
     }
 
@@ -188,6 +191,7 @@ impl Pcapng {
             len,
             original_len,
             record_len,
+            flaw: Some(Flaw::Untimed),
         }))
     }
 

@@ -185,7 +185,7 @@ fn describe_parameter(parameter: &Parameter<'_>, message: &[u8], variant: Varian
         }
         Shape::CallReference if content.len() > 3 => {
             let identity = little_endian(&content[..3]) & if variant == Variant::Ansi { 0x1F_FFFF } else { 0xFF_FFFF };
-            let point = mtp3::point_code(tail(3).0, variant);
+            let point = mtp3::point_code(tail(3).0, variant.into());
             let mut fields = vec![Field::new("Call identity", identity, at..at + 3)];
             if variant == Variant::Ansi {
                 fields.extend(describe_bits(&[operator::REORIGINATION], content, at));
@@ -219,5 +219,7 @@ fn describe_parameter(parameter: &Parameter<'_>, message: &[u8], variant: Varian
             group(String::new(), content.iter().zip(at..).map(describe).collect())
         }
     };
-    Field { span: parameter.span, ..field }
+    // The results of a validation are those of other stacks. We have not read T1.113 on them.
+    let assumed = field.assumed || variant == Variant::Ansi && parameter.code == P::VALIDATION_RESPONSE;
+    Field { span: parameter.span, assumed, ..field }
 }

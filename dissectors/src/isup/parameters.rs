@@ -310,7 +310,7 @@ fn ansi(code: u8) -> Option<(&'static str, Shape)> {
             (0, 0x30, "Alarm carrier", "0 unknown; 1 software; 2 hardware"),
             (0, 0xC0, "Continuity checks", "0 unknown; 1 none; 2 statistical; 3 every call"),
         ]),
-        0xE6 => ("Circuit validation response", fields![(0, 0x03, "Result", "0 successful; 1 failed")]),
+        0xE6 => ("Circuit validation response", fields![(0, 0x03, "Result", "0 failed; 1 successful")]),
         0xE7 => ("Outgoing trunk group number", Shape::Bcd),
         0xE8 => ("Circuit identification name", Shape::Text(&[], 0)),
         0xE9 => ("Common language location identifier", Shape::Text(&[], 0)),

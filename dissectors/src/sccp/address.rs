@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::table::{Words, bcd_text};
-use crate::{Digits, Field, PointCode, Span, Variant, mtp3};
+use crate::{Digits, Field, Mtp3Variant, PointCode, Span, mtp3};
 
 const SUBSYSTEMS: Words =
     Words("0 unknown; 1 SCCP management; 3 ISUP; 4 OMAP; 5 MAP; 6 HLR; 7 VLR; 8 MSC; 9 EIR; 10 AUC");
@@ -21,6 +21,7 @@ pub struct Address<'a> {
     pub title: Option<GlobalTitle<'a>>,
     /// Whether the indicator accounts for exactly the octets that are there.
     pub is_sound: bool,
+    pub(super) has_national_bit: bool,
     pub(super) point_code_span: Span,
     pub(super) subsystem_span: Span,
 }
@@ -70,10 +71,10 @@ impl<'a> GlobalTitle<'a> {
 
 impl<'a> Address<'a> {
     #[inline(always)]
-    pub(super) fn parse(message: &'a [u8], span: Span, variant: Variant) -> Address<'a> {
+    pub(super) fn parse(message: &'a [u8], span: Span, variant: Mtp3Variant) -> Address<'a> {
         let bytes = span.of(message);
         let indicator = bytes.first().copied().unwrap_or(0);
-        let ansi_layout = variant == Variant::Ansi && indicator & 0x80 != 0;
+        let ansi_layout = variant == Mtp3Variant::Ansi && indicator & 0x80 != 0;
         let (low, high, title) = (indicator & 1 != 0, indicator & 2 != 0, indicator >> 2 & 0x0F);
         let (has_point, has_subsystem) = if ansi_layout { (high, low) } else { (low, high) };
         // An address to the international standard has whatever size of point code its network uses.
@@ -81,7 +82,7 @@ impl<'a> Address<'a> {
         let point_len = match has_point {
             false => 0,
             true if title == 0 && !ansi_layout && matches!(left, 2 | 3) => left,
-            true => mtp3::point_code_len(variant),
+            true => variant.point_code_len(),
         };
         let (point_at, subsystem_at) =
             if ansi_layout { (1 + usize::from(has_subsystem), 1) } else { (1, 1 + point_len) };
@@ -101,6 +102,7 @@ impl<'a> Address<'a> {
             subsystem: bytes.get(subsystem_at).copied().filter(|_| has_subsystem),
             title: parsed_title,
             is_sound: if title == 0 { title_at == bytes.len() } else { parsed_title.is_some() },
+            has_national_bit: indicator & 0x80 != 0,
             point_code_span: Span::new(start + point_at, point_len),
             subsystem_span: Span::new(start + subsystem_at, 1),
         }
@@ -111,19 +113,21 @@ impl<'a> Address<'a> {
         !self.ansi_layout && self.point_code_span.len == 2
     }
 
-    pub(super) fn fit(&self, variant: Variant) -> i32 {
+    pub(super) fn fit(&self, variant: Mtp3Variant) -> i32 {
         let point_len = self.point_code_span.len as usize;
         match self.is_sound {
             false => -2,
+            true if variant == Mtp3Variant::China && self.has_national_bit => -1,
             true if point_len > 0 => {
-                if point_len == mtp3::point_code_len(variant) {
+                if point_len == variant.point_code_len() {
                     1 + i32::from(self.ansi_layout)
                 } else {
                     -1
                 }
             }
             true => i32::from(
-                self.ansi_layout || variant != Variant::Ansi && self.title.is_some_and(|title| title.indicator == 4),
+                self.ansi_layout
+                    || variant != Mtp3Variant::Ansi && self.title.is_some_and(|title| title.indicator == 4),
             ),
         }
     }

@@ -15,10 +15,15 @@ const RETURN_CAUSES: Words = Words(
      10 destination cannot reassemble; 11 SCCP failure; 12 hop counter violation; 13 segmentation not supported; 14 segmentation failure",
 );
 
+/// What a return cause means.
+#[doc(hidden)]
+pub fn return_cause_text(cause: u8) -> Option<&'static str> {
+    RETURN_CAUSES.get(cause)
+}
+
 impl Sccp<'_> {
     fn management(&self) -> Option<(&'static str, &'static str)> {
-        let addressed = self.is_connectionless() && self.called()?.subsystem == Some(1);
-        MANAGEMENT.get(*self.data.of(self.bytes).first().filter(|_| addressed)?)?.split_once(' ')
+        MANAGEMENT.get(*self.data.of(self.bytes).first().filter(|_| self.is_management())?)?.split_once(' ')
     }
 
     pub(super) fn management_name(&self) -> Option<&'static str> {
@@ -26,27 +31,26 @@ impl Sccp<'_> {
     }
 
     pub(crate) fn summary(&self) -> Vec<KeyValue> {
-        let cause = self.bytes.get(1).filter(|_| self.is_return() && !self.is_sua);
-        let mut summary = Vec::from_iter(cause.map(|&cause| KeyValue::new("returned", RETURN_CAUSES.show(cause))));
+        let mut summary =
+            Vec::from_iter(self.return_cause().map(|cause| KeyValue::new("returned", RETURN_CAUSES.show(cause))));
         summary.extend(self.segment().map(|segment| KeyValue::new("segments left", segment.remaining)));
-        if let (Some(_), &[_, subsystem, ref rest @ ..]) = (self.management(), self.data.of(self.bytes)) {
-            let point =
-                rest.get(..mtp3::point_code_len(self.variant)).map(|octets| mtp3::point_code(octets, self.variant));
-            summary.extend(point.map(|point| KeyValue::new("affected", format!("{point}, SSN {subsystem}"))));
+        if let Some((_, point, subsystem)) = self.management().and(self.subsystem_status()) {
+            summary.push(KeyValue::new("affected", format!("{point}, SSN {subsystem}")));
         }
         summary
     }
 
     /// The SCCP layer, and its data unless a higher layer describes that.
     pub(crate) fn describe(&self, with_data: bool) -> Vec<Field> {
-        let header = if self.is_sua { Sigtran::new(self.bytes).describe(self.variant) } else { self.describe_header() };
+        let header =
+            if self.is_sua { Sigtran::new(self.header()).describe(self.variant) } else { self.describe_header() };
         let (data, at) = (self.data.of(self.bytes), self.data.start as usize);
         let data = match self.management() {
             Some((short, long)) => {
                 let mut fields = vec![Field::new("Type", format!("{short}, {long}"), at..at + 1)];
                 fields.extend(describe_bits(&[bits(1, 0xFF, "Affected subsystem", "")], data, at));
-                let len = mtp3::point_code_len(self.variant);
-                let point = data.get(2..2 + len).map(|octets| mtp3::point_code(octets, self.variant));
+                let len = self.labels.point_code_len();
+                let point = data.get(2..2 + len).map(|octets| mtp3::point_code(octets, self.labels));
                 fields.extend(point.map(|point| Field::new("Affected point code", point, Span::new(at + 2, len))));
                 fields.extend(describe_bits(
                     &[bits(2 + len, 0x03, "Multiplicity", ""), bits(3 + len, 0x0F, "Congestion level", "")],
@@ -95,8 +99,8 @@ impl Sccp<'_> {
     fn describe_optional(&self, code: u8, span: Span) -> Field {
         let (content, at) = (span.of(self.bytes), span.start as usize);
         match code {
-            3 => Address::parse(self.bytes, span, self.variant).describe("Called party address"),
-            4 => Address::parse(self.bytes, span, self.variant).describe("Calling party address"),
+            3 => Address::parse(self.bytes, span, self.labels).describe("Called party address"),
+            4 => Address::parse(self.bytes, span, self.labels).describe("Calling party address"),
             SEGMENTATION => {
                 let mut fields = describe_bits(
                     &[bits(0, 0x80, "First segment", YES_NO), bits(0, 0x0F, "Remaining segments", "")],

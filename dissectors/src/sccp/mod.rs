@@ -6,10 +6,13 @@ mod segments;
 pub(crate) mod sua;
 
 pub use address::{Address, GlobalTitle};
+#[doc(hidden)]
+pub use describe::return_cause_text;
 pub(crate) use segments::Segments;
 
 use crate::table::little_endian;
-use crate::{Span, Variant};
+use crate::tcap::Tcap;
+use crate::{Mtp3Variant, PointCode, Span, Variant, mtp3};
 
 pub const UDT: u8 = 0x09;
 pub const UDTS: u8 = 0x0A;
@@ -19,6 +22,7 @@ pub const LUDT: u8 = 0x13;
 pub const LUDTS: u8 = 0x14;
 
 const SEGMENTATION: u8 = 0x10;
+const MANAGEMENT_SUBSYSTEM: u8 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Fixed {
@@ -107,6 +111,8 @@ pub struct Sccp<'a> {
     /// The message type. SUA's connectionless messages count as UDT and UDTS, and its others as 0.
     pub kind: u8,
     pub is_sua: bool,
+    /// Decides the size of point codes.
+    labels: Mtp3Variant,
     called: Span,
     calling: Span,
     /// After reassembly, the data of all segments.
@@ -127,11 +133,12 @@ pub(crate) struct Segment {
 }
 
 impl<'a> Sccp<'a> {
-    fn empty(bytes: &'a [u8], variant: Variant) -> Sccp<'a> {
+    fn empty(bytes: &'a [u8], labels: Mtp3Variant) -> Sccp<'a> {
         let (kind, none) = (bytes.first().copied().unwrap_or(0), Span::default());
         Sccp {
             bytes,
-            variant,
+            variant: labels.user_parts(),
+            labels,
             kind,
             is_sua: false,
             called: none,
@@ -145,15 +152,20 @@ impl<'a> Sccp<'a> {
 
     #[inline]
     pub fn parse(bytes: &'a [u8], variant: Variant) -> Sccp<'a> {
-        let mut sccp = Sccp::empty(bytes, variant);
+        Sccp::parse_under(bytes, variant.into())
+    }
+
+    #[inline]
+    pub(crate) fn parse_under(bytes: &'a [u8], labels: Mtp3Variant) -> Sccp<'a> {
+        let mut sccp = Sccp::empty(bytes, labels);
         sccp.fault = sccp.find_parts().err();
         sccp
     }
 
     /// A last segment of `len` octets, followed by the data of all the segments.
-    pub(crate) fn parse_segmented(bytes: &'a [u8], len: usize, variant: Variant) -> Sccp<'a> {
-        let len = len.min(bytes.len());
-        Sccp { bytes, data: (len..bytes.len()).into(), ..Sccp::parse(&bytes[..len], variant) }
+    pub(crate) fn reassembled(bytes: &'a [u8], len: u16, parse: impl FnOnce(&'a [u8]) -> Sccp<'a>) -> Sccp<'a> {
+        let len = usize::from(len).min(bytes.len());
+        Sccp { bytes, data: (len..bytes.len()).into(), ..parse(&bytes[..len]) }
     }
 
     #[inline]
@@ -211,12 +223,34 @@ impl<'a> Sccp<'a> {
         matches!(self.kind, UDTS | XUDTS | LUDTS)
     }
 
+    /// Why it is sent back (ITU-T Q.713, 3.12).
+    pub fn return_cause(&self) -> Option<u8> {
+        let cause = if self.is_sua { sua::cause(self.header()) } else { self.bytes.get(1).copied() };
+        cause.filter(|_| self.is_return())
+    }
+
+    /// The message without the data of its earlier segments.
+    fn header(&self) -> &'a [u8] {
+        &self.bytes[..self.len as usize]
+    }
+
+    /// The type of a management message, and the point code and subsystem that it is about.
+    pub(crate) fn subsystem_status(&self) -> Option<(u8, PointCode, u8)> {
+        let &[status, subsystem, ref rest @ ..] = self.data.of(self.bytes) else { return None };
+        let point = mtp3::point_code(rest.get(..self.labels.point_code_len())?, self.labels);
+        (self.is_management() && !self.is_return()).then_some((status, point, subsystem))
+    }
+
+    fn is_management(&self) -> bool {
+        self.is_connectionless() && self.called().is_some_and(|called| called.subsystem == Some(MANAGEMENT_SUBSYSTEM))
+    }
+
     #[inline(always)]
     fn address(&self, span: Span) -> Option<Address<'a>> {
         match span.len {
             0 => None,
             _ if self.is_sua => Some(sua::address(self.bytes, span, self.variant)),
-            _ => Some(Address::parse(self.bytes, span, self.variant)),
+            _ => Some(Address::parse(self.bytes, span, self.labels)),
         }
     }
 
@@ -232,7 +266,7 @@ impl<'a> Sccp<'a> {
 
     /// Each optional parameter's code and content.
     fn optional(&self) -> impl Iterator<Item = (u8, Span)> + use<'a> {
-        let (bytes, mut at) = (&self.bytes[..self.len as usize], self.optional_at as usize);
+        let (bytes, mut at) = (self.header(), self.optional_at as usize);
         std::iter::from_fn(move || {
             let &[code, len] = bytes.get(at..).filter(|_| at != 0)?.first_chunk()?;
             let content = Span::new(at + 2, len.into());
@@ -242,7 +276,10 @@ impl<'a> Sccp<'a> {
     }
 
     pub(crate) fn segment(&self) -> Option<Segment> {
-        let (_, span) = self.optional().find(|parameter| parameter.0 == SEGMENTATION)?;
+        let span = match self.is_sua {
+            true => sua::segmentation(self.header())?,
+            false => self.optional().find(|parameter| parameter.0 == SEGMENTATION)?.1,
+        };
         let (&flags, reference) = span.of(self.bytes).split_first()?;
         Some(Segment { first: flags & 0x80 != 0, remaining: flags & 0x0F, reference: little_endian(reference) as u32 })
     }
@@ -251,19 +288,25 @@ impl<'a> Sccp<'a> {
     #[inline]
     pub(crate) fn has_whole_data(&self) -> bool {
         let is_whole = |segment: Segment| segment.first && segment.remaining == 0 || self.data.start >= self.len;
-        self.is_connectionless() && (self.optional_at == 0 || self.segment().is_none_or(is_whole))
+        self.is_connectionless() && (self.optional_at == 0 && !self.is_sua || self.segment().is_none_or(is_whole))
     }
 }
 
 /// How well the bytes suit the variant: see `transport::variant`.
-pub(crate) fn fit(bytes: &[u8], variant: Variant) -> i32 {
-    let sccp = Sccp::parse(bytes, variant);
+pub(crate) fn fit(bytes: &[u8], variant: Mtp3Variant) -> i32 {
+    let sccp = Sccp::parse_under(bytes, variant);
     let Some(layout) = layout(sccp.kind).filter(|_| sccp.fault.is_none()) else { return -2 };
     let header = 1 + layout.fixed.iter().map(|fixed| fixed.len()).sum::<usize>() + usize::from(layout.optional);
     let parts = [sccp.called, sccp.calling, sccp.data].into_iter().chain(sccp.optional().map(|parameter| parameter.1));
     let end = parts.map(|span| span.range().end).fold(header, usize::max) + usize::from(sccp.optional_at != 0);
     let addresses: i32 = [sccp.called(), sccp.calling()].iter().flatten().map(|address| address.fit(variant)).sum();
-    addresses + if end == bytes.len() { 3 } else { 0 }
+    // Addresses to the international standard read the same under ANSI and Chinese labels, but TCAP differs.
+    let application = match Tcap::recognise(sccp.data.of(bytes), 0).filter(|_| variant == Mtp3Variant::China) {
+        Some(tcap) if tcap.is_ansi() => -3,
+        Some(_) => 2,
+        None => 0,
+    };
+    addresses + application + if end == bytes.len() { 3 } else { 0 }
 }
 
 /// What stays the same when a global title is translated.
@@ -271,19 +314,12 @@ pub(crate) fn fit(bytes: &[u8], variant: Variant) -> i32 {
 pub(crate) struct Fingerprint<'a> {
     pub data: &'a [u8],
     pub sender: &'a [u8],
-    pub opens_transaction: bool,
 }
 
 #[inline]
 pub(crate) fn fingerprint(bytes: &[u8]) -> Option<Fingerprint<'_>> {
     let sccp = Sccp::parse(bytes, Variant::Itu);
     let data = sccp.data.of(bytes);
-    // An STP may add the sender's point code to a calling address, so that tells apart only what has no transaction ID.
-    let sender = if matches!(data.first()?, 0xE2..=0xE6 | 0x62..=0x67) { &[] } else { sccp.calling.of(bytes) };
-    let opens_transaction = matches!(data[0], 0xE2 | 0xE3 | 0x62);
-    (matches!(sccp.kind, UDT | XUDT | LUDT) && data.len() > 6).then_some(Fingerprint {
-        data,
-        sender,
-        opens_transaction,
-    })
+    (matches!(sccp.kind, UDT | XUDT | LUDT) && data.len() > 6)
+        .then(|| Fingerprint { data, sender: sccp.calling.of(bytes) })
 }

@@ -1,11 +1,11 @@
-//! Reassembly of segmented XUDT and LUDT messages.
+//! Reassembly of segmented XUDT, LUDT and SUA messages.
 
-use super::{LUDT, Sccp, XUDT};
+use super::{LUDT, LUDTS, Sccp, XUDT, XUDTS, sua};
 use crate::transport::{Abandoned, Reassemblies, crowded_notice};
 use crate::{Carrier, Content, Envelope, Loss, Notice, Sink, Span};
 
-/// The sender's point code, its address, and its reference for the message.
-type Key = (Option<u32>, Vec<u8>, u32);
+/// The sender's point code, its address, its reference for the message, and whether that is being returned.
+type Key = (Option<u32>, Vec<u8>, u32, bool);
 
 struct Partial {
     remaining: u8,
@@ -23,8 +23,9 @@ pub(crate) struct Segments {
 impl Segments {
     #[inline]
     pub(crate) fn pass(&mut self, envelope: &Envelope, carrier: &[u8], sink: &mut dyn Sink) {
-        let may_be_segment =
-            envelope.content == Content::Sccp && matches!(envelope.payload.of(carrier).first(), Some(&(XUDT | LUDT)));
+        let may_be_segment = envelope.content == Content::Sua
+            || envelope.content == Content::Sccp
+                && matches!(envelope.payload.of(carrier).first(), Some(&(XUDT | LUDT | XUDTS | LUDTS)));
         if may_be_segment || !self.partial.is_empty() {
             self.reassemble(envelope, carrier, may_be_segment, sink);
         } else {
@@ -34,18 +35,22 @@ impl Segments {
 
     #[inline(never)]
     fn reassemble(&mut self, envelope: &Envelope, carrier: &[u8], may_be_segment: bool, sink: &mut dyn Sink) {
-        while let Some(Abandoned { began, crowded, .. }) = self.partial.abandon(envelope.time) {
+        while let Some(Abandoned { key: (.., is_return), began, crowded, .. }) = self.partial.abandon(envelope.time) {
             if crowded && !std::mem::replace(&mut self.reported_crowd, true) {
                 sink.notice(Notice { frame: envelope.frame, text: crowded_notice("SCCP messages") });
             }
-            self.lose(began, envelope, sink);
+            if !is_return {
+                self.lose(began, envelope, sink);
+            }
         }
         let payload = envelope.payload.of(carrier);
         match (may_be_segment && envelope.duplicate.is_none()).then(|| self.add(envelope, payload, sink)).flatten() {
             None => sink.message(envelope, carrier),
             Some(data) => {
-                let whole = [payload, &data].concat();
-                let (content, payload) = (Content::SegmentedSccp(payload.len() as u16), Span::new(0, whole.len()));
+                let (whole, len) = ([payload, &data].concat(), payload.len() as u16);
+                let is_sua = envelope.content == Content::Sua;
+                let content = if is_sua { Content::SegmentedSua(len) } else { Content::SegmentedSccp(len) };
+                let payload = Span::new(0, whole.len());
                 sink.message(&Envelope { content, carrier: Carrier::Segments, payload, ..*envelope }, &whole);
             }
         }
@@ -53,13 +58,18 @@ impl Segments {
 
     /// The whole data, if this segment completes it. The count of segments bounds its size.
     fn add(&mut self, envelope: &Envelope, payload: &[u8], sink: &mut dyn Sink) -> Option<Vec<u8>> {
-        let sccp = Sccp::parse(payload, envelope.variant());
+        let (variant, is_sua) = (envelope.variant(), envelope.content == Content::Sua);
+        let sccp = if is_sua { sua::parse(payload, variant) } else { Sccp::parse(payload, variant) };
+        // The network may send back a first segment alone, so a returned message that stays unfinished is no loss.
+        let is_return = sccp.is_return();
         let segment =
             sccp.segment().filter(|segment| !(segment.first && segment.remaining == 0) && payload.len() <= 4_096)?;
-        let key = (envelope.label().map(|label| label.opc), sccp.calling.of(payload).to_vec(), segment.reference);
+        let key =
+            (envelope.label().map(|label| label.opc), sccp.calling.of(payload).to_vec(), segment.reference, is_return);
         let (began, mut partial) = match self.partial.take(&key) {
             _ if segment.first => (envelope.time, Partial { remaining: segment.remaining + 1, data: Vec::new() }),
             Some(found) if found.1.remaining == segment.remaining + 1 => found,
+            _ if is_return => return None,
             broken => {
                 self.lose(broken.map_or(envelope.time, |(began, _)| began), envelope, sink);
                 return None;

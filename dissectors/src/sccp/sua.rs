@@ -1,9 +1,9 @@
 //! SUA messages (RFC 3868) read as the SCCP messages that they stand for.
 
 use super::{Address, GlobalTitle, Sccp, UDT, UDTS};
-use crate::sigtran::{self, Sigtran};
+use crate::sigtran::{self, Sigtran, kind, tag};
 use crate::table::{be16, be32};
-use crate::{Label, PointCode, Span, Variant};
+use crate::{PointCode, Span, Variant};
 
 pub(crate) fn parse(bytes: &[u8], variant: Variant) -> Sccp<'_> {
     let message = Sigtran::new(bytes);
@@ -11,17 +11,17 @@ pub(crate) fn parse(bytes: &[u8], variant: Variant) -> Sccp<'_> {
         message.parameter(tag).map(|span| Span::new(span.start as usize, span.of(bytes).len())).unwrap_or_default()
     };
     let kind = match message.kind {
-        0x0701 => UDT,
-        0x0702 => UDTS,
+        kind::CLDT => UDT,
+        kind::CLDR => UDTS,
         _ => 0,
     };
     Sccp {
         kind,
         is_sua: true,
-        calling: part(0x0102),
-        called: part(0x0103),
-        data: part(0x010B),
-        ..Sccp::empty(bytes, variant)
+        calling: part(tag::SOURCE_ADDRESS),
+        called: part(tag::DESTINATION_ADDRESS),
+        data: part(tag::SUA_DATA),
+        ..Sccp::empty(bytes, variant.into())
     }
 }
 
@@ -47,16 +47,20 @@ pub(crate) fn address(message: &[u8], span: Span, variant: Variant) -> Address<'
                 (address.point_code, address.point_code_span) =
                     (be32(value, 0).map(|value| PointCode::new(value, variant)), part)
             }
-            (0x8003, &[_, _, _, subsystem]) => (address.subsystem, address.subsystem_span) = (Some(subsystem), part),
+            (tag::SUBSYSTEM, &[_, _, _, subsystem]) => {
+                (address.subsystem, address.subsystem_span) = (Some(subsystem), part)
+            }
             _ => {}
         }
     }
     address
 }
 
-/// A label from the two addresses, if both have point codes. Its variant is a placeholder.
-pub(crate) fn label(bytes: &[u8]) -> Option<Label> {
-    let sccp = parse(bytes, Variant::Ansi);
-    let (opc, dpc) = (sccp.calling()?.point_code?.value, sccp.called()?.point_code?.value);
-    Some(Label { opc, dpc, variant: Variant::Ansi, service: 3, network: 0, sls: 0 })
+/// The parameter has the layout of SCCP's.
+pub(super) fn segmentation(bytes: &[u8]) -> Option<Span> {
+    Sigtran::new(bytes).parameter(tag::SEGMENTATION)
+}
+
+pub(super) fn cause(bytes: &[u8]) -> Option<u8> {
+    Sigtran::new(bytes).parameter(tag::SCCP_CAUSE)?.of(bytes).get(3).copied()
 }

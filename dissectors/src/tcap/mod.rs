@@ -22,6 +22,30 @@ pub enum Package {
     Abort,
 }
 
+impl Package {
+    #[inline]
+    fn of(tag: u8) -> Option<Package> {
+        Some(match tag {
+            0xE1 | 0x61 => Package::Unidirectional,
+            0xE2 | 0xE3 | 0x62 => Package::Query,
+            0xE5 | 0xE6 | 0x65 => Package::Conversation,
+            0xE4 | 0x64 => Package::Response,
+            0xF6 | 0x67 => Package::Abort,
+            _ => return None,
+        })
+    }
+
+    /// The type of a package and the octets of its first transaction ID, without parsing the rest. The packages that
+    /// open and end a transaction have the same.
+    #[inline]
+    pub(crate) fn with_first_id(bytes: &[u8]) -> Option<(Package, &[u8])> {
+        let (&[tag, length], rest) = bytes.split_first_chunk()?;
+        let content = rest.get(usize::from(length.saturating_sub(0x80))..)?;
+        let &[0xC7 | 0x48 | 0x49, len @ 1..=8, ref id @ ..] = content else { return None };
+        Some((Package::of(tag)?, id.get(..usize::from(len.min(4)))?))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TransactionId {
     value: u32,
@@ -70,14 +94,7 @@ impl<'a> Tcap<'a> {
     /// `None` unless the bytes start like a package. Spans count them to start at `at`.
     #[inline]
     pub fn recognise(bytes: &'a [u8], at: usize) -> Option<Tcap<'a>> {
-        let package = match bytes.first()? {
-            0xE1 | 0x61 => Package::Unidirectional,
-            0xE2 | 0xE3 | 0x62 => Package::Query,
-            0xE5 | 0xE6 | 0x65 => Package::Conversation,
-            0xE4 | 0x64 => Package::Response,
-            0xF6 | 0x67 => Package::Abort,
-            _ => return None,
-        };
+        let package = Package::of(*bytes.first()?)?;
         let element = ber::elements(bytes, at).next()?;
         let ansi = element.first & 0x80 != 0;
         if !matches!((ansi, element.content.first()?), (true, 0xC7 | 0xE8) | (false, 0x48 | 0x49 | 0x6B | 0x6C)) {

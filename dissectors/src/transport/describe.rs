@@ -25,11 +25,11 @@ pub struct Dissection {
 pub fn describe(message: &Message<'_>, link: &Link, frame: &[u8], carrier: &[u8]) -> Dissection {
     let envelope = &message.envelope;
     let in_frame = envelope.carrier == Carrier::Frame;
-    let mut outer = Layers { envelope, bytes: frame, fields: Vec::new(), holds_payload: in_frame };
+    let mut outer = Layers { envelope, link, bytes: frame, fields: Vec::new(), holds_payload: in_frame };
     outer.frame(link.link_type);
     let mut sources = vec![Source { name: "Frame", bytes: frame.to_vec(), fields: outer.fields }];
     if !in_frame {
-        let mut inner = Layers { envelope, bytes: carrier, fields: Vec::new(), holds_payload: true };
+        let mut inner = Layers { envelope, link, bytes: carrier, fields: Vec::new(), holds_payload: true };
         let whole = Span::new(0, carrier.len());
         match envelope.carrier {
             Carrier::IpPayload(protocol) => inner.transport(protocol, whole),
@@ -48,6 +48,7 @@ pub fn describe(message: &Message<'_>, link: &Link, frame: &[u8], carrier: &[u8]
 
 struct Layers<'a> {
     envelope: &'a Envelope,
+    link: &'a Link,
     bytes: &'a [u8],
     fields: Vec<Field>,
     holds_payload: bool,
@@ -198,7 +199,7 @@ impl Layers<'_> {
             ];
             self.add("Pseudo-header", "", 0..at, describe_integers(&layout, self.bytes, 0));
         }
-        let Some(header) = mtp2::Header::parse(&self.bytes[at..], pseudo.is_some_and(|pseudo| pseudo.extended)) else {
+        let Some(header) = mtp2::Header::parse(&self.bytes[at..], self.link.high_speed == Some(true)) else {
             return;
         };
         let values = [("BSN", header.bsn), ("FSN", header.fsn), ("Length indicator", header.length as u32)];
@@ -219,8 +220,9 @@ impl Layers<'_> {
     }
 
     fn msu(&mut self, at: usize) {
+        let variant = self.link.forced.unwrap_or(self.envelope.mtp3_variant());
         if let Some(msu) = self.bytes.get(at..) {
-            self.fields.push(mtp3::describe_label(msu, at, self.envelope.variant()));
+            self.fields.push(mtp3::describe_label(msu, at, variant));
         }
     }
 }

@@ -3,7 +3,7 @@
 //! Each gets a frame with its original headers, less whatever was bundled with it. Sequence numbers are counted anew,
 //! since the holes left by other traffic would read as loss.
 
-use crc::{CRC_16_IBM_SDLC, CRC_32_ISCSI, Crc};
+use crc::{CRC_32_ISCSI, Crc};
 use etherparse::checksum::Sum16BitWords;
 use foldhash::HashMap;
 
@@ -46,6 +46,8 @@ struct Numbering {
 #[derive(Debug, Default)]
 pub struct Isolator {
     lanes: HashMap<Lane, Numbering>,
+    /// The lane that each ordered pair of point codes last used.
+    routes: HashMap<(u32, u32), Lane>,
 }
 
 impl Isolator {
@@ -60,7 +62,7 @@ impl Isolator {
         };
         match link_layer::next(link.link_type, frame) {
             Next::Ip(at) => self.over_ip(envelope, link, at, carrier, &mut isolated)?,
-            Next::Mtp2(pseudo) => self.over_mtp2(envelope, pseudo, &mut isolated)?,
+            Next::Mtp2(pseudo) => self.over_mtp2(envelope, link, pseudo, &mut isolated)?,
             _ => {}
         }
         Some(isolated)
@@ -90,21 +92,34 @@ impl Isolator {
         (numbering.count, false)
     }
 
-    fn over_mtp2(&mut self, envelope: &Envelope, pseudo: Option<mtp2::PseudoHeader>, out: &mut Isolated) -> Option<()> {
-        static CHECKSUM: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_SDLC);
+    /// The number of the last message the other way, which one on `lane` is to acknowledge.
+    fn acknowledgement(&mut self, lane: Lane, envelope: &Envelope) -> u32 {
+        let Some(label) = envelope.label() else { return 0 };
+        self.routes.insert((label.opc, label.dpc), lane);
+        self.routes.get(&(label.dpc, label.opc)).and_then(|lane| self.lanes.get(lane)).map_or(0, |back| back.count)
+    }
+
+    fn over_mtp2(
+        &mut self,
+        envelope: &Envelope,
+        link: &Link,
+        pseudo: Option<mtp2::PseudoHeader>,
+        out: &mut Isolated,
+    ) -> Option<()> {
         let at = pseudo.map_or(0, |_| mtp2::PseudoHeader::LEN);
         let unit = out.bytes.get_mut(at..)?;
-        let header = mtp2::Header::parse(unit, pseudo.is_some_and(|pseudo| pseudo.extended))?;
-        let had_checksum =
-            unit.split_last_chunk().is_some_and(|(rest, sum)| CHECKSUM.checksum(rest).to_le_bytes() == *sum);
+        let header = mtp2::Header::parse(unit, link.high_speed == Some(true))?;
+        let had_checksum = mtp2::ends_with_checksum(unit);
         let lane = (envelope.link, envelope.label().map_or(0, |label| label.dpc));
         let (number, repeats) = self.number(lane, header.fsn, envelope);
-        match &mut unit[header.width..2 * header.width] {
-            [low, high] => (*low, *high) = (number as u8, *high & 0xF0 | (number >> 8) as u8 & 0x0F),
-            fsn => fsn[0] = fsn[0] & 0x80 | number as u8 & 0x7F,
+        for (field, number) in unit.chunks_mut(header.width).zip([self.acknowledgement(lane, envelope), number]) {
+            match field {
+                [low, high] => (*low, *high) = (number as u8, *high & 0xF0 | (number >> 8) as u8 & 0x0F),
+                octet => octet[0] = octet[0] & 0x80 | number as u8 & 0x7F,
+            }
         }
         if let Some((rest, sum)) = unit.split_last_chunk_mut().filter(|_| had_checksum) {
-            *sum = CHECKSUM.checksum(rest).to_le_bytes();
+            *sum = mtp2::CHECKSUM.checksum(rest).to_le_bytes();
         }
         if envelope.cut_short {
             out.original_len = out.original_len.max(at + 3 * header.width + header.length) + 2;
@@ -152,7 +167,8 @@ impl Isolator {
         let tsn = envelope.link.0.wrapping_mul(NUMBERS_PER_LINK).wrapping_add(number);
         chunk[4..8].copy_from_slice(&tsn.to_be_bytes());
         let message = chunk.get_mut(sctp::DATA_HEADER..)?;
-        if Sigtran::new(message).m2pa_sequence().is_some() {
+        if Sigtran::new(message).m2pa_numbers().is_some() {
+            message[9..12].copy_from_slice(&self.acknowledgement((envelope.link, 0), envelope).to_be_bytes()[1..]);
             message[13..16].copy_from_slice(&number.to_be_bytes()[1..]);
         }
         Some(repeats)
@@ -171,7 +187,7 @@ fn own_chunk(envelope: &Envelope, packet: Option<(&[u8], Span)>, carrier: &[u8])
             let header = [&[0, 3], &u16::try_from(len).ok()?.to_be_bytes(), last_piece.unwrap_or(&[0; 12])].concat();
             return Some(([&header, carrier].concat(), len));
         }
-        (Carrier::Segments, Content::SegmentedSccp(len)) => {
+        (Carrier::Segments, Content::SegmentedSccp(len) | Content::SegmentedSua(len)) => {
             let segment = carrier.get(..usize::from(len)).filter(|segment| !segment.is_empty())?;
             chunks.find(|(_, chunk)| chunk.windows(segment.len()).any(|window| window == segment))?
         }

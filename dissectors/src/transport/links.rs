@@ -1,14 +1,17 @@
 //! The links of a capture, as they are found.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
+use super::flow::{Flow, FlowId, Numbering};
 use super::ip::Host;
-use super::sequence::Sequence;
+use super::level2::Lane;
 use super::{Certainty, DecoderOptions};
-use crate::container::Direction;
-use crate::{LinkId, Variant, limits};
+use crate::container::{Direction, Frame};
+use crate::{LinkFormats, LinkId, Mtp3Variant, Time, Variant, limits};
 
 /// One direction of one hop.
 #[derive(Clone, Debug)]
@@ -25,7 +28,19 @@ pub struct Link {
     pub messages: u64,
     pub duplicates: u64,
     pub gaps: u64,
-    pub(super) forced: Option<Variant>,
+    pub(super) forced: Option<Mtp3Variant>,
+    pub(super) is_chinese: bool,
+    /// Whether it is MTP2 or M2PA.
+    pub(super) has_level2: bool,
+    /// Whether MTP2 has extended sequence numbers, once that is known.
+    pub(super) high_speed: Option<bool>,
+}
+
+impl Link {
+    /// The routing label that one of its `variants` has on this link.
+    pub fn mtp3_variant(&self, variant: Variant) -> Mtp3Variant {
+        if self.is_chinese && variant == Variant::Itu { Mtp3Variant::China } else { variant.into() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +67,34 @@ pub(super) enum LinkKey {
 const SEATS: usize = 64;
 
 impl LinkKey {
+    fn reversed(self) -> Option<LinkKey> {
+        Some(match self {
+            LinkKey::Sctp(ends) => LinkKey::Sctp(ends.reversed()),
+            LinkKey::Udp(ends) => LinkKey::Udp(ends.reversed()),
+            LinkKey::Channel(interface, number, direction) => {
+                let other = if direction? == Direction::Inbound { Direction::Outbound } else { Direction::Inbound };
+                LinkKey::Channel(interface, number, Some(other))
+            }
+        })
+    }
+
+    /// The name of the link, its ends, and the name that it shares with the other direction.
+    fn names(self) -> (String, Option<(SocketAddr, SocketAddr)>, String) {
+        match self {
+            LinkKey::Sctp(ends) | LinkKey::Udp(ends) => {
+                let from = SocketAddr::new(ends.source.ip(), ends.ports.0);
+                let to = SocketAddr::new(ends.destination.ip(), ends.ports.1);
+                (format!("{from} > {to}"), Some((from, to)), format!("{} - {}", from.min(to), from.max(to)))
+            }
+            LinkKey::Channel(interface, number, direction) => {
+                let number = number.map(|number| format!(" link {number}")).unwrap_or_default();
+                let direction =
+                    direction.map_or("", |direction| if direction == Direction::Inbound { " in" } else { " out" });
+                (format!("interface {interface}{number}{direction}"), None, format!("interface {interface}{number}"))
+            }
+        }
+    }
+
     #[inline]
     fn seat(&self) -> usize {
         let parts = match *self {
@@ -67,13 +110,24 @@ impl LinkKey {
     }
 }
 
+/// When and where a link's frames were captured.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seen {
+    pub span: (Time, Time),
+    /// Those of the first frame and of the last.
+    pub interfaces: (u32, u32),
+}
+
 /// What the layers remember of a link.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct LinkState {
-    /// The verification tag in use, and the TSN sequence that goes with it.
-    pub association: Option<(u32, usize)>,
-    /// FSNs. An MTP2 interface with no direction may carry both, so there can be two.
-    pub lanes: Vec<(u8, Sequence)>,
+    key: LinkKey,
+    hop: Arc<str>,
+    seen: Seen,
+    /// The SCTP verification tag in use, and the flow that goes with it.
+    pub association: Option<(u32, FlowId)>,
+    pub lanes: Vec<Lane>,
+    pub is_down: bool,
     pub has_checksum: Option<bool>,
     /// Some probes leave two octets that are no checksum, so one must hold before a wrong one counts.
     pub checksums_hold: bool,
@@ -81,6 +135,8 @@ pub(super) struct LinkState {
 
 pub(super) struct Links {
     pub options: DecoderOptions,
+    formats: LinkFormats,
+    pub flows: Vec<Flow>,
     links: Vec<Link>,
     states: Vec<LinkState>,
     by_key: HashMap<LinkKey, LinkId>,
@@ -91,9 +147,16 @@ pub(super) struct Links {
 }
 
 impl Links {
-    pub(super) fn new(options: DecoderOptions) -> Links {
+    pub(super) fn new(options: DecoderOptions, formats: &LinkFormats) -> Links {
+        let format = |&variant: &Variant| Mtp3Variant::from(variant).into();
+        let variants = LinkFormats {
+            every_link: options.variant.as_ref().map(format).unwrap_or_default(),
+            by_link: options.link_variants.iter().map(|(link, variant)| (link.clone(), format(variant))).collect(),
+        };
         Links {
             options,
+            formats: formats.or(&variants),
+            flows: Vec::new(),
             links: Vec::new(),
             states: Vec::new(),
             by_key: HashMap::default(),
@@ -112,51 +175,52 @@ impl Links {
     }
 
     #[inline(always)]
-    pub(super) fn find_or_add(&mut self, key: LinkKey, link_type: u16) -> Option<LinkId> {
-        match &self.lately[key.seat()] {
-            Some((known, link)) if *known == key => Some(*link),
-            _ => self.take_seat(key, link_type),
-        }
+    pub(super) fn find_or_add(&mut self, key: LinkKey, frame: &Frame<'_>) -> Option<LinkId> {
+        let link = match &self.lately[key.seat()] {
+            Some((known, link)) if *known == key => *link,
+            _ => self.take_seat(key, frame)?,
+        };
+        let seen = &mut self.state(link).seen;
+        (seen.span.1, seen.interfaces.1) = (frame.time, frame.interface);
+        Some(link)
     }
 
     #[inline(never)]
-    fn take_seat(&mut self, key: LinkKey, link_type: u16) -> Option<LinkId> {
-        let link = self.find(&key).or_else(|| self.add(key, link_type))?;
+    fn take_seat(&mut self, key: LinkKey, frame: &Frame<'_>) -> Option<LinkId> {
+        let link = self.find(&key).or_else(|| self.add(key, frame))?;
         self.lately[key.seat()] = Some((key, link));
         Some(link)
     }
 
     #[cold]
-    fn add(&mut self, key: LinkKey, link_type: u16) -> Option<LinkId> {
+    fn add(&mut self, key: LinkKey, frame: &Frame<'_>) -> Option<LinkId> {
         let id = (self.links.len() < limits::LINKS).then_some(LinkId(self.links.len() as u32))?;
-        let (name, ends) = match key {
-            LinkKey::Sctp(ends) | LinkKey::Udp(ends) => {
-                let ends = (
-                    SocketAddr::new(ends.source.ip(), ends.ports.0),
-                    SocketAddr::new(ends.destination.ip(), ends.ports.1),
-                );
-                (format!("{} > {}", ends.0, ends.1), Some(ends))
-            }
-            LinkKey::Channel(interface, number, direction) => {
-                let number = number.map(|number| format!(" link {number}")).unwrap_or_default();
-                let direction =
-                    direction.map_or("", |direction| if direction == Direction::Inbound { " in" } else { " out" });
-                (format!("interface {interface}{number}{direction}"), None)
-            }
-        };
-        let forced = self.options.link_variants.get(&name).copied().or(self.options.variant);
+        let (name, ends, hop) = key.names();
+        let format = self.formats.of(&name);
         self.links.push(Link {
             name,
             stack: "",
-            link_type,
+            link_type: frame.link_type,
             ends,
             variants: Vec::new(),
             messages: 0,
             duplicates: 0,
             gaps: 0,
-            forced,
+            forced: format.variant,
+            is_chinese: false,
+            has_level2: false,
+            high_speed: format.high_speed,
         });
-        self.states.push(LinkState::default());
+        self.states.push(LinkState {
+            key,
+            hop: hop.into(),
+            seen: Seen { span: (frame.time, frame.time), interfaces: (frame.interface, frame.interface) },
+            association: None,
+            lanes: Vec::new(),
+            is_down: false,
+            has_checksum: None,
+            checksums_hold: false,
+        });
         self.by_key.insert(key, id);
         Some(id)
     }
@@ -166,9 +230,55 @@ impl Links {
         &mut self.links[link.0 as usize]
     }
 
-    /// A link's state, and the room that its sequences may draw on.
     #[inline]
-    pub(super) fn state(&mut self, link: LinkId) -> (&mut LinkState, &mut usize) {
-        (&mut self.states[link.0 as usize], &mut self.memory)
+    pub(super) fn state(&mut self, link: LinkId) -> &mut LinkState {
+        &mut self.states[link.0 as usize]
+    }
+
+    pub(super) fn key(&self, link: LinkId) -> LinkKey {
+        self.states[link.0 as usize].key
+    }
+
+    pub(super) fn seen(&self, link: LinkId) -> Seen {
+        self.states[link.0 as usize].seen
+    }
+
+    pub(super) fn hop(&self, link: Option<LinkId>) -> Arc<str> {
+        link.map(|link| self.states[link.0 as usize].hop.clone()).unwrap_or_default()
+    }
+
+    pub(super) fn reverse_of(&self, link: LinkId) -> Option<LinkId> {
+        self.find(&self.key(link).reversed()?)
+    }
+
+    pub(super) fn lanes(&self, link: LinkId) -> &[Lane] {
+        &self.states[link.0 as usize].lanes
+    }
+
+    pub(super) fn add_flow(&mut self, numbering: Numbering, link: LinkId) -> FlowId {
+        self.flows.push(Flow::new(numbering, link));
+        self.flows.len() - 1
+    }
+
+    /// Parts two directions that are on different interfaces, and have been taken for one link on their numbers alone.
+    pub(super) fn unpair(&mut self, id: FlowId) {
+        let is_guess = |&peer: &FlowId| {
+            let link = self.flows[id].links[0];
+            self.flows[peer].links[0] != link && matches!(self.key(link), LinkKey::Channel(_, _, None))
+        };
+        if let Some(peer) = self.flows[id].peer.filter(is_guess) {
+            [id, peer].into_iter().for_each(|id| self.flows[id].forget_peer());
+        }
+    }
+
+    pub(super) fn level2_flows(&self, link: LinkId) -> SmallVec<[FlowId; 4]> {
+        self.lanes(link).iter().map(|lane| lane.flow).collect()
+    }
+
+    /// Those of SCTP and of level 2.
+    pub(super) fn flows_of(&self, link: LinkId) -> SmallVec<[FlowId; 4]> {
+        let mut flows = self.level2_flows(link);
+        flows.extend(self.states[link.0 as usize].association.map(|association| association.1));
+        flows
     }
 }

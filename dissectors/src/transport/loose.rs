@@ -8,7 +8,7 @@ use std::str::FromStr;
 use super::{Decoder, DecoderOptions, Dissection, describe};
 use crate::ain::Codes;
 use crate::container::Frame;
-use crate::{Body, Envelope, Field, Loss, Message, Notice, Sink, Span, Time, Variant, mtp3, psn};
+use crate::{Body, Envelope, Field, Loss, Message, Mtp3Variant, Notice, Sink, Span, Time, Variant, psn};
 
 /// Where loose bytes start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,7 @@ impl Layer {
         let ip = |header: u16, protocol: u8| {
             [&[0x45, 0], &(20 + header + len).to_be_bytes()[..], &[0, 0, 0, 0, 1, protocol], &[0; 10]].concat()
         };
-        let label = || [vec![0x85], vec![0; mtp3::header_len(variant) - 1]].concat();
+        let label = || [vec![0x85], vec![0; Mtp3Variant::from(variant).header_len() - 1]].concat();
         match self {
             Layer::Ethernet => (1, Vec::new()),
             Layer::Ip => (101, Vec::new()),
@@ -209,8 +209,8 @@ fn fit(message: &Message<'_>, layer: Layer, len: usize) -> i32 {
         Body::Tcap(_, tcap) if layer == Layer::Tcap => {
             5 + i32::from(tcap.is_ansi() == (envelope.variant() == Variant::Ansi))
         }
-        Body::Tcap(..) => 5 + crate::sccp::fit(message.payload, envelope.variant()).max(0),
-        Body::Sccp(_) => crate::sccp::fit(message.payload, envelope.variant()).min(5) - 1,
+        Body::Tcap(..) => 5 + crate::sccp::fit(message.payload, envelope.mtp3_variant()).max(0),
+        Body::Sccp(_) => crate::sccp::fit(message.payload, envelope.mtp3_variant()).min(5) - 1,
         Body::Isup(isup) if isup.fit() > 0 => isup.fit() + 2,
         // A service octet that says ISUP, and a known type after the label, are not there by chance.
         Body::Isup(isup) => i32::from(layer == Layer::Mtp3 && isup.has_known_format()),

@@ -1,18 +1,25 @@
 //! Frames to messages: link layers, IP, SCTP, the adaptation layers and MTP2, with variants detected and duplicates marked.
 
+mod association;
 mod describe;
+mod flow;
 mod gate;
 mod ip;
 pub(crate) mod isolate;
+mod level2;
 mod link_layer;
 mod links;
 pub(crate) mod loose;
 mod mtp2;
+mod networks;
+mod outage;
 mod psn;
 mod reassembly;
 mod sctp;
 mod sequence;
 mod sightings;
+mod taps;
+mod titles;
 mod udp;
 mod variant;
 
@@ -21,14 +28,19 @@ use std::io::Read;
 
 pub use describe::{Dissection, Source, describe};
 use gate::{Gate, Raw, Unit};
+pub(crate) use level2::Numbers;
 use link_layer::Next;
 pub use links::Link;
 use links::{LinkKey, Links};
+pub(crate) use outage::LinkStatus;
 pub(crate) use reassembly::{Abandoned, Reassemblies, crowded_notice};
 pub use variant::Certainty;
 
 use crate::container::{Frame, OpenError, Reader, Remark};
-use crate::{Carrier, Content, Duplicate, Envelope, LinkId, Loss, Notice, Route, Sink, Span, Variant};
+use crate::{
+    Carrier, Content, Duplicate, Envelope, LinkEvent, LinkEventKind, LinkFormats, LinkId, Loss, Notice, Route, Sink,
+    Span, Time, Variant,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct DecoderOptions {
@@ -62,7 +74,16 @@ pub struct Decoder {
     fragments: ip::Fragments,
     chunks: sctp::Chunks,
     psn_hosts: psn::Hosts,
+    titles: titles::Titles,
+    interfaces: taps::Interfaces,
+    deadlines: flow::Deadlines,
+    retrieval: outage::Retrieval,
+    /// When the latest changeover began.
+    changed_over: Option<Time>,
+    /// The container has said that the next frame failed its check.
+    next_is_corrupt: bool,
     frames: u64,
+    now: Time,
     messages: u64,
     skipped: Vec<(Skipped, u64)>,
     /// Notices that would otherwise come at every frame, and how often each has come.
@@ -75,17 +96,31 @@ struct Walk<'a> {
     frame: &'a Frame<'a>,
     bytes: &'a [u8],
     carrier: Carrier,
+    /// The number of its M3UA network appearance.
+    appearance: u8,
 }
 
 impl Decoder {
     pub fn new(options: DecoderOptions) -> Decoder {
+        Decoder::with_formats(options, &LinkFormats::default())
+    }
+
+    /// `formats` outrank the variants in `options`, and can say more: China, and high-speed links.
+    pub fn with_formats(options: DecoderOptions, formats: &LinkFormats) -> Decoder {
         Decoder {
-            links: Links::new(options),
+            links: Links::new(options, formats),
             gate: Gate::default(),
             fragments: ip::Fragments::default(),
             chunks: sctp::Chunks::default(),
             psn_hosts: psn::Hosts::default(),
+            titles: titles::Titles::default(),
+            interfaces: taps::Interfaces::default(),
+            deadlines: flow::Deadlines::new(),
+            retrieval: outage::Retrieval::new(),
+            changed_over: None,
+            next_is_corrupt: false,
             frames: 0,
+            now: Time::default(),
             messages: 0,
             skipped: Vec::new(),
             said: Vec::new(),
@@ -93,12 +128,14 @@ impl Decoder {
     }
 
     pub fn frame(&mut self, frame: &Frame<'_>, sink: &mut dyn Sink) {
-        self.frames = frame.number;
-        let before = self.messages;
-        let walk = Walk { frame, bytes: frame.bytes, carrier: Carrier::Frame };
+        (self.frames, self.now) = (frame.number, frame.time);
+        self.interfaces.note(frame.interface, frame.time);
+        let (before, is_corrupt) = (self.messages, std::mem::take(&mut self.next_is_corrupt));
+        let walk = Walk { frame, bytes: frame.bytes, carrier: Carrier::Frame, appearance: 0 };
         let outcome = match link_layer::next(frame.link_type, frame.bytes) {
+            Next::Mtp2(header) => self.mtp2(walk, header, is_corrupt, sink),
+            _ if is_corrupt => Err(self.flagged(frame, sink)),
             Next::Ip(at) => self.ip(walk, at, sink),
-            Next::Mtp2(header) => self.mtp2(walk, header, sink),
             Next::Mtp3 => self.bare(walk, Raw::Msu, "MTP3", sink),
             Next::Sccp => self.bare(walk, Raw::Sccp, "SCCP", sink),
             Next::Other(what) => Err(what),
@@ -106,7 +143,28 @@ impl Decoder {
         if self.messages == before {
             self.skip(frame, outcome.err().unwrap_or("signalling transport with no message"), sink);
         }
+        self.pass_deadlines(frame, sink);
         self.gate.frame_seen(frame.number, frame.time, &mut self.links, sink);
+    }
+
+    /// Its receiver may have discarded it too, and nothing in it can be believed.
+    #[cold]
+    fn flagged(&mut self, frame: &Frame<'_>, sink: &mut dyn Sink) -> Skipped {
+        self.say("flagged", 10, frame, sink, || "The probe flagged a frame as corrupt, so it is skipped.".to_owned());
+        self.gate.loss(Loss { link: None, from: frame.time, to: frame.time }, sink);
+        "frames flagged as corrupt"
+    }
+
+    /// Stands for the present place in the capture, between two frames.
+    fn between_frames(&self) -> Frame<'static> {
+        let (number, time) = (self.frames.max(1), self.now);
+        Frame { number, time, link_type: 0, interface: 0, direction: None, bytes: &[], original_len: 0, position: 0 }
+    }
+
+    #[cold]
+    fn tell(&mut self, link: Option<LinkId>, kind: LinkEventKind, frame: &Frame<'_>, sink: &mut dyn Sink) {
+        let hop = self.links.hop(link);
+        self.gate.event(LinkEvent { frame: frame.number, time: frame.time, link, hop, kind }, sink);
     }
 
     #[inline(never)]
@@ -124,13 +182,36 @@ impl Decoder {
     pub fn remark(&mut self, remark: Remark, sink: &mut dyn Sink) {
         match remark {
             Remark::Notice(notice) => self.gate.notice(notice, sink),
-            Remark::Gap { from, to, .. } => self.gate.loss(Loss { link: None, from, to }, sink),
-            Remark::Silence(until) => self.gate.frame_seen(self.frames, until, &mut self.links, sink),
+            Remark::Gap { from, to, dropped } => {
+                if dropped > 0 {
+                    let frame = Frame { time: to, ..self.between_frames() };
+                    self.tell(None, LinkEventKind::Missed { since: from, count: dropped }, &frame, sink);
+                }
+                self.gate.loss(Loss { link: None, from, to }, sink);
+            }
+            Remark::Silence(until) => {
+                self.now = until;
+                self.interfaces.note_silence(until);
+                self.pass_deadlines(&self.between_frames(), sink);
+                self.gate.frame_seen(self.frames, until, &mut self.links, sink);
+            }
+            Remark::Corrupt => self.next_is_corrupt = true,
+            Remark::Untimed(time) => {
+                let frame = Frame { number: self.frames + 1, time, ..self.between_frames() };
+                self.say("untimed", 1, &frame, sink, || {
+                    "Simple packet blocks have no timestamps, so durations are unknown, and rules of order and time \
+                     are inconclusive."
+                        .to_owned()
+                });
+                self.tell(None, LinkEventKind::Untimed, &frame, sink);
+            }
         }
     }
 
-    /// Gives up waiting to learn a link's variant. Call it when the capture ends or falls silent.
+    /// Gives up waiting, for a link's variant or for a message. Call it when the capture ends or falls silent.
     pub fn flush(&mut self, sink: &mut dyn Sink) {
+        self.settle_flows(&self.between_frames(), sink);
+        self.tell_when_taps_ran(&self.between_frames(), sink);
         self.gate.release(&mut self.links, sink);
     }
 
@@ -159,7 +240,7 @@ impl Decoder {
 
     #[inline(always)]
     fn link(&mut self, key: LinkKey, frame: &Frame<'_>, sink: &mut dyn Sink) -> Result<LinkId, Skipped> {
-        self.links.find_or_add(key, frame.link_type).ok_or_else(|| {
+        self.links.find_or_add(key, frame).ok_or_else(|| {
             self.say("links", 1, frame, sink, || {
                 format!("The limit of {} links was reached; further ones are skipped.", crate::limits::LINKS)
             });
@@ -198,7 +279,7 @@ impl Decoder {
             cut_short,
         };
         self.messages += 1;
-        self.gate.unit(&mut Unit { envelope, raw }, walk.bytes, &mut self.links, sink);
+        self.gate.unit(&mut Unit { envelope, raw, appearance: walk.appearance }, walk.bytes, &mut self.links, sink);
     }
 
     #[cold]

@@ -1,13 +1,14 @@
 //! SCTP (RFC 9260): bundling, fragments and retransmissions, and the SIGTRAN messages inside.
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
+use super::flow::{FlowId, Numbering};
 use super::gate::Raw;
 use super::ip::Packet;
+use super::level2::Channel;
 use super::link_layer::CUT_SHORT;
 use super::links::{Endpoints, LinkKey};
-use super::sequence::{Arrival, Sequence};
+use super::sequence::digest;
 use super::{Abandoned, Decoder, Reassemblies, Skipped, Walk, crowded_notice};
 use crate::sigtran::{Carried, Sigtran};
 use crate::table::{be16, be32};
@@ -16,7 +17,6 @@ use crate::{Carrier, Duplicate, LinkId, Loss, Sink, Span, limits};
 pub(super) const HEADER: usize = 12;
 pub(super) const DATA_HEADER: usize = 16;
 const DATA: u8 = 0;
-const SACK: u8 = 3;
 const FIRST: u8 = 2;
 const LAST: u8 = 1;
 
@@ -32,12 +32,6 @@ pub(super) fn chunks(bytes: &[u8], packet: Span) -> impl Iterator<Item = (u8, Sp
     })
 }
 
-/// One direction of an association, which a multi-homed host spreads over several links.
-struct Association {
-    sequence: Sequence,
-    links: SmallVec<[LinkId; 2]>,
-}
-
 struct Piece {
     tsn: u32,
     flags: u8,
@@ -46,10 +40,10 @@ struct Piece {
 
 #[derive(Default)]
 pub(super) struct Chunks {
-    associations: Vec<Association>,
-    by_tag: HashMap<((u16, u16), u32), usize>,
+    /// By ports and verification tag.
+    pub by_tag: HashMap<((u16, u16), u32), FlowId>,
     /// By association and stream.
-    pieces: Reassemblies<(usize, u16), Vec<Piece>>,
+    pieces: Reassemblies<(FlowId, u16), Vec<Piece>>,
 }
 
 impl Decoder {
@@ -66,28 +60,13 @@ impl Decoder {
         for (kind, chunk) in chunks(walk.bytes, packet.payload) {
             match kind {
                 DATA => outcome = self.data(walk, ends, tag, chunk, sink),
-                SACK => self.sack(walk, ends, chunk, sink),
-                _ => {}
+                _ => self.control_chunk(kind, chunk.of(walk.bytes), ends, walk.frame, sink),
             }
         }
         if cut {
             self.cut_short(walk.frame, self.links.find(&LinkKey::Sctp(ends)), sink);
         }
         outcome
-    }
-
-    #[inline(never)]
-    fn sack(&mut self, walk: Walk<'_>, ends: Endpoints, chunk: Span, sink: &mut dyn Sink) {
-        if let Some(acknowledged) = be32(chunk.of(walk.bytes), 4)
-            && let Some(link) = self.links.find(&LinkKey::Sctp(ends.reversed()))
-            && let Some((_, index)) = self.links.state(link).0.association
-        {
-            let association = &mut self.chunks.associations[index];
-            if let arrival @ Arrival::AfterGap { .. } = association.sequence.reached(acknowledged) {
-                let links = association.links.clone();
-                self.note_gap(arrival, &links, "SCTP", walk.frame, sink);
-            }
-        }
     }
 
     #[inline(never)]
@@ -115,17 +94,11 @@ impl Decoder {
             self.links.find(&LinkKey::Sctp(ends)).ok_or(FOREIGN)?
         };
 
-        let index = match self.links.state(link).0.association {
-            Some((known, index)) if known == tag => index,
-            _ => self.associate(link, ends, tag, tsn, walk, sink),
+        let flow = match self.links.state(link).association {
+            Some((known, flow)) if known == tag => flow,
+            _ => self.associate(link, ends, tag, tsn, walk.frame, sink),
         };
-        let association = &mut self.chunks.associations[index];
-        let arrival = association.sequence.arrive(tsn, data, walk.frame.time, &mut self.links.memory);
-        if matches!(arrival, Arrival::AfterGap { .. } | Arrival::Late) {
-            let links = association.links.clone();
-            self.note_gap(arrival, &links, "SCTP", walk.frame, sink);
-        }
-        let duplicate = (arrival == Arrival::Retransmission).then_some(Duplicate::Retransmission);
+        let duplicate = self.arrive(flow, tsn, digest(data), walk.frame, sink);
         match message {
             Some(message) => self.sigtran(walk, link, message, span, duplicate, sink),
             None if whole && may_be_ss7 => Err(self.unreadable(walk, link, sink)),
@@ -133,7 +106,7 @@ impl Decoder {
             None if duplicate.is_some() || data.len() < span.len as usize => Err("SCTP fragments"),
             None => {
                 let stream = be16(bytes, 8).unwrap_or(0);
-                self.piece(walk, link, (index, stream), Piece { tsn, flags, data: data.to_vec() }, sink)
+                self.piece(walk, link, (flow, stream), Piece { tsn, flags, data: data.to_vec() }, sink)
             }
         }
     }
@@ -149,62 +122,12 @@ impl Decoder {
         "malformed SIGTRAN"
     }
 
-    /// For a link's first chunk with this tag.
-    #[cold]
-    fn associate(
-        &mut self,
-        link: LinkId,
-        ends: Endpoints,
-        tag: u32,
-        tsn: u32,
-        walk: Walk<'_>,
-        sink: &mut dyn Sink,
-    ) -> usize {
-        let known = self.links.state(link).0.association;
-        let (chunks, links) = (&mut self.chunks, self.links.all());
-        let index = if let Some((_, index)) = known {
-            // The association has restarted, and what was in flight is gone.
-            chunks.associations[index].sequence = Sequence::new(32);
-            self.gate.loss(Loss { link: Some(link), from: walk.frame.time, to: walk.frame.time }, sink);
-            index
-        } else {
-            // A probe may write one tag everywhere, so another path must also fit in numbering and direction.
-            let is_other_path = |association: &Association| {
-                let opposite = |other: &LinkId| {
-                    links[other.0 as usize]
-                        .ends
-                        .is_some_and(|(from, to)| from.ip() == ends.destination.ip() || to.ip() == ends.source.ip())
-                };
-                tag != 0
-                    && association.links.len() < 8
-                    && association.sequence.is_near(tsn)
-                    && !association.links.iter().any(opposite)
-            };
-            let shared = chunks
-                .by_tag
-                .get(&(ends.ports, tag))
-                .copied()
-                .filter(|&index| is_other_path(&chunks.associations[index]));
-            let index = shared.unwrap_or_else(|| {
-                chunks.associations.push(Association { sequence: Sequence::new(32), links: SmallVec::new() });
-                chunks.associations.len() - 1
-            });
-            chunks.associations[index].links.push(link);
-            index
-        };
-        if chunks.by_tag.len() < 2 * limits::LINKS {
-            chunks.by_tag.insert((ends.ports, tag), index);
-        }
-        self.links.state(link).0.association = Some((tag, index));
-        index
-    }
-
     #[cold]
     fn piece(
         &mut self,
         walk: Walk<'_>,
         link: LinkId,
-        key: (usize, u16),
+        key: (FlowId, u16),
         piece: Piece,
         sink: &mut dyn Sink,
     ) -> Result<(), Skipped> {
@@ -261,12 +184,21 @@ impl Decoder {
         sink: &mut dyn Sink,
     ) -> Result<(), Skipped> {
         let carried = message.carried().ok_or_else(|| self.unreadable(walk, link, sink))?;
+        let (whole, numbers) =
+            (Span::new(0, span.len as usize), message.m2pa_numbers().filter(|_| duplicate.is_none()));
+        let channel = Channel { link, numbering: Numbering::M2pa, is_shared: false };
         let (raw, payload) = match carried {
             Carried::Msu(msu) => (Raw::Msu, msu),
             Carried::UserPart(label, part) => (Raw::UserPart(label), part),
-            Carried::Sua => (Raw::Sua, Span::new(0, span.len as usize)),
-            Carried::Management => (Raw::Management, Span::new(0, span.len as usize)),
-            Carried::Nothing => return Err("SIGTRAN heartbeats and acknowledgements"),
+            Carried::Sua => {
+                let hosts = self.links.get_mut(link).ends.map(|(from, to)| (from.ip(), to.ip()));
+                (Raw::Sua(self.titles.label(message.bytes, hosts)), whole)
+            }
+            Carried::Management => (Raw::Management, whole),
+            Carried::Nothing => {
+                numbers.into_iter().for_each(|numbers| self.level2_idle(channel, numbers, walk.frame, sink));
+                return Err("SIGTRAN heartbeats and acknowledgements");
+            }
         };
         if payload.range().end > span.len as usize {
             return Err(self.unreadable(walk, link, sink));
@@ -275,9 +207,16 @@ impl Decoder {
         if entry.stack.is_empty() || !matches!(raw, Raw::Management) {
             entry.stack = message.layer();
         }
-        if let Some(fsn) = message.m2pa_sequence().filter(|_| duplicate.is_none()) {
-            duplicate = self.forward_sequence(link, fsn, 24, payload.of(message.bytes), walk.frame, sink);
+        match (numbers, raw) {
+            _ if duplicate.is_some() => {}
+            (Some(numbers), _) => {
+                duplicate = self.level2_message(channel, numbers, payload.of(message.bytes), walk.frame, sink)
+            }
+            (_, Raw::Management) => self.adaptation_status(link, &message, walk.frame, sink),
+            _ => self.recover_association(link, walk.frame, sink),
         }
+        let appearance = message.network_appearance().map_or(0, |value| self.gate.networks.appearance(value, link));
+        let walk = Walk { appearance, ..walk };
         self.deliver(walk, link, raw, payload.shifted(span.start as usize), duplicate, sink);
         Ok(())
     }

@@ -1,18 +1,49 @@
 //! The same message on two hops, as a tap on both sides of an STP sees it.
+//!
+//! A copy is a duplicate only if nothing on its circuit or transaction has made a new, identical message plausible
+//! since the first. So messages are filed by circuit or transaction, and a copy is held against all that came between.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::sequence::hash;
+use super::sequence::{digest, hash};
+use crate::isup::{Isup, MessageType as M};
+use crate::tcap::Package;
 use crate::{Content, Duplicate, Envelope, LinkId, Time, limits, sccp};
 
 const WINDOW: Duration = Duration::from_secs(1);
 const ECHO: Duration = Duration::from_micros(200);
 
+/// What a message does to its circuit or transaction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    /// An IAM, or the package that opens a transaction.
+    Opens,
+    /// A release, a reset or a blocking message, which calls for an answer.
+    Asks,
+    /// Its answer, or the package that ends a transaction.
+    Closes,
+    Other,
+}
+
+impl Role {
+    #[inline]
+    fn of_isup(message: Option<M>) -> Role {
+        match message {
+            Some(M::IAM) => Role::Opens,
+            Some(M::REL | M::RSC | M::BLO | M::UBL | M::GRS | M::CGB | M::CGU) => Role::Asks,
+            Some(M::RLC | M::BLA | M::UBA | M::GRA | M::CGBA | M::CGUA | M::UCIC) => Role::Closes,
+            _ => Role::Other,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Sighting {
-    /// A hash of the message.
-    key: u64,
+    /// A hash of its circuit or transaction, or else of the message.
+    key: u32,
+    digest: u32,
+    role: Role,
     time: Time,
     link: LinkId,
     opc: u32,
@@ -23,6 +54,20 @@ impl Sighting {
     #[inline]
     fn is_within(&self, span: Duration, of: Time) -> bool {
         self.time <= of + span && of <= self.time + span
+    }
+
+    /// Whether `later`, which came after the first copy of this message, leads its sender to send the same again.
+    fn is_prompted_by(&self, later: &Sighting) -> bool {
+        let (is_own, is_reply) = (later.opc == self.opc, later.dpc == self.opc);
+        match (self.role, later.role) {
+            // A link keeps its order, so a mere copy would have come before that.
+            _ if is_own && later.link == self.link => true,
+            (Role::Opens, Role::Closes) => is_own || is_reply,
+            (Role::Closes, Role::Asks) => later.opc == self.dpc,
+            (Role::Opens, _) => false,
+            (_, Role::Opens) => is_own || is_reply || later.opc == self.dpc,
+            _ => false,
+        }
     }
 }
 
@@ -41,8 +86,8 @@ impl Recent {
     const LONGEST_CHAIN: usize = 32;
 
     #[inline]
-    fn head(&self, key: u64) -> usize {
-        (key ^ key >> 32) as usize & self.heads.len().wrapping_sub(1)
+    fn head(&self, key: u32) -> usize {
+        key as usize & self.heads.len().wrapping_sub(1)
     }
 
     #[inline]
@@ -50,10 +95,12 @@ impl Recent {
         self.log.get(number.wrapping_sub(self.first) as usize)
     }
 
+    /// Those with this key, newest first.
     #[inline]
-    fn latest(&self, key: u64) -> Option<&Sighting> {
-        let chain = std::iter::successors(self.numbered(*self.heads.get(self.head(key))?), |it| self.numbered(it.1));
-        chain.take(Recent::LONGEST_CHAIN).map(|entry| &entry.0).find(|sighting| sighting.key == key)
+    fn history(&self, key: u32) -> impl Iterator<Item = &Sighting> {
+        let newest = self.heads.get(self.head(key)).and_then(|&number| self.numbered(number));
+        let chain = std::iter::successors(newest, |it| self.numbered(it.1)).take(Recent::LONGEST_CHAIN);
+        chain.map(|entry| &entry.0).filter(move |sighting| sighting.key == key)
     }
 
     #[inline]
@@ -76,7 +123,10 @@ impl Recent {
         let (head, number) = (self.head(sighting.key), self.first.wrapping_add(self.log.len() as u32));
         let last = std::mem::replace(&mut self.heads[head], number);
         // A repeat takes the place of its forerunner in the chain.
-        let next = self.numbered(last).filter(|entry| entry.0.key == sighting.key).map_or(last, |entry| entry.1);
+        let next = self
+            .numbered(last)
+            .filter(|it| (it.0.key, it.0.digest) == (sighting.key, sighting.digest))
+            .map_or(last, |entry| entry.1);
         self.log.push_back((sighting, next));
     }
 
@@ -100,23 +150,38 @@ impl Sightings {
         let Some(label) = envelope.label() else { return self.check_datagram(envelope, payload) };
         // Title translation rewrites the label and the called address, and leaves the rest.
         let translatable = (envelope.content == Content::Sccp).then(|| sccp::fingerprint(payload)).flatten();
-        let key = match translatable {
-            Some(print) => hash(print.data) ^ hash(print.sender).rotate_left(17),
-            None => {
-                hash(payload) ^ (u64::from(label.opc) << 32 | u64::from(label.dpc)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        let (opc, dpc) = (label.origin().value, label.destination().value);
+        let mix = |low: u32, high: u32| (u64::from(low) << 32 | u64::from(high)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let (key, digest, role) = match translatable.map(|print| (print, Package::with_first_id(print.data))) {
+            // An STP may add the sender's point code to a calling address, so that tells apart only what has no ID.
+            Some((print, Some((package, id)))) => {
+                let role = match package {
+                    Package::Query => Role::Opens,
+                    Package::Response | Package::Abort => Role::Closes,
+                    _ => Role::Other,
+                };
+                (hash(id), digest(print.data), role)
             }
+            Some((print, None)) => (hash(print.data) ^ hash(print.sender).rotate_left(17), 0, Role::Other),
+            None if envelope.content == Content::Isup => {
+                let cic = Isup::cic_of(payload, label.variant).unwrap_or(0);
+                let key = mix(opc.min(dpc), opc.max(dpc)) ^ mix(0, cic.into()).rotate_left(29);
+                (key, digest(payload) ^ u32::from(opc < dpc), Role::of_isup(payload.get(2).copied().map(M)))
+            }
+            None => (hash(payload) ^ mix(opc, dpc), 0, Role::Other),
         };
-        let this = Sighting { key, time, link: envelope.link, opc: label.opc, dpc: label.dpc };
+        let this = Sighting { key: (key ^ key >> 32) as u32, digest, role, time, link: envelope.link, opc, dpc };
         let is_repeated = |first: &Sighting| {
-            let relayed = translatable.is_some_and(|print| {
+            let relayed = translatable.is_some_and(|_| {
                 this.dpc != first.opc
                     && this.dpc != first.dpc
-                    && (this.opc == first.dpc || this.opc == first.opc && print.opens_transaction)
+                    && (this.opc == first.dpc || this.opc == first.opc && role == Role::Opens)
             });
             first.is_within(WINDOW, time)
                 && ((first.opc, first.dpc) == (this.opc, this.dpc) && first.link != this.link || relayed)
         };
-        if self.recent.latest(key).is_some_and(is_repeated) {
+        let telling = |other: &&Sighting| other.digest == this.digest || this.is_prompted_by(other);
+        if self.recent.history(this.key).find(telling).is_some_and(|it| it.digest == this.digest && is_repeated(it)) {
             return Some(Duplicate::SecondSighting);
         }
         self.recent.add(this);
@@ -135,14 +200,28 @@ impl Sightings {
 mod tests {
     use super::*;
 
-    fn sighting(key: u64, millis: u64) -> Sighting {
-        Sighting { key, time: Time::default() + Duration::from_millis(millis), link: LinkId(0), opc: 1, dpc: 2 }
+    impl Recent {
+        fn latest(&self, key: u32) -> Option<&Sighting> {
+            self.history(key).next()
+        }
+    }
+
+    fn sighting(key: u32, millis: u64) -> Sighting {
+        Sighting {
+            key,
+            digest: 0,
+            role: Role::Other,
+            time: Time::default() + Duration::from_millis(millis),
+            link: LinkId(0),
+            opc: 1,
+            dpc: 2,
+        }
     }
 
     #[test]
     fn a_busy_second_is_remembered_whole_while_the_numbers_wrap_and_what_is_older_goes() {
         let mut recent = Recent { first: u32::MAX - 4_500, ..Recent::default() };
-        let key = |count: u64| hash(&count.to_be_bytes());
+        let key = |count: u64| hash(&count.to_be_bytes()) as u32;
         (0..5_000).for_each(|count| recent.add(sighting(key(count), count)));
         let time_of = |count| recent.latest(key(count)).map(|found| found.time);
         assert!((4_000..5_000).all(|count| time_of(count) == Some(sighting(0, count).time)));

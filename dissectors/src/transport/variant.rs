@@ -1,10 +1,11 @@
-//! Telling ANSI, ITU and Japanese signalling apart by which layout the bytes fit.
+//! Telling ANSI, ITU, Japanese and Chinese signalling apart by which layout the bytes fit.
 //!
 //! Each message scores under each variant: up to 3 if every octet is accounted for, below 0 if it is malformed.
 
+use crate::Mtp3Variant::{Ansi, China, Itu, Japan};
 use crate::isup::Isup;
 use crate::mtp3::{self, Mtp3};
-use crate::{Content, Label, Variant, sccp};
+use crate::{Content, Label, Mtp3Variant, sccp};
 
 /// How a link's variant was chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,9 +29,9 @@ impl Certainty {
 /// The lead at which a variant is taken as detected.
 const MARGIN: i32 = 4;
 
-pub(super) fn user_part_fit(service: u8, bytes: &[u8], variant: Variant) -> i32 {
+pub(super) fn user_part_fit(service: u8, bytes: &[u8], variant: Mtp3Variant) -> i32 {
     match mtp3::content(service) {
-        Content::Isup => Isup::parse(bytes, variant).fit(),
+        Content::Isup => Isup::parse(bytes, variant.user_parts()).fit(),
         Content::Sccp => sccp::fit(bytes, variant),
         content @ (Content::Mtp3Management | Content::Mtp3Test) => {
             Mtp3 { bytes, variant, test: content == Content::Mtp3Test }.fit()
@@ -39,57 +40,64 @@ pub(super) fn user_part_fit(service: u8, bytes: &[u8], variant: Variant) -> i32 
     }
 }
 
-pub(super) fn msu_fit(msu: &[u8], variant: Variant) -> i32 {
-    mtp3::label(msu, variant)
-        .map_or(-3, |label| user_part_fit(label.service, &msu[mtp3::header_len(variant)..], variant))
+/// How well an MSU suits the label of a variant. ANSI and China have the same label, and are told apart later.
+pub(super) fn label_fit(msu: &[u8], variant: Mtp3Variant) -> i32 {
+    let fit = |variant: Mtp3Variant| {
+        mtp3::label(msu, variant)
+            .map_or(-3, |label| user_part_fit(label.service, &msu[variant.header_len()..], variant))
+    };
+    if variant == Ansi { fit(Ansi).max(fit(China)) } else { fit(variant) }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// The variants with labels of different lengths. The last wins a tie.
+pub(super) const LABELS: &[Mtp3Variant] = &[Japan, Ansi, Itu];
+
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Evidence {
-    scores: [i32; 3],
-    /// Where the label is given apart, ITU and Japanese user parts look alike, and only this one is in the running.
-    excluded: Option<Variant>,
+    scores: [i32; Mtp3Variant::EACH.len()],
+    /// The last wins a tie.
+    running: &'static [Mtp3Variant],
     pub settled: bool,
     /// What messages have been delivered as.
-    pub used: Option<Variant>,
+    pub used: Option<Mtp3Variant>,
     /// The variant, once it is both settled and in use.
-    pub decided: Option<Variant>,
+    pub decided: Option<Mtp3Variant>,
 }
 
 impl Evidence {
-    /// The width of the point codes is a first hint.
+    pub(super) fn among(running: &'static [Mtp3Variant]) -> Evidence {
+        Evidence { scores: [0; _], running, settled: false, used: None, decided: None }
+    }
+
+    /// The width of the point codes is a first hint, and the only one that tells ITU, Japan and China apart.
     pub(super) fn from_point_codes(label: &Label) -> Evidence {
-        let widest = label.opc.max(label.dpc);
-        let mut scores = [0; 3];
-        scores[if widest < 1 << 14 { Variant::Itu } else { Variant::Ansi } as usize] = 2;
-        let excluded = if (1 << 14..1 << 16).contains(&widest) { Variant::Itu } else { Variant::Japan };
-        Evidence { scores, excluded: Some(excluded), ..Evidence::default() }
+        let (running, likeliest, lead): (&[_], _, _) = match label.widest_point_code() {
+            ..0x4000 => (&[Ansi, Itu], Itu, 2),
+            0x4000..0x1_0000 => (&[Japan, Ansi], Ansi, 2),
+            _ => (&[China, Ansi], Ansi, 1),
+        };
+        let mut evidence = Evidence::among(running);
+        evidence.scores[likeliest as usize] = lead;
+        evidence
     }
 
-    pub(super) fn without_label() -> Evidence {
-        Evidence { excluded: Some(Variant::Japan), ..Evidence::default() }
-    }
-
-    pub(super) fn add(&mut self, fit: impl Fn(Variant) -> i32) {
-        for variant in Variant::ALL {
+    pub(super) fn add(&mut self, fit: impl Fn(Mtp3Variant) -> i32) {
+        for &variant in self.running {
             self.scores[variant as usize] = self.scores[variant as usize].saturating_add(fit(variant));
         }
-        let best = self.best();
-        let settled =
-            self.running().all(|other| other == best || self.score(best) >= self.score(other).saturating_add(MARGIN));
-        self.settled = settled;
+        self.settled = self.running.iter().all(|&other| other == self.best() || self.lead_over(other) >= MARGIN);
     }
 
-    fn score(&self, variant: Variant) -> i32 {
-        self.scores[variant as usize]
+    fn lead_over(&self, other: Mtp3Variant) -> i32 {
+        self.scores[self.best() as usize].saturating_sub(self.scores[other as usize])
     }
 
-    /// The last wins a tie.
-    fn running(&self) -> impl Iterator<Item = Variant> + '_ {
-        [Variant::Japan, Variant::Ansi, Variant::Itu].into_iter().filter(|&variant| Some(variant) != self.excluded)
+    pub(super) fn best(&self) -> Mtp3Variant {
+        self.running.iter().copied().max_by_key(|&variant| self.scores[variant as usize]).unwrap_or(Itu)
     }
 
-    pub(super) fn best(&self) -> Variant {
-        self.running().max_by_key(|&variant| self.score(variant)).unwrap_or(Variant::Itu)
+    /// A variant that is in use gives way only to a clear lead.
+    pub(super) fn choice(&self) -> Mtp3Variant {
+        self.used.filter(|&used| self.lead_over(used) < MARGIN - 1).unwrap_or(self.best())
     }
 }

@@ -56,10 +56,7 @@ impl Mask {
 
     /// As [`Capture::ends`].
     pub(crate) fn ends(self, capture: &Capture, message: &Message<'_>) -> [String; 2] {
-        match message.ends() {
-            Some((from, to)) if self.0 => [from, to].map(|node| self.name(&capture.options, node)),
-            _ => capture.ends(message),
-        }
+        capture.ends_named(message, |node| self.name(&capture.options, node))
     }
 
     /// Options that give masked names, for writing a whole report.
@@ -131,6 +128,8 @@ impl Mask {
             *finding = self.finding(capture, finding)?.into_owned();
         }
         report.notices.iter_mut().for_each(|notice| notice.text = self.prose(&notice.text));
-        Ok(Arc::new(Audit::new(report)))
+        let mut observations = capture.audit.observations.clone();
+        observations.iter_mut().for_each(|it| it.text = self.prose(&it.text));
+        Ok(Arc::new(Audit::new(report, observations)))
     }
 }

@@ -1,7 +1,7 @@
 //! The dialogs that mostly tell: the capture summary, the shortcuts and the licence.
 
 use egui::{ComboBox, Grid, ScrollArea, Ui};
-use trunkscope_dissectors::Variant;
+use trunkscope_dissectors::{LinkFormat, Mtp3Variant};
 
 use crate::options::Options;
 use crate::store::Capture;
@@ -45,31 +45,39 @@ fn summary(ui: &mut Ui, capture: &Capture, options: &Options, commands: &mut Vec
     ui.add_space(6.0);
     let mut overrides = options.overrides.clone();
     Grid::new("links").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
-        ["Link", "Over", "Messages", "Duplicates", "Gaps", "Variant", "Read as"]
+        ["Link", "Over", "Messages", "Duplicates", "Gaps", "Variant", "Read as", ""]
             .into_iter()
             .for_each(|title| _ = ui.weak(title));
         ui.end_row();
         ["Every link", "", "", "", "", ""].into_iter().for_each(|cell| _ = ui.label(cell));
-        choose_variant(ui, "every link", &mut overrides.variant);
+        let has_mtp2 = summary.links.iter().any(|link| link.stack.ends_with("MTP2"));
+        choose_format(ui, "every link", has_mtp2, &mut overrides.every_link);
         for link in summary.links.iter().take(LINKS_SHOWN) {
             let [messages, duplicates, gaps] = [link.messages, link.duplicates, link.gaps].map(text::grouped);
             [&link.name, link.stack, &messages, &duplicates, &gaps, &text::variants([link])]
                 .into_iter()
                 .for_each(|cell| _ = ui.label(cell));
-            let mut variant = overrides.link_variants.remove(&link.name);
-            choose_variant(ui, &link.name, &mut variant);
-            overrides.link_variants.extend(variant.map(|variant| (link.name.clone(), variant)));
+            let mut format = overrides.by_link.remove(&link.name).unwrap_or_default();
+            choose_format(ui, &link.name, link.stack.ends_with("MTP2"), &mut format);
+            overrides.by_link.extend((format != LinkFormat::default()).then(|| (link.name.clone(), format)));
         }
     });
     if summary.links.len() > LINKS_SHOWN {
         ui.weak(format!("and {}", text::count((summary.links.len() - LINKS_SHOWN) as u64, "more link")));
     }
-    if (overrides.variant, &overrides.link_variants) != (options.overrides.variant, &options.overrides.link_variants) {
+    if overrides != options.overrides {
         commands.push(Command::Override(overrides));
     }
     ui.add_space(6.0);
     for line in crate::export::switches::lines(&capture.audit.report, options).into_iter().take(LINKS_SHOWN) {
         ui.label(line);
+    }
+    let observations = &capture.audit.observations;
+    for it in observations.iter().take(LINKS_SHOWN) {
+        ui.label(format!("Frame {}, {}: {}", it.frame, it.kind.name(), text::printable(&it.text)));
+    }
+    if observations.len() > LINKS_SHOWN {
+        ui.weak(format!("and {}", text::count((observations.len() - LINKS_SHOWN) as u64, "more observation")));
     }
     for notice in &capture.audit.report.notices {
         ui.colored_label(
@@ -79,15 +87,24 @@ fn summary(ui: &mut Ui, capture: &Capture, options: &Options, commands: &mut Vec
     }
 }
 
-fn choose_variant(ui: &mut Ui, link: &str, variant: &mut Option<Variant>) {
-    let name = |variant: Option<Variant>| variant.map_or("Detect", Variant::name);
-    let menu = ComboBox::from_id_salt(link).width(80.0).selected_text(name(*variant)).show_ui(ui, |ui| {
-        for choice in [None].into_iter().chain(Variant::ALL.map(Some)) {
-            ui.selectable_value(variant, choice, name(choice));
-        }
-    });
-    menu.response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::ComboBox, true, format!("Variant of {link}")));
+fn choose_format(ui: &mut Ui, link: &str, is_mtp2: bool, format: &mut LinkFormat) {
+    use Mtp3Variant::{Ansi, China, Itu, Japan};
+    let variants = [Ansi, Itu, Japan, China].map(|variant| (variant, variant.name()));
+    choose(ui, &format!("Variant of {link}"), "Detect", &variants, &mut format.variant);
+    if is_mtp2 {
+        let speeds = [(false, "Ordinary"), (true, "High-speed")];
+        choose(ui, &format!("MTP2 header of {link}"), "Detect header", &speeds, &mut format.high_speed);
+    }
     ui.end_row();
+}
+
+fn choose<T: Copy + PartialEq>(ui: &mut Ui, label: &str, none: &str, choices: &[(T, &str)], chosen: &mut Option<T>) {
+    let name = choices.iter().find(|choice| Some(choice.0) == *chosen).map_or(none, |choice| choice.1);
+    let menu = ComboBox::from_id_salt(label).width(80.0).selected_text(name).show_ui(ui, |ui| {
+        ui.selectable_value(chosen, None, none);
+        choices.iter().for_each(|&(choice, name)| _ = ui.selectable_value(chosen, Some(choice), name));
+    });
+    menu.response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::ComboBox, true, label));
 }
 
 fn shortcuts(ui: &mut Ui) {

@@ -1,52 +1,19 @@
 //! What the capture could have shown: which directions it sees, and when it lost messages.
 
-use std::collections::BTreeMap;
-
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 use trunkscope_dissectors::{LinkId, Node, Notice, Time};
 
+use super::observation::Users;
+use super::stretches::Stretches;
+use super::{Reliance, Witness};
 use crate::limits;
-
-/// The traffic that a conclusion needs to have seen whole.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Witness {
-    /// Both directions of a circuit; the lower node comes first.
-    Circuit(Node, Node, u16),
-    /// Everything to and from a switch, which must be seen both to send and to receive its service's protocol.
-    Switch(Node),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Reliance {
-    pub witness: Witness,
-    pub from: Time,
-    pub to: Time,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Scope {
     Everything,
     Link(LinkId),
     Only(Witness),
-}
-
-/// Stretches of time that do not overlap, by their start.
-#[derive(Clone, Debug, Default)]
-struct Stretches(BTreeMap<Time, Time>);
-
-impl Stretches {
-    fn add(&mut self, mut from: Time, mut to: Time) {
-        while let Some((&start, &end)) = self.0.range(..=to).next_back().filter(|&(_, &end)| end >= from) {
-            self.0.remove(&start);
-            (from, to) = (from.min(start), to.max(end));
-        }
-        self.0.insert(from, to);
-    }
-
-    fn overlap(&self, from: Time, to: Time) -> bool {
-        self.0.range(..=to).next_back().is_some_and(|(_, &end)| end >= from)
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +34,8 @@ struct Reach {
 pub(crate) struct Coverage {
     paths: HashMap<(Node, Node), Path>,
     path_count: usize,
+    /// The frame in which each link first carried a message of a call.
+    first_frames: HashMap<LinkId, u64>,
     nodes: HashMap<Node, Reach>,
     losses: HashMap<Scope, Stretches>,
     loss_count: usize,
@@ -88,6 +57,7 @@ impl Coverage {
             let path = self.paths.entry((from, to)).or_insert(Path { links: SmallVec::new(), first_frame: frame });
             if let Err(at) = path.links.binary_search(&link) {
                 path.links.insert(at, link);
+                self.first_frames.entry(link).or_insert(frame);
                 self.path_count += 1;
                 self.changes += 1;
                 for node in [from, to] {
@@ -111,14 +81,7 @@ impl Coverage {
     pub(crate) fn saw_unaddressed_report(&mut self, switch: Node, time: Time) {
         if self.nodes.contains_key(&switch) {
             self.changes += 1;
-            let reports = self.reports.entry(switch).or_default();
-            // When there are too many, the oldest two become one stretch, which withholds more and never less.
-            if reports.0.len() >= limits::UNADDRESSED_REPORTS
-                && let (Some((from, _)), Some((_, to))) = (reports.0.pop_first(), reports.0.pop_first())
-            {
-                reports.add(from, to);
-            }
-            reports.add(time, time);
+            self.reports.entry(switch).or_default().add_within(limits::UNADDRESSED_REPORTS, time, time);
         }
     }
 
@@ -128,6 +91,26 @@ impl Coverage {
 
     pub(crate) fn sees(&self, from: Node, to: Node) -> bool {
         self.paths.contains_key(&(from, to))
+    }
+
+    pub(super) fn links(&self, from: Node, to: Node) -> &[LinkId] {
+        self.paths.get(&(from, to)).map_or(&[], |path| &path.links)
+    }
+
+    pub(super) fn links_between(&self, [one, other]: [Node; 2]) -> impl Iterator<Item = LinkId> + '_ {
+        self.links(one, other).iter().chain(self.links(other, one)).copied()
+    }
+
+    pub(super) fn only_users(&self) -> Users {
+        let mut users = Users::default();
+        for (&(from, to), path) in &self.paths {
+            let pair = Some([from.min(to), from.max(to)]);
+            for link in &path.links {
+                let known = &mut users.entry(*link).or_insert((self.first_frames[link], pair)).1;
+                *known = known.filter(|_| *known == pair);
+            }
+        }
+        users
     }
 
     /// Messages may be missing on one link, or on all.
@@ -150,7 +133,7 @@ impl Coverage {
             self.losses.entry(scope).or_default().add(from, to);
         } else {
             let everything = self.losses.entry(Scope::Everything).or_default();
-            let last = everything.0.last_key_value().map_or(from, |(&start, _)| start);
+            let last = everything.last_start().unwrap_or(from);
             everything.add(from.min(last), to);
         }
     }
@@ -163,7 +146,7 @@ impl Coverage {
         if self.losses.is_empty() {
             return false;
         }
-        let (from, to) = (reliance.from.min(reliance.to), reliance.from.max(reliance.to));
+        let (from, to) = (reliance.from, reliance.to);
         let lost = |scope| self.losses.get(&scope).is_some_and(|stretches| stretches.overlap(from, to));
         let (one, other) = match reliance.witness {
             Witness::Circuit(one, other, _) => (one, other),
@@ -174,10 +157,9 @@ impl Coverage {
                 return lost(Scope::Everything) || links.any(|&link| lost(Scope::Link(link)));
             }
         };
-        let paths = [(one, other), (other, one)].into_iter().filter_map(|ends| self.paths.get(&ends));
         lost(Scope::Everything)
             || lost(Scope::Only(reliance.witness))
-            || paths.flat_map(|path| &path.links).any(|&link| lost(Scope::Link(link)))
+            || self.links_between([one, other]).any(|link| lost(Scope::Link(link)))
     }
 
     pub(crate) fn sees_both_ways(&self, witness: Witness) -> bool {
@@ -209,28 +191,12 @@ impl Coverage {
             (Some(path), None) => (format!("Nothing from {other} to {one} was captured"), path),
             (None, Some(path)) => (format!("Nothing from {one} to {other} was captured"), path),
             (Some(path), Some(_)) if self.half_seen.contains(&witness) => {
-                (format!("Some circuits between {one} and {other} are seen in one direction only"), path)
+                let text = format!("Some circuits between {one} and {other} are seen in one direction only");
+                (text + ", as when the tap covers only some links of a link set", path)
             }
             _ => return None,
         };
         let text = format!("{text}, so rules that need both directions are inconclusive there.");
         Some(Notice { frame: path.first_frame, text })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn stretches_merge_and_are_found_by_overlap() {
-        let at = Time::from_unix_nanos;
-        let mut stretches = Stretches::default();
-        for (from, to) in [(10, 20), (40, 50), (15, 42), (70, 80)] {
-            stretches.add(at(from), at(to));
-        }
-        assert_eq!(stretches.0.len(), 2);
-        assert!(stretches.overlap(at(30), at(31)) && stretches.overlap(at(0), at(10)));
-        assert!(!stretches.overlap(at(51), at(69)));
     }
 }
