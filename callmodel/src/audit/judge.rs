@@ -1,6 +1,7 @@
 //! What the checks of a finished call write their verdicts with.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 use trunkscope_dissectors::{Node, Span, Time};
@@ -122,7 +123,7 @@ pub(crate) struct Judge<'a> {
     /// The other switches that the call needed.
     pub peers: Peers,
     /// Every fault found, by message, whether or not its family is reported.
-    faults: SmallVec<[(u64, RuleId); 4]>,
+    faults: BTreeMap<u64, SmallVec<[RuleId; 4]>>,
 }
 
 impl<'a> Judge<'a> {
@@ -145,7 +146,7 @@ impl<'a> Judge<'a> {
             horizon,
             trusts_history: true,
             peers: Peers::ANY,
-            faults: SmallVec::new(),
+            faults: BTreeMap::new(),
         }
     }
 
@@ -200,14 +201,19 @@ impl<'a> Judge<'a> {
         {
             return self.applied(rules).for_each(|rule| self.ledger.unsettled(rule));
         }
-        let is_new = |rule: &RuleId| !self.faults.contains(&(spot.mark.message, *rule));
+        let is_new = |rule: &RuleId| !self.broke(spot.mark, &[*rule]);
         let mut fresh: Vec<RuleId> = self.applied(rules).filter(is_new).collect();
         fresh.dedup();
         let leads = fresh.iter().filter(|rule| rules.own.contains(rule)).count();
         // With none of its own rules applied, a general one leads. If they were reported already, so was the fault.
         let leads =
             if self.applied(Rules { general: &[], ..rules }).next().is_none() { fresh.len().min(1) } else { leads };
-        self.faults.extend(rules.own.iter().chain(rules.general).map(|&rule| (spot.mark.message, rule)));
+        let known = self.faults.entry(spot.mark.message).or_default();
+        for rule in rules.own.iter().chain(rules.general) {
+            if !known.contains(rule) {
+                known.push(*rule);
+            }
+        }
         let mut also = fresh.split_off(leads);
         let reliance = spot.whole_until.map(|until| Reliance {
             peers: self.peers,
@@ -228,7 +234,7 @@ impl<'a> Judge<'a> {
 
     /// The rules that a message has been found to break.
     pub(crate) fn faults_of(&self, mark: Mark) -> impl Iterator<Item = RuleId> + '_ {
-        self.faults.iter().filter(move |fault| fault.0 == mark.message).map(|fault| fault.1)
+        self.faults.get(&mark.message).into_iter().flatten().copied()
     }
 
     pub(crate) fn is_faulty(&self, mark: Mark) -> bool {

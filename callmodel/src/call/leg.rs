@@ -40,6 +40,8 @@ pub struct Leg {
     pub(crate) interruption: Option<Interruption>,
     /// Whether the capture lacks the times of its messages.
     pub(crate) is_untimed: bool,
+    /// The messages that its call had when it joined.
+    pub(crate) earlier_events: u16,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +118,7 @@ impl Leg {
             has_rung: false,
             interruption: None,
             is_untimed: false,
+            earlier_events: 0,
         }
     }
 

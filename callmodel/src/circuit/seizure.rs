@@ -68,7 +68,8 @@ impl Turn<'_> {
         self.is_from_caller()
             && self.circuit.state.is_before_backward_message()
             && call.is_some_and(|(leg, call)| {
-                let first = call.events().iter().find(|event| event.placement.part == leg.part());
+                let skipped = call.outline.legs.get(usize::from(leg.index)).map_or(0, |leg| leg.earlier_events.into());
+                let first = call.events().iter().skip(skipped).find(|event| event.placement.part == leg.part());
                 first.is_some_and(|first| {
                     call.payload(first) == isup.bytes || !first.placement.accepted && isup.fault.is_none()
                 })

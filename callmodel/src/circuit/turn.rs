@@ -24,6 +24,8 @@ pub(super) struct Turn<'a> {
     pub accepted: bool,
 }
 
+/// A duplicate's original is among so many of its call's latest messages.
+const DUPLICATE_REACH: usize = 256;
 /// The message type octet, which is what a procedure rule points at.
 const TYPE_FIELD: Span = Span { start: 2, len: 1 };
 
@@ -77,7 +79,7 @@ impl<'a> Turn<'a> {
     pub(super) fn take_duplicate(&mut self, envelope: &Envelope, isup: &Isup<'_>, has_changed_link: bool) {
         let holds_original = |leg: &LegRef| {
             self.world.calls.get(leg.call).is_some_and(|call| {
-                call.events().iter().rev().any(|event| {
+                call.events().iter().rev().take(DUPLICATE_REACH).any(|event| {
                     event.placement.part == leg.part()
                         && event.envelope.ends() == envelope.ends()
                         && call.payload(event) == isup.bytes

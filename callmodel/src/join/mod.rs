@@ -186,6 +186,7 @@ impl Joins {
         {
             leg.operator.role = Some(Role::Onward);
         }
+        leg.earlier_events = entry.events().len() as u16;
         let index = entry.outline.legs.len() as u8;
         push_snugly(&mut entry.outline.legs, leg);
         if announced.is_none() {
