@@ -5,45 +5,43 @@
 
 #[macro_use]
 mod scan;
+mod allowance;
 #[macro_use]
 mod audit;
-pub mod bcsm;
-mod cache;
-mod call;
+mod calls;
 mod catalogue;
-mod circuit;
 mod engine;
 mod footprint;
-mod hardware;
-mod helper;
 mod join;
 pub mod limits;
 mod network;
+mod position;
+mod prefetch;
 #[macro_use]
 pub mod profile;
-mod psn;
-mod replay;
+mod report;
 mod rules;
-mod service;
-mod steps;
-mod story;
-mod tops;
+mod settings;
+mod switch;
+mod tolerances;
+pub mod trace;
 
-pub use audit::{Basis, Finding, Missing, Report, Severity, Standing, Verdict};
-pub use call::{
-    Call, Ending, Event, Join, JoinReason, Leg, LegEnd, Numbers, Outcome, Outline, PartId, Placement, PortEnd, PortUse,
-    Summary, Transaction,
+#[doc(hidden)]
+pub use allowance::steps_taken;
+pub use audit::{Basis, Finding, Missing, Severity};
+pub use calls::{
+    Call, CircuitState, Ending, Event, Join, JoinReason, Leg, LegEnd, Numbers, Outcome, Outline, PartId, Placement,
+    PortEnd, PortUse, Summary, Transaction,
 };
 pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
-pub use circuit::CircuitState;
-pub use engine::{Engine, Settings};
-pub use hardware::{Pool, Resource};
+pub use engine::Engine;
 #[doc(hidden)]
-pub use helper::{Helper, Pending};
+pub use engine::{Pending, Worker};
 pub use network::{Interruption, Observation, ObservationKind};
-pub use profile::Profile;
-pub use replay::{replay, trace};
-pub use service::{Dialect, SwitchReport};
-#[doc(hidden)]
-pub use steps::steps_taken;
-pub use tops::OperatorSwitch;
+pub use profile::{Dialect, Profile};
+pub use report::{Report, Standing, SwitchReport, Verdict};
+pub use settings::Settings;
+pub use switch::bcsm;
+pub use switch::hardware::{Pool, Resource};
+pub use switch::operator::OperatorSwitch;
+pub use trace::replay;

@@ -5,7 +5,7 @@
 //! test first and apart, and give times with `since` and `until`:
 //!
 //! ```text
-//! story.later(package).until(due).filter(|later| later.op == Op::Close).any(|close| close.sender == sender)
+//! timeline.later(package).until(due).filter(|later| later.op == Op::Close).any(|close| close.sender == sender)
 //! ```
 
 use std::cell::OnceCell;
@@ -13,8 +13,8 @@ use std::ops::{Bound, Deref, RangeBounds};
 
 use trunkscope_dissectors::Time;
 
-use crate::audit::Mark;
-use crate::steps;
+use crate::allowance;
+use crate::position::MessagePosition;
 
 /// So many items are quicker to go through than to look up.
 const SHORT: usize = 8;
@@ -37,7 +37,7 @@ pub(crate) struct List<T> {
 }
 
 pub(crate) trait Marked {
-    fn mark(&self) -> Mark;
+    fn position(&self) -> MessagePosition;
 }
 
 impl<T> From<Vec<T>> for List<T> {
@@ -119,7 +119,7 @@ impl<T> List<T> {
     }
 
     fn entries<'s, F: Fn(&'s T) -> Option<u32>>(&'s self, key_of: &F) -> Vec<Entry> {
-        steps::take(self.items.len());
+        allowance::take(self.items.len());
         let keyed = self.items.iter().zip(0..).filter_map(|(item, place)| Some((key_of(item)?, place)));
         let mut entries: Vec<Entry> = keyed.collect();
         entries.sort_unstable();
@@ -155,7 +155,7 @@ impl<'s> Places<'s> {
         } else {
             self.start = place + 1
         }
-        steps::take(1).then_some(place)
+        allowance::take(1).then_some(place)
     }
 
     fn between(&self, entries: &'s [Entry]) -> &'s [Entry] {
@@ -314,14 +314,14 @@ impl<'s, T, K: Keep<'s, T>> Scan<'s, T, K> {
 
 impl<'s, T: Marked, K: Keep<'s, T>> Scan<'s, T, K> {
     #[inline]
-    pub(crate) fn after(mut self, mark: Mark) -> Self {
-        self.places.narrow(self.list.partition_point(|item| item.mark().message <= mark.message), usize::MAX);
+    pub(crate) fn after(mut self, position: MessagePosition) -> Self {
+        self.places.narrow(self.list.partition_point(|item| item.position().message <= position.message), usize::MAX);
         self
     }
 
     #[inline]
-    pub(crate) fn not_after(self, mark: Mark) -> Self {
-        let end = self.list.partition_point(|item| item.mark().message <= mark.message);
+    pub(crate) fn not_after(self, position: MessagePosition) -> Self {
+        let end = self.list.partition_point(|item| item.position().message <= position.message);
         self.up_to(end)
     }
 
@@ -332,11 +332,11 @@ impl<'s, T: Marked, K: Keep<'s, T>> Scan<'s, T, K> {
         from: Time,
         to: Time,
     ) -> Scan<'s, T, Both<K, impl Fn(&&'s T) -> bool + Clone + use<'s, T, K>>> {
-        let (list, time) = (self.list, |item: &T| item.mark().time);
+        let (list, time) = (self.list, |item: &T| item.position().time);
         if self.places.len() > SHORT && *list.is_in_time_order.get_or_init(|| list.is_sorted_by_key(time)) {
             self.places.narrow(list.partition_point(|it| time(it) < from), list.partition_point(|it| time(it) <= to));
         }
-        self.filter(move |item: &&'s T| (from..=to).contains(&item.mark().time))
+        self.filter(move |item: &&'s T| (from..=to).contains(&item.position().time))
     }
 
     #[inline]
@@ -377,8 +377,8 @@ mod tests {
 
     use super::*;
 
-    impl Marked for Mark {
-        fn mark(&self) -> Mark {
+    impl Marked for MessagePosition {
+        fn position(&self) -> MessagePosition {
             *self
         }
     }
@@ -395,11 +395,11 @@ mod tests {
             if is_sorted {
                 values.sort_by_key(|value| value.0);
             }
-            let mark = |(&(time, frame), message)| Mark { message, frame, time: Time::from_unix_nanos(time) };
-            let marks: Vec<Mark> = values.iter().zip(0..).map(mark).collect();
+            let position = |(&(time, frame), message)| MessagePosition { message, frame, time: Time::from_unix_nanos(time) };
+            let marks: Vec<MessagePosition> = values.iter().zip(0..).map(position).collect();
             let (list, from, to) = (List::from(marks.clone()), Time::from_unix_nanos(from), Time::from_unix_nanos(to));
-            let is_wanted = |it: &&Mark| it.frame % 3 == key.into() && it.frame > 2 && (from..=to).contains(&it.time);
-            let plain: Vec<&Mark> = marks.iter().skip(start).filter(is_wanted).collect();
+            let is_wanted = |it: &&MessagePosition| it.frame % 3 == key.into() && it.frame > 2 && (from..=to).contains(&it.time);
+            let plain: Vec<&MessagePosition> = marks.iter().skip(start).filter(is_wanted).collect();
             let scan = || list.range(start..).keyed(|it| it.frame as u32 % 3, key).within(from, to).filter(|it| it.frame > 2);
             prop_assert_eq!(&scan().collect::<Vec<_>>(), &plain);
             prop_assert_eq!(scan().all(|it| it.frame < 11), plain.iter().all(|it| it.frame < 11));

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
 use branches::{prefetch_read_data, prefetch_write_data};
-use trunkscope_callmodel::{Helper, Pending};
+use trunkscope_callmodel::{Pending, Worker};
 use trunkscope_dissectors::{Carrier, Decoder, Envelope, LinkEvent, Loss, Notice, Sink, Span, Time};
 
 use super::{Direct, Ending, Files, Receiver, Status};
@@ -86,7 +86,7 @@ impl Batch {
                 }
                 _ => None,
             }));
-            receiver.engine().foresee(&messages);
+            receiver.engine().prefetch(&messages);
             for event in events {
                 match event {
                     Event::Message { envelope, place, ends_frame } => {
@@ -140,11 +140,11 @@ impl Reading {
 
 pub(super) fn read<R: Receiver>(files: Files, decoder: Decoder, receiver: &mut R) -> Ending {
     // A pipe may keep its reader for good, so that gets a thread which nobody else needs.
-    let mut own_helper = files.size().is_none().then(Helper::default);
+    let mut own_worker = files.size().is_none().then(Worker::default);
     let reading = Arc::new(Mutex::new(Reading { files, decoder, is_over: false }));
     let mut order = |receiver: &mut R, batch: Batch| {
-        let (helper, reading) = (own_helper.as_mut().unwrap_or(receiver.engine().helper()), reading.clone());
-        helper.run(move || reading.lock().ok()?.fill(batch))
+        let (worker, reading) = (own_worker.as_mut().unwrap_or(receiver.engine().worker()), reading.clone());
+        worker.run(move || reading.lock().ok()?.fill(batch))
     };
     let mut ordered: VecDeque<_> = (0..BATCHES_AHEAD).map(|_| order(receiver, Batch::default())).collect();
     let (mut summary, mut damage) = Default::default();

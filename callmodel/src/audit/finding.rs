@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use trunkscope_dissectors::{Node, Span, Time};
 
 use crate::RuleId;
+use crate::position::MessagePosition;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -91,14 +92,6 @@ impl Finding {
     }
 }
 
-/// Where a message is in the capture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Mark {
-    pub message: u64,
-    pub frame: u64,
-    pub time: Time,
-}
-
 /// What a check has to say about a fault. Its caller knows where and by whom.
 #[derive(Clone, Debug)]
 pub(crate) struct Breach {
@@ -139,14 +132,20 @@ impl Breach {
         if advisory { Breach { severity: Severity::Advisory, ..self } } else { self }
     }
 
-    pub(crate) fn into_finding(self, rule: RuleId, mark: Mark, call: Option<u64>, culprit: Node) -> Finding {
+    pub(crate) fn into_finding(
+        self,
+        rule: RuleId,
+        position: MessagePosition,
+        call: Option<u64>,
+        culprit: Node,
+    ) -> Finding {
         Finding {
             rule,
             also: Vec::new(),
             defect: 0,
-            message: mark.message,
-            frame: mark.frame,
-            time: mark.time,
+            message: position.message,
+            frame: position.frame,
+            time: position.time,
             field: self.field,
             call,
             culprit,

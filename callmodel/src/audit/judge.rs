@@ -6,8 +6,9 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 use trunkscope_dissectors::{Node, Span, Time};
 
-use super::{Breach, Coverage, Ledger, Mark, Reliance, Witness};
-use crate::network::{MARGIN, Peers};
+use super::{Breach, Ledger};
+use crate::network::{Coverage, EvidenceScope, MARGIN, Peers, Reliance};
+use crate::position::MessagePosition;
 use crate::{Families, Missing, RuleId};
 
 /// The requirements that one check decides.
@@ -21,8 +22,8 @@ pub(crate) struct Rules<'a> {
 
 /// Where a fault would be, whose it would be, and what the conclusion rests on.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
-    pub mark: Mark,
+pub(crate) struct FindingSite {
+    pub position: MessagePosition,
     pub culprit: Node,
     field: Option<Span>,
     /// Until when the capture must be whole. `None` if the message alone proves the fault.
@@ -34,10 +35,10 @@ pub(crate) struct Spot {
     missing: Option<Missing>,
 }
 
-impl Spot {
-    pub(crate) fn new(mark: Mark, culprit: impl Into<Node>) -> Spot {
-        Spot {
-            mark,
+impl FindingSite {
+    pub(crate) fn new(position: MessagePosition, culprit: impl Into<Node>) -> FindingSite {
+        FindingSite {
+            position,
             culprit: culprit.into(),
             field: None,
             whole_until: None,
@@ -48,56 +49,62 @@ impl Spot {
         }
     }
 
-    pub(crate) fn at(self, field: Span) -> Spot {
-        Spot { field: Some(field), ..self }
+    pub(crate) fn at(self, field: Span) -> FindingSite {
+        FindingSite { field: Some(field), ..self }
     }
 
     /// The conclusion needs the call's other messages too.
-    pub(crate) fn in_context(self) -> Spot {
-        Spot { whole_until: Some(self.mark.time), ..self }
+    pub(crate) fn in_context(self) -> FindingSite {
+        FindingSite { whole_until: Some(self.position.time), ..self }
     }
 
     /// The conclusion needs what comes until then too.
-    pub(crate) fn until(self, time: Time) -> Spot {
-        Spot { whole_until: Some(time), ..self }
+    pub(crate) fn until(self, time: Time) -> FindingSite {
+        FindingSite { whole_until: Some(time), ..self }
     }
 
     /// The conclusion needs what came since then too.
-    pub(crate) fn since(self, time: Time) -> Spot {
-        Spot { whole_since: time, ..self }
+    pub(crate) fn since(self, time: Time) -> FindingSite {
+        FindingSite { whole_since: time, ..self }
     }
 
-    pub(crate) fn assumed_if(self, assumed: bool) -> Spot {
-        Spot { assumed: self.assumed || assumed, ..self }
+    pub(crate) fn assumed_if(self, assumed: bool) -> FindingSite {
+        FindingSite { assumed: self.assumed || assumed, ..self }
     }
 
-    pub(crate) fn assumed(self) -> Spot {
+    pub(crate) fn assumed(self) -> FindingSite {
         self.assumed_if(true)
     }
 
-    pub(crate) fn advisory(self) -> Spot {
-        Spot { advisory: true, ..self }
+    pub(crate) fn advisory(self) -> FindingSite {
+        FindingSite { advisory: true, ..self }
     }
 
     /// This message calls for `name` from one node to another by `due`.
-    pub(crate) fn calls_for(self, name: &'static str, from: impl Into<Node>, to: impl Into<Node>, due: Time) -> Spot {
+    pub(crate) fn calls_for(
+        self,
+        name: &'static str,
+        from: impl Into<Node>,
+        to: impl Into<Node>,
+        due: Time,
+    ) -> FindingSite {
         let missing = Missing { name, from: from.into(), to: to.into(), due };
-        Spot { culprit: missing.from, field: None, whole_until: Some(due), missing: Some(missing), ..self }
+        FindingSite { culprit: missing.from, field: None, whole_until: Some(due), missing: Some(missing), ..self }
     }
 }
 
-/// `expect!(judge, spot, [CAIN_24; CAIN_12], holds, "what was expected", "what was {seen}")`. The texts are formatted
+/// `expect!(judge, site, [CAIN_24; CAIN_12], holds, "what was expected", "what was {seen}")`. The texts are formatted
 /// only for a fault. Returns whether the rule held.
 macro_rules! expect {
-    ($judge:expr, $spot:expr, [$($own:expr),+ $(; $($general:expr),+)?], $holds:expr, $expected:literal, $seen:literal $(, $argument:expr)* $(,)?) => {
-        expect!($judge, $spot, $crate::audit::Rules { own: &[$($own),+], general: &[$($($general),+)?] }, $holds, $expected, $seen $(, $argument)*)
+    ($judge:expr, $site:expr, [$($own:expr),+ $(; $($general:expr),+)?], $holds:expr, $expected:literal, $seen:literal $(, $argument:expr)* $(,)?) => {
+        expect!($judge, $site, $crate::audit::Rules { own: &[$($own),+], general: &[$($($general),+)?] }, $holds, $expected, $seen $(, $argument)*)
     };
-    ($judge:expr, $spot:expr, $rules:expr, $holds:expr, $expected:literal, $seen:literal $(, $argument:expr)* $(,)?) => {{
+    ($judge:expr, $site:expr, $rules:expr, $holds:expr, $expected:literal, $seen:literal $(, $argument:expr)* $(,)?) => {{
         let holds: bool = $holds;
         if holds {
             $judge.pass($rules);
         } else {
-            $judge.fail($spot, $rules, $crate::audit::words(format_args!($expected)), $crate::audit::words(format_args!($seen $(, $argument)*)));
+            $judge.fail($site, $rules, $crate::audit::words(format_args!($expected)), $crate::audit::words(format_args!($seen $(, $argument)*)));
         }
         holds
     }};
@@ -114,7 +121,7 @@ pub(crate) struct Judge<'a> {
     pub coverage: &'a Coverage,
     families: Families,
     call: Option<u64>,
-    witness: Witness,
+    scope: EvidenceScope,
     start: Time,
     /// Nothing that needs the call's history beyond this is judged.
     horizon: Time,
@@ -132,7 +139,7 @@ impl<'a> Judge<'a> {
         coverage: &'a Coverage,
         families: Families,
         call: Option<u64>,
-        witness: Witness,
+        scope: EvidenceScope,
         start: Time,
         horizon: Time,
     ) -> Judge<'a> {
@@ -141,7 +148,7 @@ impl<'a> Judge<'a> {
             coverage,
             families,
             call,
-            witness,
+            scope,
             start,
             horizon,
             trusts_history: true,
@@ -180,68 +187,68 @@ impl<'a> Judge<'a> {
     #[cold]
     pub(crate) fn fail(
         &mut self,
-        spot: Spot,
+        site: FindingSite,
         rules: Rules<'_>,
         expected: impl Into<Cow<'static, str>>,
         seen: impl Into<Cow<'static, str>>,
     ) {
-        self.record(spot, rules, expected.into(), seen.into());
+        self.record(site, rules, expected.into(), seen.into());
     }
 
-    fn record(&mut self, spot: Spot, rules: Rules<'_>, expected: Cow<'static, str>, seen: Cow<'static, str>) {
+    fn record(&mut self, site: FindingSite, rules: Rules<'_>, expected: Cow<'static, str>, seen: Cow<'static, str>) {
         // The end of a capture proves nothing about a message that was not yet due.
         // Nor does silence on a circuit's direction that the capture does not see.
         let is_unseen = |missing: Missing| missing.is_isup() && !self.coverage.sees(missing.from, missing.to);
         // An error report with no ID may have been put with another call.
         let is_misplaced = |missing: Missing| {
-            missing.is_error_report() && self.coverage.may_have_reported(missing.from, spot.mark.time, missing.due)
+            missing.is_error_report() && self.coverage.may_have_reported(missing.from, site.position.time, missing.due)
         };
-        if spot.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon)
-            || spot.missing.is_some_and(|missing| is_unseen(missing) || is_misplaced(missing))
+        if site.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon)
+            || site.missing.is_some_and(|missing| is_unseen(missing) || is_misplaced(missing))
         {
             return self.applied(rules).for_each(|rule| self.ledger.unsettled(rule));
         }
-        let is_new = |rule: &RuleId| !self.broke(spot.mark, &[*rule]);
+        let is_new = |rule: &RuleId| !self.broke(site.position, &[*rule]);
         let mut fresh: Vec<RuleId> = self.applied(rules).filter(is_new).collect();
         fresh.dedup();
         let leads = fresh.iter().filter(|rule| rules.own.contains(rule)).count();
         // With none of its own rules applied, a general one leads. If they were reported already, so was the fault.
         let leads =
             if self.applied(Rules { general: &[], ..rules }).next().is_none() { fresh.len().min(1) } else { leads };
-        let known = self.faults.entry(spot.mark.message).or_default();
+        let known = self.faults.entry(site.position.message).or_default();
         for rule in rules.own.iter().chain(rules.general) {
             if !known.contains(rule) {
                 known.push(*rule);
             }
         }
         let mut also = fresh.split_off(leads);
-        let reliance = spot.whole_until.map(|until| Reliance {
+        let reliance = site.whole_until.map(|until| Reliance {
             peers: self.peers,
-            ..Reliance::new(self.witness, self.start.min(spot.whole_since) - MARGIN, until + MARGIN)
+            ..Reliance::new(self.scope, self.start.min(site.whole_since) - MARGIN, until + MARGIN)
         });
         for rule in fresh {
             let mut breach =
-                Breach::new(expected.clone(), seen.clone()).assumed_if(spot.assumed).advisory_if(spot.advisory);
-            breach = spot.field.into_iter().fold(breach, Breach::at);
-            breach = spot.missing.into_iter().fold(breach, Breach::missing);
+                Breach::new(expected.clone(), seen.clone()).assumed_if(site.assumed).advisory_if(site.advisory);
+            breach = site.field.into_iter().fold(breach, Breach::at);
+            breach = site.missing.into_iter().fold(breach, Breach::missing);
             let finding = crate::Finding {
                 also: std::mem::take(&mut also),
-                ..breach.into_finding(rule, spot.mark, self.call, spot.culprit)
+                ..breach.into_finding(rule, site.position, self.call, site.culprit)
             };
             self.ledger.fail(finding, reliance, self.coverage);
         }
     }
 
     /// The rules that a message has been found to break.
-    pub(crate) fn faults_of(&self, mark: Mark) -> impl Iterator<Item = RuleId> + '_ {
-        self.faults.get(&mark.message).into_iter().flatten().copied()
+    pub(crate) fn faults_of(&self, position: MessagePosition) -> impl Iterator<Item = RuleId> + '_ {
+        self.faults.get(&position.message).into_iter().flatten().copied()
     }
 
-    pub(crate) fn is_faulty(&self, mark: Mark) -> bool {
-        self.faults_of(mark).next().is_some()
+    pub(crate) fn is_faulty(&self, position: MessagePosition) -> bool {
+        self.faults_of(position).next().is_some()
     }
 
-    pub(crate) fn broke(&self, mark: Mark, rules: &[RuleId]) -> bool {
-        self.faults_of(mark).any(|rule| rules.contains(&rule))
+    pub(crate) fn broke(&self, position: MessagePosition, rules: &[RuleId]) -> bool {
+        self.faults_of(position).any(|rule| rules.contains(&rule))
     }
 }

@@ -1,10 +1,11 @@
 //! The running count of what each check found.
 
-use super::{Coverage, Finding, Reliance};
-use crate::{Families, Family, RuleId, footprint, limits, steps};
+use super::Finding;
+use crate::network::{Coverage, Reliance};
+use crate::{Families, Family, RuleId, allowance, footprint, limits};
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub passed: u64,
     /// The first call in which it held, or 0.
     pub example: u64,
@@ -19,9 +20,9 @@ pub(super) struct Tally {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ledger {
-    pub(super) tallies: Box<[Tally; RuleId::COUNT]>,
+    pub(crate) tallies: Box<[Tally; RuleId::COUNT]>,
     /// A loss can come to light after the finding that it explains, so each keeps what it relies on.
-    pub(super) findings: Vec<(Finding, Option<Reliance>)>,
+    pub(crate) findings: Vec<(Finding, Option<Reliance>)>,
     room: usize,
     /// Beyond `room`, it keeps this many of each requirement.
     room_per_rule: u64,
@@ -122,7 +123,7 @@ impl Ledger {
     #[cold]
     pub(crate) fn fail(&mut self, finding: Finding, reliance: Option<Reliance>, coverage: &Coverage) {
         // A search that was ended early proves nothing.
-        if steps::are_spent() {
+        if allowance::are_spent() {
             return;
         }
         let keep =
@@ -130,7 +131,7 @@ impl Ledger {
         let silenced = reliance.is_some_and(|reliance| {
             // One that is not kept cannot be withdrawn, and a closed ledger keeps too few to vouch for the rest.
             coverage.lost_during(&reliance, finding.culprit)
-                || !keep && (self.room == 0 || !coverage.sees_both_ways(reliance.witness))
+                || !keep && (self.room == 0 || !coverage.sees_both_ways(reliance.scope))
         });
         for rule in finding.also.iter().chain([&finding.rule]) {
             let tally = &mut self.tallies[rule.index()];

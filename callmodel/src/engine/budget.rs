@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use trunkscope_dissectors::Notice;
 
-use super::{Engine, World};
+use super::{Engine, EngineState};
 use crate::audit::Ledger;
-use crate::call::CallRef;
+use crate::calls::CallRef;
 use crate::{Report, limits};
 
 /// More than a message can add to the model, and more than each of its bytes can.
@@ -51,9 +51,9 @@ enum State {
 }
 
 /// A requirement may have been broken in what a limit kept from being judged.
-pub(super) fn withhold_passes(world: &World, ledger: &mut Ledger, report: &mut Report) {
+pub(super) fn withhold_passes(model: &EngineState, ledger: &mut Ledger, report: &mut Report) {
     let unfinished = ledger.unfinished;
-    ledger.withhold_passes(|family| world.has_unjudged || unfinished.is_some_and(|it| it.0.contains(family)));
+    ledger.withhold_passes(|family| model.has_unjudged || unfinished.is_some_and(|it| it.0.contains(family)));
     let text = "A call that begins here reached the limit of work for its length, and was not judged to its end. No \
                 requirement of the families concerned counts as passed.";
     report.notices.extend(unfinished.map(|(_, frame)| Notice { frame, text: text.to_owned() }));
@@ -61,13 +61,13 @@ pub(super) fn withhold_passes(world: &World, ledger: &mut Ledger, report: &mut R
 
 impl Engine {
     pub(super) fn budget(&self) -> usize {
-        usize::try_from(self.world.settings.memory_budget).unwrap_or(usize::MAX)
+        usize::try_from(self.model.settings.memory_budget).unwrap_or(usize::MAX)
     }
 
     /// Makes room for the next message.
     #[inline]
     pub(super) fn charge_message(&mut self, frame: u64, len: usize) {
-        if spend(&mut self.meter.room, MESSAGE_CHARGE + BYTE_CHARGE * len) || self.world.calls.is_full() {
+        if spend(&mut self.meter.room, MESSAGE_CHARGE + BYTE_CHARGE * len) || self.model.calls.is_full() {
             self.make_room(frame);
         }
     }
@@ -82,12 +82,12 @@ impl Engine {
 
     #[cold]
     fn make_room(&mut self, frame: u64) {
-        if self.world.calls.is_full() {
-            self.world.notices.once("open calls", frame, || {
+        if self.model.calls.is_full() {
+            self.model.notices.once("open calls", frame, || {
                 format!("The limit of {} open calls was reached; the oldest are set aside.", limits::OPEN_CALLS)
             });
             self.begin_loss();
-            self.shed_calls(self.world.calls.all().into_iter().take(limits::OPEN_CALLS / 10).collect());
+            self.shed_calls(self.model.calls.all().into_iter().take(limits::OPEN_CALLS / 10).collect());
         }
         let (budget, mut before) = (self.budget(), usize::MAX);
         loop {
@@ -112,22 +112,22 @@ impl Engine {
     }
 
     fn sizes(&mut self) -> [(State, usize); 4] {
-        let world = &mut self.world;
+        let model = &mut self.model;
         [
-            (State::Calls, world.calls.footprint() + world.joins.footprint() + self.transactions.footprint()),
+            (State::Calls, model.calls.footprint() + model.joins.footprint() + self.transactions.footprint()),
             (State::Circuits, self.circuits.footprint()),
             (State::Psn, self.psn.footprint()),
-            (State::GapControls, world.court.idle_bench().switches.controls().map(|it| it.footprint()).sum()),
+            (State::GapControls, model.queue.idle_auditor().switches.controls().map(|it| it.footprint()).sum()),
         ]
     }
 
     /// Returns the bytes that findings take.
     #[cold]
     fn limit_findings(&mut self, frame: u64) -> usize {
-        let (share, world) = (self.budget() / FINDINGS_SHARE, &mut self.world);
-        let bench = world.court.idle_bench();
-        let ledgers = [&mut world.ledger, &mut bench.ledger].into_iter().chain(bench.switches.ledgers());
-        let ledgers: Vec<_> = ledgers.chain(self.psn.ledgers()).chain(world.operators.ledgers()).collect();
+        let (share, model) = (self.budget() / FINDINGS_SHARE, &mut self.model);
+        let auditor = model.queue.idle_auditor();
+        let ledgers = [&mut model.ledger, &mut auditor.ledger].into_iter().chain(auditor.switches.ledgers());
+        let ledgers: Vec<_> = ledgers.chain(self.psn.ledgers()).chain(model.operators.ledgers()).collect();
         let held: usize = ledgers.iter().map(|ledger| ledger.footprint()).sum();
         self.meter.room_for_findings = share.saturating_sub(held).max(share / 8);
         if held > share {
@@ -139,10 +139,10 @@ impl Engine {
 
     /// Returns the bytes that merged calls have left.
     fn limit_merges(&mut self, frame: u64) -> usize {
-        let held = self.world.calls.footprint_of_merges();
-        self.world.calls.refuses_merges = held > self.budget() / MERGES_SHARE;
-        if self.world.calls.refuses_merges {
-            self.world.has_unjudged = true;
+        let held = self.model.calls.footprint_of_merges();
+        self.model.calls.refuses_merges = held > self.budget() / MERGES_SHARE;
+        if self.model.calls.refuses_merges {
+            self.model.has_unjudged = true;
             self.note_budget(
                 "merges",
                 frame,
@@ -154,31 +154,31 @@ impl Engine {
     }
 
     fn note_budget(&mut self, subject: &'static str, frame: u64, consequence: &str) {
-        let mebibytes = self.world.settings.memory_budget >> 20;
+        let mebibytes = self.model.settings.memory_budget >> 20;
         let text = || format!("The memory budget of {mebibytes} MiB was reached. {consequence}");
-        self.world.notices.once(subject, frame, text);
+        self.model.notices.once(subject, frame, text);
     }
 
     fn begin_loss(&mut self) {
-        let world = &mut self.world;
-        world.has_unjudged = true;
-        world.coverage.lost(None, world.now - LOSS_BEFORE, world.now + LOSS_AFTER);
+        let model = &mut self.model;
+        model.has_unjudged = true;
+        model.coverage.lost(None, model.now - LOSS_BEFORE, model.now + LOSS_AFTER);
     }
 
     /// Forgets the older half.
     fn shed(&mut self, state: State) {
-        let world = &mut self.world;
+        let model = &mut self.model;
         let calls = match state {
             State::Calls => {
-                let mut calls = world.calls.all();
-                calls.sort_by_key(|&call| world.calls.get(call).map(|call| call.outline.first_frame));
+                let mut calls = model.calls.all();
+                calls.sort_by_key(|&call| model.calls.get(call).map(|call| call.outline.first_frame));
                 calls.truncate(calls.len().div_ceil(2));
                 calls
             }
-            State::Circuits => self.circuits.shed_older_half(world),
-            State::Psn => self.psn.shed_older_half(world),
+            State::Circuits => self.circuits.shed_older_half(model),
+            State::Psn => self.psn.shed_older_half(model),
             State::GapControls => {
-                return world.court.bench(&world.coverage).switches.controls().for_each(|it| it.shed_older_half());
+                return model.queue.auditor(&model.coverage).switches.controls().for_each(|it| it.shed_older_half());
             }
         };
         self.shed_calls(calls);
@@ -188,14 +188,14 @@ impl Engine {
     /// capture, which every rule allows for.
     fn shed_calls(&mut self, calls: Vec<CallRef>) {
         for call in calls {
-            if let Some(root) = self.world.calls.root(call) {
-                self.world.calls.set_incomplete(root);
+            if let Some(root) = self.model.calls.root(call) {
+                self.model.calls.set_incomplete(root);
                 self.close(root);
             }
         }
-        self.circuits.shed_those_of_shed_calls(&mut self.world);
-        self.world.joins.shrink(&self.world.calls);
-        self.transactions.shrink(&self.world);
-        self.world.calls.shrink();
+        self.circuits.shed_those_of_shed_calls(&mut self.model);
+        self.model.joins.shrink(&self.model.calls);
+        self.transactions.shrink(&self.model);
+        self.model.calls.shrink();
     }
 }

@@ -2,8 +2,8 @@
 
 use trunkscope_dissectors::Time;
 
-use super::World;
-use crate::call::CallRef;
+use super::EngineState;
+use crate::calls::CallRef;
 use crate::network::{MARGIN, User};
 use crate::{Ending, Leg};
 
@@ -18,8 +18,8 @@ fn wait_for_answer(leg: &Leg, now: Time) -> Option<(Time, Time)> {
 }
 
 #[inline]
-pub(super) fn note(world: &mut World, call: CallRef) {
-    let World { network, coverage, calls, now, .. } = world;
+pub(super) fn note(model: &mut EngineState, call: CallRef) {
+    let EngineState { network, coverage, calls, now, .. } = model;
     let Some(outline) = calls.get(call).map(|call| &call.outline) else { return };
     let is_untimed = network.is_untimed(outline.start, outline.latest);
     if !is_untimed && !network.has_outages() {

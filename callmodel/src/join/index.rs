@@ -7,8 +7,7 @@ use indexmap::map::Entry as Place;
 use smallvec::SmallVec;
 use trunkscope_dissectors::{Digits, PointCode, Time};
 
-use super::numbers::SIGNIFICANT;
-use crate::call::CallRef;
+use crate::calls::{CallRef, SIGNIFICANT};
 use crate::{footprint, limits};
 
 pub(super) type Candidates = SmallVec<[CallRef; 4]>;
@@ -231,8 +230,8 @@ mod tests {
     use trunkscope_dissectors::Variant;
 
     use super::*;
-    use crate::audit::Mark;
-    use crate::call::Calls;
+    use crate::calls::Calls;
+    use crate::position::MessagePosition;
 
     const SWITCH: PointCode = PointCode { value: 1, variant: Variant::Ansi };
 
@@ -241,7 +240,7 @@ mod tests {
         let (mut index, mut calls, now) = (Index::brief(), Calls::default(), Time::default());
         index.find(SWITCH, &[], now, &mut Candidates::new(), |_| true);
         for number in known {
-            let call = calls.begin(Mark { message: 0, frame: 1, time: now });
+            let call = calls.begin(MessagePosition { message: 0, frame: 1, time: now });
             index.add(SWITCH, &[Digits::parse(number).unwrap()], call, now);
         }
         let find = |number: &&str| {

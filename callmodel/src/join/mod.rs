@@ -4,38 +4,25 @@
 //! starts a call of its own, which is merged into the other once the window has passed with no better claim.
 
 mod index;
-mod numbers;
 mod operator;
 mod ports;
-mod routing;
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use index::{Candidates, Index};
-use numbers::Agreement;
-pub(crate) use numbers::matches;
-pub(crate) use routing::Routing;
 use smallvec::SmallVec;
 use trunkscope_dissectors::ain::{Invocation, Op, ext};
 use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::{PointCode, Time};
 
-use crate::audit::Mark;
-use crate::call::{CallRef, Calls, Role, push_snugly};
+use crate::calls::{Agreement, CallRef, Calls, Role, Routing, Seeker, matches, push_snugly, routing};
+use crate::position::MessagePosition;
+use crate::tolerances::JOIN_WINDOW;
 use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, footprint, limits};
 
-/// A switch routes a call, or acts on an instruction, within this time.
-pub(crate) const JOIN_WINDOW: Duration = Duration::from_secs(5);
 /// How often the index of callers is cleared of calls that have gone.
 const CALLER_SWEEP: Duration = Duration::from_secs(60);
-
-/// What is asking to join; an index into `Call::claims`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Seeker {
-    Query,
-    Leg,
-}
 
 /// How well a call fits, weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,11 +97,6 @@ fn incoming(call: &Call, switch: PointCode) -> Option<(u8, &Leg)> {
     live().find(|(_, leg)| is_from_operator(leg) && leg.address_complete.is_none()).or_else(|| live().next())
 }
 
-/// Whether more legs have fitted the call than have joined it.
-pub(crate) fn may_lack_leg(call: &Call) -> bool {
-    call.claims[Seeker::Leg as usize] as usize > call.outline.legs.iter().filter(|leg| leg.join.is_some()).count()
-}
-
 fn is_from_operator(leg: &Leg) -> bool {
     leg.operator.role.is_some_and(|role| role != Role::Served)
 }
@@ -141,9 +123,9 @@ impl Joins {
         mut leg: Leg,
         isup: &Isup<'_>,
         from_operator: bool,
-        mark: Mark,
+        position: MessagePosition,
     ) -> (CallRef, u8) {
-        let (switch, numbers, now, iam) = (leg.from, leg.numbers, mark.time, isup.from_type_on());
+        let (switch, numbers, now, iam) = (leg.from, leg.numbers, position.time, isup.from_type_on());
         let fit = |call: &Call| {
             if let Some(routing) = routing(call, switch) {
                 let join = Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::Instructed };
@@ -168,7 +150,7 @@ impl Joins {
             let found = self.place_for_operator(calls, &mut leg, isup, from_operator, |call| fit(call).is_some());
             placed = found.map(|(call, join)| (call, Some(join)));
         }
-        let (call, join) = placed.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, mark, fit));
+        let (call, join) = placed.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, position, fit));
         leg.join = join;
         if leg.operator.osnc {
             self.operator.add(&leg, isup, call, now);
@@ -201,9 +183,9 @@ impl Joins {
         calls: &mut Calls,
         mut transaction: Transaction,
         query: &Invocation<'_>,
-        mark: Mark,
+        position: MessagePosition,
     ) -> (CallRef, u8) {
-        let (switch, numbers, now) = (transaction.switch, transaction.numbers, mark.time);
+        let (switch, numbers, now) = (transaction.switch, transaction.numbers, position.time);
         if !self.operator.is_idle() {
             self.operator.note_onward(calls, switch, &numbers, now);
         }
@@ -222,7 +204,7 @@ impl Joins {
         let (user, member) =
             (query.parameters.user().filter(|_| query.op != Op::TerminationAttempt), routing::trunk_member(query));
 
-        let (call, join) = self.place(calls, Seeker::Query, switch, &key, mark, |call| {
+        let (call, join) = self.place(calls, Seeker::Query, switch, &key, position, |call| {
             if let Some(routing) = routing(call, switch) {
                 let differs =
                     |one: Option<u64>, other: Option<u64>| one.zip(other).is_some_and(|(one, other)| one != other);
@@ -349,7 +331,7 @@ impl Joins {
         seeker: Seeker,
         switch: PointCode,
         numbers: &Numbers,
-        mark: Mark,
+        position: MessagePosition,
         fit: impl Fn(&Call) -> Option<(Fit, Join)>,
     ) -> (CallRef, Option<Join>) {
         let (mut candidates, exists) = (Candidates::new(), |call| calls.has(call));
@@ -359,7 +341,7 @@ impl Joins {
                 None => incoming(call, switch).is_some_and(|(_, leg)| unrouted_since(call, leg).is_some()),
             })
         };
-        let all_recent = self.recent.find(switch, &keys(numbers), mark.time, &mut candidates, waits);
+        let all_recent = self.recent.find(switch, &keys(numbers), position.time, &mut candidates, waits);
         let try_call = |&call: &CallRef| {
             calls.get(call).filter(|_| calls.has_room(call)).and_then(&fit).map(|(fit, join)| (fit, join, call))
         };
@@ -367,11 +349,11 @@ impl Joins {
         // A full fit has a rival among older calls only if a called number is unknown.
         let is_decided = all_recent
             && !numbers.called.is_empty()
-            && self.undialled_until < mark.time
+            && self.undialled_until < position.time
             && fitting.iter().any(|fitting| fitting.0 == Fit::Full);
         let tried = candidates.len();
         let all_callers =
-            is_decided || self.callers.find(switch, &keys(numbers)[1..], mark.time, &mut candidates, exists);
+            is_decided || self.callers.find(switch, &keys(numbers)[1..], position.time, &mut candidates, exists);
         fitting.extend(candidates[tried..].iter().filter_map(try_call));
         let best = fitting.iter().map(|fitting| fitting.0).max();
         fitting.retain(|fitting| Some(fitting.0) == best);
@@ -391,10 +373,10 @@ impl Joins {
                     .take(limits::JOIN_CANDIDATES)
                     .any(|other| (other.parent, other.seeker) == (parent, seeker));
                 let (child, claims) =
-                    (calls.begin(mark), calls.get(parent).map_or(0, |entry| entry.claims[seeker as usize]));
+                    (calls.begin(position), calls.get(parent).map_or(0, |entry| entry.claims[seeker as usize]));
                 let join = Join { reason: JoinReason::OnlyCandidate, ..join };
                 self.tentative.extend((!rival).then_some(Tentative {
-                    until: mark.time + JOIN_WINDOW,
+                    until: position.time + JOIN_WINDOW,
                     child,
                     parent,
                     join,
@@ -403,7 +385,7 @@ impl Joins {
                 }));
                 (child, None)
             }
-            _ => (calls.begin(mark), None),
+            _ => (calls.begin(position), None),
         }
     }
 

@@ -7,9 +7,10 @@ use trunkscope_dissectors::isup::{Features, Isup, ParameterCode as P};
 use trunkscope_dissectors::{Digits, PointCode, Time};
 
 use super::index::{Candidates, Index};
-use super::{CALLER_SWEEP, JOIN_WINDOW, Joins, keys, matches};
-use crate::call::{CallRef, Calls, ReleaseLink, Role};
-use crate::tops::codes::{INWARD, NATIONAL_OPERATOR, OPERATOR_REQUESTED};
+use super::{CALLER_SWEEP, Joins, keys, matches};
+use crate::calls::{CallRef, Calls, ReleaseLink, Role};
+use crate::switch::operator::codes::{INWARD, NATIONAL_OPERATOR, OPERATOR_REQUESTED};
+use crate::tolerances::JOIN_WINDOW;
 use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, limits};
 
 type LegAt = (CallRef, u8);

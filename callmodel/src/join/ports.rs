@@ -7,9 +7,9 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 use trunkscope_dissectors::Time;
 
-use super::numbers::Agreement;
-use super::{JOIN_WINDOW, Joins};
-use crate::call::{CallRef, Calls};
+use super::Joins;
+use crate::calls::{Agreement, CallRef, Calls};
+use crate::tolerances::JOIN_WINDOW;
 use crate::{Join, JoinReason, Numbers, PartId, footprint, limits};
 
 type Showing = (Time, CallRef, PartId);

@@ -8,7 +8,7 @@ use trunkscope_dissectors::{LinkId, Node, Notice, PointCode, Time, Variant};
 use super::outages::{Outage, Subject};
 use super::pairs::{OneSidedCall, Pair, PairId, User};
 use super::stretches::Stretches;
-use super::{BEFORE_CHANGEOVER, Coverage, MARGIN, Network, Reliance, Span, Witness};
+use super::{BEFORE_CHANGEOVER, Coverage, EvidenceScope, MARGIN, Network, Reliance, Span};
 
 /// One call that is heard from one side only may be that side's fault, but not two.
 const ONE_SIDED_CALLS: u64 = 2;
@@ -63,12 +63,12 @@ impl Network {
 
     /// Whether the test holds for any two nodes whose traffic is relied on, or they are too many to tell.
     fn any_pair(&self, reliance: &Reliance, mut test: impl FnMut(PairId, &Pair, User) -> bool) -> bool {
-        let switch = match reliance.witness {
-            Witness::Circuit(one, other, _) => {
+        let switch = match reliance.scope {
+            EvidenceScope::Circuit(one, other, _) => {
                 let pair = self.pairs.find(one, other);
                 return pair.map_or(self.pairs.is_full(), |id| test(id, &self.pairs[id], User::Isup));
             }
-            Witness::Switch(switch) => switch,
+            EvidenceScope::Switch(switch) => switch,
         };
         let pairs = self.pairs.of_node(switch);
         pairs.len() > MOST_PAIRS
@@ -85,8 +85,8 @@ impl Appraisal<'_> {
     /// `is_silence` says that the culprit is accused of not sending something.
     pub(crate) fn doubt(&self, reliance: &Reliance, culprit: Node, is_silence: bool) -> Option<Doubt> {
         let (network, coverage) = (self.network, self.coverage);
-        if !coverage.sees_both_ways(reliance.witness) {
-            return Some(Doubt(coverage.one_way_notice(reliance.witness)));
+        if !coverage.sees_both_ways(reliance.scope) {
+            return Some(Doubt(coverage.one_way_notice(reliance.scope)));
         }
         if coverage.lost_during(reliance, culprit) || is_silence && self.may_be_unavailable(reliance, culprit) {
             return Some(Doubt(None));
@@ -122,7 +122,7 @@ impl Appraisal<'_> {
         // The links of a switch carry all its traffic, so a gap in its taps is not confined to the call's own peers.
         let has_blind_pair =
             |switch| network.pairs.of_node(switch).iter().take(MOST_PAIRS).any(|&id| self.is_blind(id, span));
-        (is_in_doubt || matches!(reliance.witness, Witness::Switch(switch) if has_blind_pair(switch)))
+        (is_in_doubt || matches!(reliance.scope, EvidenceScope::Switch(switch) if has_blind_pair(switch)))
             .then_some(Doubt(notice))
     }
 
@@ -145,7 +145,7 @@ impl Appraisal<'_> {
             let is_seen = |variant| !self.network.pairs.of_node(PointCode { variant, ..point }.into()).is_empty();
             !Variant::ALL.into_iter().any(is_seen)
         };
-        matches!(reliance.witness, Witness::Switch(switch) if switch != culprit)
+        matches!(reliance.scope, EvidenceScope::Switch(switch) if switch != culprit)
             && self.network.outages.had_subsystem_down((reliance.from, reliance.to), is_unseen)
     }
 
@@ -214,7 +214,7 @@ impl Appraisal<'_> {
         }
 
         let is_unexplained = |call: &&OneSidedCall| {
-            let reliance = Reliance::new(Witness::Circuit(low, high, 0), call.missed.0 - MARGIN, call.missed.1);
+            let reliance = Reliance::new(EvidenceScope::Circuit(low, high, 0), call.missed.0 - MARGIN, call.missed.1);
             !self.coverage.lost_during(&reliance, low) && !self.network.has_outage(&reliance, self.coverage)
         };
         let calls: Vec<&OneSidedCall> = pair.one_sided.iter().filter(is_unexplained).collect();

@@ -6,14 +6,14 @@ use trunkscope_dissectors::{LinkId, Node, Notice, Time};
 
 use super::observation::Users;
 use super::stretches::Stretches;
-use super::{Reliance, Witness};
+use super::{EvidenceScope, Reliance};
 use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Scope {
     Everything,
     Link(LinkId),
-    Only(Witness),
+    Only(EvidenceScope),
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ pub(crate) struct Coverage {
     /// When each switch sent an error report with no transaction ID, which may be about any of its calls.
     reports: HashMap<Node, Stretches>,
     /// Circuits heard from one end only, between nodes that seem to use links that are not tapped.
-    half_seen: HashSet<Witness>,
+    half_seen: HashSet<EvidenceScope>,
 }
 
 impl Coverage {
@@ -121,8 +121,8 @@ impl Coverage {
     }
 
     /// Messages of one circuit or call may be in the wrong order.
-    pub(crate) fn disordered(&mut self, witness: Witness, from: Time, to: Time) {
-        self.add_loss(Scope::Only(witness), from, to);
+    pub(crate) fn disordered(&mut self, scope: EvidenceScope, from: Time, to: Time) {
+        self.add_loss(Scope::Only(scope), from, to);
     }
 
     fn add_loss(&mut self, scope: Scope, from: Time, to: Time) {
@@ -138,7 +138,7 @@ impl Coverage {
         }
     }
 
-    pub(crate) fn set_half_seen(&mut self, circuits: HashSet<Witness>) {
+    pub(crate) fn set_half_seen(&mut self, circuits: HashSet<EvidenceScope>) {
         self.half_seen = circuits;
     }
 
@@ -148,9 +148,9 @@ impl Coverage {
         }
         let (from, to) = (reliance.from, reliance.to);
         let lost = |scope| self.losses.get(&scope).is_some_and(|stretches| stretches.overlap(from, to));
-        let (one, other) = match reliance.witness {
-            Witness::Circuit(one, other, _) => (one, other),
-            Witness::Switch(node) => {
+        let (one, other) = match reliance.scope {
+            EvidenceScope::Circuit(one, other, _) => (one, other),
+            EvidenceScope::Switch(node) => {
                 // An SCU's other switches are no concern of this one.
                 let nodes = [node].into_iter().chain(Some(culprit).filter(|culprit| matches!(culprit, Node::Point(_))));
                 let mut links = nodes.filter_map(|node| self.nodes.get(&node)).flat_map(|reach| &reach.links);
@@ -158,39 +158,41 @@ impl Coverage {
             }
         };
         lost(Scope::Everything)
-            || lost(Scope::Only(reliance.witness))
+            || lost(Scope::Only(reliance.scope))
             || self.links_between([one, other]).any(|link| lost(Scope::Link(link)))
     }
 
-    pub(crate) fn sees_both_ways(&self, witness: Witness) -> bool {
-        let (one, other) = match witness {
-            Witness::Circuit(one, other, _) => (one, other),
-            Witness::Switch(node) => return self.nodes.get(&node).is_some_and(|reach| reach.service == [true; 2]),
+    pub(crate) fn sees_both_ways(&self, scope: EvidenceScope) -> bool {
+        let (one, other) = match scope {
+            EvidenceScope::Circuit(one, other, _) => (one, other),
+            EvidenceScope::Switch(node) => {
+                return self.nodes.get(&node).is_some_and(|reach| reach.service == [true; 2]);
+            }
         };
         self.paths.contains_key(&(one, other))
             && self.paths.contains_key(&(other, one))
-            && !self.half_seen.contains(&witness)
+            && !self.half_seen.contains(&scope)
     }
 
-    /// Says why a finding that relies on `witness` was withheld, if the reason is a direction that is not seen.
-    pub(super) fn one_way_notice(&self, witness: Witness) -> Option<Notice> {
-        let (one, other) = match witness {
-            Witness::Circuit(one, other, _) => (one, other),
-            Witness::Switch(node) => {
+    /// Says why a finding that relies on `scope` was withheld, if the reason is a direction that is not seen.
+    pub(super) fn one_way_notice(&self, scope: EvidenceScope) -> Option<Notice> {
+        let (one, other) = match scope {
+            EvidenceScope::Circuit(one, other, _) => (one, other),
+            EvidenceScope::Switch(node) => {
                 let text = format!(
                     "The service traffic of {node} is seen in one direction only, so rules that need both are inconclusive there."
                 );
                 return self
                     .nodes
                     .get(&node)
-                    .filter(|_| !self.sees_both_ways(witness))
+                    .filter(|_| !self.sees_both_ways(scope))
                     .map(|reach| Notice { frame: reach.first_frame, text });
             }
         };
         let (text, path) = match (self.paths.get(&(one, other)), self.paths.get(&(other, one))) {
             (Some(path), None) => (format!("Nothing from {other} to {one} was captured"), path),
             (None, Some(path)) => (format!("Nothing from {one} to {other} was captured"), path),
-            (Some(path), Some(_)) if self.half_seen.contains(&witness) => {
+            (Some(path), Some(_)) if self.half_seen.contains(&scope) => {
                 let text = format!("Some circuits between {one} and {other} are seen in one direction only");
                 (text + ", as when the tap covers only some links of a link set", path)
             }

@@ -23,7 +23,7 @@ pub use outages::Interruption;
 use outages::{Onset, Outages, Subject};
 use pairs::Pairs;
 pub(crate) use pairs::{PairId, User};
-pub(crate) use reliance::{MARGIN, Peers, Reliance, Witness};
+pub(crate) use reliance::{EvidenceScope, MARGIN, Peers, Reliance};
 use stretches::Stretches;
 use trunkscope_dissectors::{Destination, LinkEvent, LinkEventKind, LinkId, Node, Time};
 
@@ -152,10 +152,10 @@ impl Network {
 
     /// A new message has passed between the nodes, from `sender`.
     #[inline]
-    pub(crate) fn hear(&mut self, pair: PairId, sender: Node, user: User, mark: (u64, Time), coverage: &Coverage) {
-        let way = self.pairs[pair].hear(sender, user, mark);
+    pub(crate) fn hear(&mut self, pair: PairId, sender: Node, user: User, position: (u64, Time), coverage: &Coverage) {
+        let way = self.pairs[pair].hear(sender, user, position);
         if self.pairs[pair].epoch(way, user) != self.outages.epoch() {
-            self.outages.note_traffic(pair, &mut self.pairs[pair], way, user, mark.1, coverage);
+            self.outages.note_traffic(pair, &mut self.pairs[pair], way, user, position.1, coverage);
         }
     }
 
@@ -178,8 +178,8 @@ impl Network {
 
     /// The network has sent a message for `destination` back, with this cause. `call` is the serial of its call.
     #[cold]
-    pub(crate) fn note_return(&mut self, destination: Node, cause: u8, mark: (u64, Time), call: Option<u64>) {
-        self.episodes.note_return(destination, cause, mark, call);
+    pub(crate) fn note_return(&mut self, destination: Node, cause: u8, position: (u64, Time), call: Option<u64>) {
+        self.episodes.note_return(destination, cause, position, call);
     }
 
     pub(crate) fn has_outages(&self) -> bool {

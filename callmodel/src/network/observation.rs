@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 use trunkscope_dissectors::sccp::return_cause_text;
-use trunkscope_dissectors::{Destination, LinkId, Node, PointCode, Time, Variant};
+use trunkscope_dissectors::{Destination, Envelope, LinkId, Node, PointCode, Time, Variant};
 
 use super::Appraisal;
 use super::episodes::{Episode, Run};
 use super::outages::{Outage, Subject};
-use crate::{Call, limits};
+use crate::limits;
 
 /// A link that fails again this soon has not really been back.
 const RELAPSE: Duration = Duration::from_secs(5);
@@ -69,26 +69,15 @@ enum Scope {
 }
 
 impl Observation {
-    /// Whether the call was going on at the time, over the links or with the nodes concerned.
-    pub fn touches(&self, call: &Call) -> bool {
-        let end = if call.outline.is_open() { Time::MAX } else { call.outline.latest };
-        let concerns = |event: &crate::Event| {
-            let ends = event.envelope.ends().map(<[Node; 2]>::from).into_iter().flatten();
-            match &self.scope {
-                Scope::Links(links) => links.is_empty() || links.contains(&event.envelope.link),
-                Scope::Destination(point, bits) => {
-                    { ends }.any(|end| matches!(end, Node::Point(end) if end.value >> bits == point.value >> bits))
-                }
-                Scope::Pair(pair) => ends.filter(|end| pair.contains(end)).count() == 2,
+    /// Whether a message went over the links, or between the nodes, that this is about.
+    pub(crate) fn concerns(&self, envelope: &Envelope) -> bool {
+        let mut ends = envelope.ends().map(<[Node; 2]>::from).into_iter().flatten();
+        match &self.scope {
+            Scope::Links(links) => links.is_empty() || links.contains(&envelope.link),
+            Scope::Destination(point, bits) => {
+                ends.any(|end| matches!(end, Node::Point(end) if end.value >> bits == point.value >> bits))
             }
-        };
-        match self.call {
-            Some(number) => number == call.outline.number,
-            None => {
-                self.time <= end
-                    && self.until.is_none_or(|until| call.outline.start <= until)
-                    && call.events().iter().any(concerns)
-            }
+            Scope::Pair(pair) => ends.filter(|end| pair.contains(end)).count() == 2,
         }
     }
 }

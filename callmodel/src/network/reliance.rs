@@ -10,7 +10,7 @@ pub(crate) const MARGIN: Duration = Duration::from_secs(1);
 
 /// The traffic that a conclusion needs to have seen whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Witness {
+pub(crate) enum EvidenceScope {
     /// Both directions of a circuit; the lower node comes first.
     Circuit(Node, Node, u16),
     /// Everything to and from a switch, which must be seen both to send and to receive its service's protocol.
@@ -19,7 +19,7 @@ pub(crate) enum Witness {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reliance {
-    pub witness: Witness,
+    pub scope: EvidenceScope,
     /// For a switch, the other switches that it must have been able to reach.
     pub peers: Peers,
     pub from: Time,
@@ -27,8 +27,8 @@ pub(crate) struct Reliance {
 }
 
 impl Reliance {
-    pub(crate) fn new(witness: Witness, from: Time, to: Time) -> Reliance {
-        Reliance { witness, peers: Peers::ANY, from: from.min(to), to: from.max(to) }
+    pub(crate) fn new(scope: EvidenceScope, from: Time, to: Time) -> Reliance {
+        Reliance { scope, peers: Peers::ANY, from: from.min(to), to: from.max(to) }
     }
 }
 

@@ -3,7 +3,9 @@
 #[macro_use]
 mod sections;
 mod cain;
+mod dialect;
 mod inap;
+pub(crate) mod osnc;
 mod psn;
 mod repeats;
 mod text;
@@ -12,6 +14,7 @@ mod values;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use cain::{Cain, ConnectionType, ErrorAction, Signalling, TrunkType};
+pub use dialect::Dialect;
 use foldhash::HashMap;
 pub(crate) use inap::Inap;
 pub(crate) use psn::Psn;

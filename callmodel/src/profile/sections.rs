@@ -4,7 +4,7 @@ use trunkscope_dissectors::PointCode;
 
 use super::{Cain, Glare, Key, NodeName, Number, Psn, Ranges, Seconds, Signalling, TrunkType};
 use crate::Dialect;
-use crate::tops::office::{Office, Trunks};
+use crate::profile::osnc::{Office, Trunks};
 
 /// Anything that a key can hold. A table lists the keys inside it in place of itself.
 pub(crate) trait Datum {

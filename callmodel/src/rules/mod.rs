@@ -18,15 +18,16 @@ mod operand;
 pub(crate) mod osnc;
 pub(crate) mod psn;
 
-/// What every check of a story works with.
+/// What every check of a timeline works with.
 mod prelude {
     pub(super) use trunkscope_dissectors::ain::{Op, ext, tag};
     pub(super) use trunkscope_dissectors::isup::{MessageType as M, ParameterCode as P};
 
     pub(super) use super::operand::{Operand, is_decimal, name_of};
     pub(super) use crate::RuleId;
-    pub(super) use crate::audit::{Judge, Rules, Spot};
+    pub(super) use crate::audit::{FindingSite, Judge, Rules};
+    pub(super) use crate::calls::matches;
     pub(super) use crate::catalogue::ids::*;
-    pub(super) use crate::join::matches;
-    pub(super) use crate::story::{CROSSING, Package, Phase, REACTION, Signal, Story};
+    pub(super) use crate::switch::timeline::{CallTimeline, Package, Phase, Signal};
+    pub(super) use crate::tolerances::{REACTION, SERVICE_CROSSING};
 }

@@ -3,12 +3,12 @@
 use trunkscope_dissectors::Span;
 use trunkscope_dissectors::ain::{Invocation, Op, Parameters, value_name};
 
-use crate::audit::Spot;
-use crate::story::{Package, Story};
+use crate::audit::FindingSite;
+use crate::switch::timeline::{CallTimeline, Package};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Operand<'s, 'a> {
-    pub story: &'s Story<'a>,
+    pub timeline: &'s CallTimeline<'a>,
     pub package: &'s Package<'a>,
     pub invocation: &'s Invocation<'a>,
     pub op: Op,
@@ -21,14 +21,14 @@ pub(crate) struct Operand<'s, 'a> {
 
 impl<'s, 'a> Operand<'s, 'a> {
     pub(crate) fn new(
-        story: &'s Story<'a>,
+        timeline: &'s CallTimeline<'a>,
         package: &'s Package<'a>,
         invocation: &'s Invocation<'a>,
         assumed: bool,
     ) -> Operand<'s, 'a> {
         let Invocation { op, parameters, extensions, .. } = invocation;
         Operand {
-            story,
+            timeline,
             package,
             invocation,
             op: *op,
@@ -39,21 +39,21 @@ impl<'s, 'a> Operand<'s, 'a> {
         }
     }
 
-    pub(crate) fn at(&self, field: Span) -> Spot {
+    pub(crate) fn at(&self, field: Span) -> FindingSite {
         self.package.at(field).assumed_if(self.assumed)
     }
 
     /// At the whole component.
-    pub(crate) fn spot(&self) -> Spot {
+    pub(crate) fn site(&self) -> FindingSite {
         self.at(self.invocation.component.element.span)
     }
 
-    pub(crate) fn at_parameter(&self, tag: u8) -> Spot {
-        self.parameters.get(tag).map_or(self.spot(), |parameter| self.at(parameter.span))
+    pub(crate) fn at_parameter(&self, tag: u8) -> FindingSite {
+        self.parameters.get(tag).map_or(self.site(), |parameter| self.at(parameter.span))
     }
 
-    pub(crate) fn at_extension(&self, tag: u8) -> Spot {
-        self.extensions.get(tag).map_or(self.spot(), |extension| self.at(extension.span))
+    pub(crate) fn at_extension(&self, tag: u8) -> FindingSite {
+        self.extensions.get(tag).map_or(self.site(), |extension| self.at(extension.span))
     }
 
     pub(crate) fn is_trigger(&self) -> bool {

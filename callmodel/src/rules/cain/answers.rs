@@ -48,17 +48,17 @@ fn gives_route(package: &Package<'_>) -> bool {
         || package.extensions().has_any(&[ext::SERV_TRANSLATION_SCHEME, ext::UNIV_IDX])
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let (op, before) = (package.op, &package.before);
-    let spot = package.spot().assumed_if(is_assumed(story, op));
-    let (request, in_context) = (story.package(before.request), spot.in_context());
+    let site = package.site().assumed_if(is_assumed(timeline, op));
+    let (request, in_context) = (timeline.package(before.request), site.in_context());
     if op == Op::Result && before.is_known() {
         // The switch may have withdrawn its question, and gone on, while the answer was on its way.
         let withdraws = |earlier: &Package<'_>| {
             earlier.from_switch && earlier.op != Op::CallInfoFromResource && earlier.before.asking.is_some()
         };
-        let crossed = story.package(before.previous).is_some_and(withdraws)
-            || story.earlier(package).since(package.mark.time - CROSSING).any(withdraws);
+        let crossed = timeline.package(before.previous).is_some_and(withdraws)
+            || timeline.earlier(package).since(package.position.time - SERVICE_CROSSING).any(withdraws);
         expect!(
             j,
             in_context,
@@ -69,7 +69,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         );
     }
     if let Some(asking) =
-        story.package(before.asking).filter(|_| !op.is_error() && !matches!(op, Op::Close | Op::CancelResourceEvent))
+        timeline.package(before.asking).filter(|_| !op.is_error() && !matches!(op, Op::Close | Op::CancelResourceEvent))
     {
         if op == Op::Result {
             expect!(
@@ -96,14 +96,14 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     if !op.is_call_related() {
         return;
     }
-    let ending = story.package(before.ending);
+    let ending = timeline.package(before.ending);
     let uninvited =
         matches!(package.kind, Kind::Query | Kind::Unidirectional) || ending.is_some_and(|ending| !ending.from_switch);
     let own: &[RuleId] = if op == Op::CancelResourceEvent { &[CAIN_38, NBIP_1_1] } else { &[CAIN_38] };
     let rules = Rules { own: if uninvited { own } else { &own[..1] }, general: &[] };
     if !expect!(
         j,
-        if ending.is_some() { in_context } else { spot },
+        if ending.is_some() { in_context } else { site },
         rules,
         !uninvited,
         "{op} only inside a transaction that the switch has open",
@@ -114,11 +114,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     }
     if let Some(close) = ending.filter(|ending| ending.op == Op::Close && op != Op::CancelResourceEvent) {
         // An answer to a request that the switch gave up is late, not uninvited.
-        let excused = close.before.request.is_some() || package.mark.time <= close.mark.time + CROSSING;
+        let excused = close.before.request.is_some() || package.position.time <= close.position.time + SERVICE_CROSSING;
         expect!(j, in_context, [CAIN_764], excused, "no instruction after Close", "{op}");
     }
     if op == Op::CancelResourceEvent {
-        let crossed = story.package(before.previous).is_some_and(Package::is_clear);
+        let crossed = timeline.package(before.previous).is_some_and(Package::is_clear);
         if before.is_known() && (ending.is_none() || crossed) {
             let own: &[RuleId] = if request.is_some_and(|request| !request.is_clear()) && before.resource.is_none() {
                 &[NBIP_1_1, CAIN_11]
@@ -137,7 +137,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         return;
     }
     if op == Op::OriginateCall {
-        expect!(j, spot, [CAIN_801], gives_route(package), "a trunk group, carrier or number to route to", "none");
+        expect!(j, site, [CAIN_801], gives_route(package), "a trunk group, carrier or number to route to", "none");
     }
     // An event that calls itself a request invites an answer, however it was armed.
     let is_notification = |previous: &&Package<'_>| {
@@ -147,25 +147,25 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     };
     if before.phase == Phase::Monitoring
         && INSTRUCTIONS.contains(&op)
-        && let Some(event) = story.package(before.previous).filter(is_notification)
+        && let Some(event) = timeline.package(before.previous).filter(is_notification)
     {
         expect!(j, in_context, [CAIN_11; CAIN_38], false, "no answer to a notification", "{op} after {}", event.op);
     }
     let Some(request) = request.filter(|_| INSTRUCTIONS.contains(&op)) else { return };
     if let Some(allowed) = allows(request, op) {
         let wrong_trigger = (request.op, op) == (Op::ResourceClear, Op::AuthorizeTermination)
-            && story.package(before.point).is_some_and(|point| point.op != Op::TerminationAttempt);
+            && timeline.package(before.point).is_some_and(|point| point.op != Op::TerminationAttempt);
         let rule = if request.is_clear() { CAIN_764 } else { CAIN_11 };
-        let spot = in_context.assumed_if(is_assumed(story, request.op));
+        let site = in_context.assumed_if(is_assumed(timeline, request.op));
         let asked = request.op;
         let holds = allowed && !wrong_trigger || hands_over(request, package);
-        expect!(j, spot, [rule], holds, "an answer that {asked} allows", "{op}");
+        expect!(j, site, [rule], holds, "an answer that {asked} allows", "{op}");
     }
-    configuration(j, story, package, request, in_context);
+    configuration(j, timeline, package, request, in_context);
     match op {
-        Op::AnalyzeRoute => route(j, story, package),
+        Op::AnalyzeRoute => route(j, timeline, package),
         Op::Continue if package.extensions().has(ext::CONNECT_TO_SCU) => {
-            if let Some(point) = story.package(before.point) {
+            if let Some(point) = timeline.package(before.point) {
                 let holds = matches!(point.op, Op::InfoAnalyzed | Op::InfoCollected | Op::OriginationAttempt);
                 expect!(
                     j,
@@ -182,7 +182,13 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     }
 }
 
-fn configuration(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, request: &Package<'_>, spot: Spot) {
+fn configuration(
+    j: &mut Judge<'_>,
+    timeline: &CallTimeline<'_>,
+    package: &Package<'_>,
+    request: &Package<'_>,
+    site: FindingSite,
+) {
     let (rule, allowed, expected): (_, &[u64], _) = match package.op {
         Op::MergeCall => (CAIN_803, &[4, 6], "configuration 4 or 6"),
         Op::Acknowledge => (CAIN_849, &[4, 6], "configuration 4 or 6"),
@@ -197,32 +203,32 @@ fn configuration(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, re
     let inferred = Some(u64::from(package.before.configuration)).filter(|configuration| {
         package.before.originated
             && matches!(configuration, 2 | 10 | 11)
-            && story.earlier(package).all(|earlier| earlier.op != Op::FailureOutcome)
+            && timeline.earlier(package).all(|earlier| earlier.op != Op::FailureOutcome)
     });
     let known = reported.or(inferred);
     let holds = known.map_or(package.before.originated, |known| allowed.contains(&known));
     let seen = || known.map_or("a call with no third party".to_owned(), |_| name_of(tag::CC_ID, known));
-    expect!(j, spot.assumed_if(known != reported), [rule], holds, "{op} only in {expected}", "{}", seen());
+    expect!(j, site.assumed_if(known != reported), [rule], holds, "{op} only in {expected}", "{}", seen());
 }
 
-fn route(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let Some(opening) = story.package(package.before.opening).filter(|opening| opening.is_trigger()) else { return };
-    let spot = package.spot().in_context();
+fn route(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let Some(opening) = timeline.package(package.before.opening).filter(|opening| opening.is_trigger()) else { return };
+    let site = package.site().in_context();
     if opening.op != Op::InfoAnalyzed {
         let early = matches!(opening.op, Op::OriginationAttempt | Op::OFeatureRequested | Op::InfoCollected);
         let own: &[RuleId] = if early { &[CAIN_49, CAIN_72] } else { &[CAIN_49] };
         expect!(
             j,
-            spot,
+            site,
             Rules { own, general: &[] },
             gives_route(package),
             "a route or routing number, since the query was not Info_Analyzed",
             "none"
         );
     }
-    if !is_office_code(story, package) {
+    if !is_office_code(timeline, package) {
         let charged = package.parameters().has(tag::CHARGE_NUMBER)
-            || story.past(package).any(|earlier| earlier.parameters().has(tag::CHARGE_NUMBER));
-        expect!(j, spot, [CAIN_72], charged, "a ChargeNumber in Analyze_Route, since the query had none", "none");
+            || timeline.past(package).any(|earlier| earlier.parameters().has(tag::CHARGE_NUMBER));
+        expect!(j, site, [CAIN_72], charged, "a ChargeNumber in Analyze_Route, since the query had none", "none");
     }
 }

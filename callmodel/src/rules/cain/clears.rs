@@ -4,12 +4,12 @@ use super::super::prelude::*;
 use super::resources::either;
 
 /// A Clear or a Call_Info_From_Resource, against the state that it found.
-pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Package<'_>) {
+pub(super) fn check_report(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, report: &Package<'_>) {
     let (before, op) = (&report.before, report.op);
-    let request = story.package(before.resource);
-    let (spot, ids) = (
-        report.spot().in_context(),
-        report.main().map_or(report.spot(), |main| report.at(main.component.id_span)).in_context(),
+    let request = timeline.package(before.resource);
+    let (site, ids) = (
+        report.site().in_context(),
+        report.main().map_or(report.site(), |main| report.at(main.component.id_span)).in_context(),
     );
     if op == Op::CallInfoFromResource && before.is_known() {
         let relays = request.is_some_and(|request| {
@@ -18,7 +18,7 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
         });
         if expect!(
             j,
-            spot,
+            site,
             [CAIN_506, NBIP_1_9],
             relays,
             "Call_Info_From_Resource only on a 1129-style connection",
@@ -41,9 +41,9 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
     let rule = either(report, CAIN_246, CAIN_517);
     let wanted = if op == Op::ResourceClear { Op::SendToResource } else { Op::ConnectToResource };
     // A request that is unexpected or overlaps is refused with a Clear, but opens no interaction.
-    let mut requests = story.earlier(report).with_op(wanted);
+    let mut requests = timeline.earlier(report).with_op(wanted);
     let is_overlapped = |request: &Package<'_>| {
-        story
+        timeline
             .rest(request)
             .keyed(|other| other.before.resource.map_or(u32::MAX, u32::from), request.index as u32)
             .any(|other| other.op == wanted)
@@ -56,19 +56,19 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
     // A last announcement is not reported, though chapter 3 would have every Connect_To_Resource answered.
     let is_last_word = |ending: &Package<'_>| ending.op == Op::SendToResource && ending.before.request.is_some();
     if op == Op::ResourceClear
-        && story.package(before.ending).is_some_and(|it| is_last_word(it) && !j.is_faulty(it.mark))
+        && timeline.package(before.ending).is_some_and(|it| is_last_word(it) && !j.is_faulty(it.position))
     {
-        expect!(j, spot, [NBIP_1_17], false, "no {op} for a request in a Response", "one");
+        expect!(j, site, [NBIP_1_17], false, "no {op} for a request in a Response", "one");
     }
     if !before.is_known() || refused || before.phase == Phase::Ended {
         return;
     }
     let repeats_for_cancel = request.is_none()
-        && story.package(before.previous).is_some_and(|previous| previous.op == Op::CancelResourceEvent);
+        && timeline.package(before.previous).is_some_and(|previous| previous.op == Op::CancelResourceEvent);
     let own: &[RuleId] = if repeats_for_cancel { &[NBIP_1_4, CAIN_255] } else { &[rule, NBIP_1_17] };
     if !expect!(
         j,
-        spot,
+        site,
         Rules { own, general: &[] },
         request.is_some_and(|request| request.op == wanted),
         "{op} only in answer to {wanted}",
@@ -76,7 +76,7 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
     ) {
         return;
     }
-    let (cancel, id) = (story.package(before.cancel), report.correlation_id());
+    let (cancel, id) = (timeline.package(before.cancel), report.correlation_id());
     let of_cancel = cancel.is_some_and(|cancel| cancel.invoke_id() == id);
     let must_name_cancel = op == Op::ResourceClear && cancel.is_some() && report.clear_cause() == Some(3);
     let holds = id.is_some() && (of_cancel || !must_name_cancel && request.and_then(Package::invoke_id) == id);
@@ -93,7 +93,7 @@ pub(super) fn check_report(j: &mut Judge<'_>, story: &Story<'_>, report: &Packag
 /// The package that each cause belongs in. The texts disagree on error causes, so those may come in either.
 fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>>) {
     let Some(cause) = clear.clear_cause() else { return };
-    let (spot, kind) = (clear.at_parameter(tag::CLEAR_CAUSE), clear.tcap.package_name());
+    let (site, kind) = (clear.at_parameter(tag::CLEAR_CAUSE), clear.tcap.package_name());
     let name = std::fmt::from_fn(|f| f.write_str(&name_of(tag::CLEAR_CAUSE, Some(cause))));
     let remote = request.map(Package::is_for_peripheral);
     let table: &[RuleId] = match remote {
@@ -104,10 +104,10 @@ fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>
     let mut in_package = |own: &[RuleId], general, conversation: bool| {
         let wanted = if conversation { "Conversation" } else { "Response" };
         // These are errors too, for which chapter 3 would have a Response.
-        let spot = if matches!(cause, 9 | 11 | 13) { spot.advisory() } else { spot };
+        let site = if matches!(cause, 9 | 11 | 13) { site.advisory() } else { site };
         expect!(
             j,
-            spot,
+            site,
             Rules { own, general },
             clear.is_conversation() == conversation,
             "{name} in a {wanted}",
@@ -130,7 +130,7 @@ fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>
     if request.is_some_and(|request| !request.is_for_peripheral() && request.virtual_ip().is_none()) {
         expect!(
             j,
-            spot.in_context(),
+            site.in_context(),
             [CAIN_642],
             !matches!(cause, 9 | 19 | 22),
             "a cause that an in-switch resource can have",
@@ -139,12 +139,12 @@ fn packaged(j: &mut Judge<'_>, clear: &Package<'_>, request: Option<&Package<'_>
     }
     let (parameters, failure) = (clear.parameters(), clear.parameters().integer(tag::FAILURE_CAUSE));
     if failure.is_some() {
-        expect!(j, spot, [NBIP_1_21], cause == 8, "FailureCause only with the cause failure", "it with {name}");
+        expect!(j, site, [NBIP_1_21], cause == 8, "FailureCause only with the cause failure", "it with {name}");
     }
     if cause == 8 {
         expect!(
             j,
-            spot,
+            site,
             [NBIP_1_22],
             matches!(failure, Some(2 | 16)),
             "applicationError or unavailableResources with a failure",

@@ -87,7 +87,7 @@ fn row(it: Operand<'_, '_>) -> Option<Row> {
 /// After a fatal error at the Timeout event, CTR_Clear may have no cause (R9-4).
 fn may_omit_cause(it: Operand<'_, '_>) -> bool {
     !it.package.before.is_known()
-        || it.story.package(it.package.before.point).is_some_and(|point| point.op == Op::Timeout)
+        || it.timeline.package(it.package.before.point).is_some_and(|point| point.op == Op::Timeout)
 }
 
 /// What a parameter counts as in the rows.
@@ -155,7 +155,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     match fault(it, &row, all) {
         None => j.pass(Rules { own: &[row.rule], general: &[CAIN_12, CAIN_10] }),
         Some(fault) => {
-            let (spot, seen, general): (_, _, &[RuleId]) = match fault {
+            let (site, seen, general): (_, _, &[RuleId]) = match fault {
                 Fault::Foreign(element) => (
                     it.at(element.span),
                     format!("{}, which it does not take", name(element)),
@@ -163,11 +163,11 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                 ),
                 Fault::Repeated(element) => (it.at(element.span), format!("{} twice", name(element)), &[]),
                 Fault::Misplaced(element) => (it.at(element.span), format!("{} out of order", name(element)), &[]),
-                Fault::Absent(tag) => (it.spot(), format!("no {}", parameter_name(tag)), &[CAIN_12]),
+                Fault::Absent(tag) => (it.site(), format!("no {}", parameter_name(tag)), &[CAIN_12]),
             };
             let general = [general, if it.op == Op::OFeatureRequested { &[CAIN_303] } else { &[] }].concat();
             j.fail(
-                spot,
+                site,
                 Rules { own: &[row.rule], general: &general },
                 format!("{op} to hold the parameters of its table, in order"),
                 seen,
@@ -177,7 +177,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     if it.op == Op::OFeatureRequested {
         expect!(
             j,
-            it.spot(),
+            it.site(),
             [CAIN_303],
             it.parameters.has(tag::TRIGGER_CRITERIA_TYPE),
             "TriggerCriteriaType in O_Feature_Requested",
@@ -188,7 +188,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     if stray.is_some() || it.parameters.has(tag::EXTENSION_PARAMETER) {
         expect!(
             j,
-            stray.map_or(it.spot(), |stray| it.at(stray.span)),
+            stray.map_or(it.site(), |stray| it.at(stray.span)),
             [CAIN_125],
             stray.is_none(),
             "extensions only inside ExtensionParameter",
@@ -276,7 +276,7 @@ fn billing_lists(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
     let count = it.parameters.listed(tag::AMA_LINE_NUMBER).count();
     if count > 0 {
-        expect!(j, it.spot(), [CAIN_826], count <= 2, "at most two AMALineNumber", "{count}");
+        expect!(j, it.site(), [CAIN_826], count <= 2, "at most two AMALineNumber", "{count}");
     }
 }
 
@@ -298,7 +298,7 @@ fn peripheral_messages(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::ResourceClear | Op::CtrClear, true)
             if it.parameters.has(tag::CLEAR_CAUSE) || it.op == Op::ResourceClear || !may_omit_cause(it) =>
         {
-            expect!(j, it.spot(), [NBIP_1_19], it.parameters.has(tag::CLEAR_CAUSE), "a ClearCause", "none");
+            expect!(j, it.site(), [NBIP_1_19], it.parameters.has(tag::CLEAR_CAUSE), "a ClearCause", "none");
             return;
         }
         _ => return,
@@ -306,7 +306,7 @@ fn peripheral_messages(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let op = it.invocation.name();
     expect!(
         j,
-        foreign.map_or(it.spot(), |foreign| it.at(foreign.span)),
+        foreign.map_or(it.site(), |foreign| it.at(foreign.span)),
         [rule],
         foreign.is_none(),
         "{op} to hold only what the application guide lists",

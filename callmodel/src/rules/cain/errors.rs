@@ -13,23 +13,23 @@ const FATAL: &[RuleId] = &[CAIN_72, CAIN_49, CAIN_263, CAIN_550, CAIN_803, CAIN_
 pub(super) const TIMER_EXPIRED: u64 = 2;
 const UNEXPECTED_COMMUNICATION: u64 = 3;
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    report(j, story, package);
-    aftermath(j, story, package);
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    report(j, timeline, package);
+    aftermath(j, timeline, package);
     if !package.from_switch {
-        tolerance(j, story, package);
+        tolerance(j, timeline, package);
     }
 }
 
-fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let (before, kind, spot) = (&package.before, package.tcap.package_name(), package.at_type());
+fn report(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let (before, kind, site) = (&package.before, package.tcap.package_name(), package.at_type());
     let cause = package.parameters().error_cause();
     if package.op == Op::ApplicationError {
-        let ending = story.package(before.ending).filter(|ending| ending.is_response());
+        let ending = timeline.package(before.ending).filter(|ending| ending.is_response());
         // It may have crossed the Response, unless that is what it answers.
         let closed = ending.is_some_and(|ending| {
             ending.from_switch == package.from_switch
-                || package.mark.time > ending.mark.time + CROSSING
+                || package.position.time > ending.position.time + SERVICE_CROSSING
                 || ending.invoke_id().is_some() && ending.invoke_id() == package.correlation_id()
         });
         // The application guide prescribes it for a peripheral that is asked for in a Response.
@@ -37,7 +37,7 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             || before.previous.is_none() && cause == Some(UNEXPECTED_COMMUNICATION);
         expect!(
             j,
-            spot,
+            site,
             [CAIN_79],
             !package.is_unidirectional() && !closed || prescribed && package.from_switch,
             "Report_Error for a transaction that is closed",
@@ -46,7 +46,7 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         if package.from_switch {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_78],
                 !package.is_conversation(),
                 "Application_Error to end the transaction",
@@ -56,25 +56,25 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     }
     if package.op == Op::ReportError && package.from_switch {
         let is_open = before.conversation.is_some() && before.phase != Phase::Ended;
-        let (holds, spot) = match package.kind {
+        let (holds, site) = match package.kind {
             Kind::Response => {
-                let crossed = story.package(before.ending).is_some_and(|ending| {
+                let crossed = timeline.package(before.ending).is_some_and(|ending| {
                     !ending.from_switch
                         && before.conversation.is_some()
-                        && package.mark.time <= ending.mark.time + CROSSING
+                        && package.position.time <= ending.position.time + SERVICE_CROSSING
                 });
-                (cause == Some(TIMER_EXPIRED) && (is_open || crossed || !before.is_known()), spot.in_context())
+                (cause == Some(TIMER_EXPIRED) && (is_open || crossed || !before.is_known()), site.in_context())
             }
             Kind::Unidirectional => {
                 // If the SCP goes on, the report was about another call.
-                let is_own = story.is_only_request(package) && story.rest(package).all(|later| later.from_switch);
-                (!(cause == Some(TIMER_EXPIRED) && is_open && is_own), spot.in_context())
+                let is_own = timeline.is_only_request(package) && timeline.rest(package).all(|later| later.from_switch);
+                (!(cause == Some(TIMER_EXPIRED) && is_open && is_own), site.in_context())
             }
-            _ => (false, spot),
+            _ => (false, site),
         };
         expect!(
             j,
-            spot,
+            site,
             [CAIN_91],
             holds,
             "Report_Error in a Response for T1 in an open transaction, and else in a Unidirectional",
@@ -94,11 +94,11 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             .flat_map(|part| [part].into_iter().chain(part.children().filter(move |_| part.is_constructed())))
             .find(|part| part.is_context(tag.into()))
     };
-    let spot = package.at(failed.span);
+    let site = package.at(failed.span);
     match cause {
         Some(1) => expect!(
             j,
-            spot,
+            site,
             [CAIN_126],
             names(tag::EXTENSION_PARAMETER).is_none(),
             "no error for a missing extension",
@@ -106,7 +106,7 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         ),
         Some(0) if package.from_switch => expect!(
             j,
-            spot,
+            site,
             [CAIN_723],
             names(tag::AMA_SLP_ID).is_none_or(|id| id.content.len() != 5),
             "no check of AMAslpID's value",
@@ -117,7 +117,7 @@ fn report(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 }
 
 /// Nothing of the call's follows in a transaction that an error, or a final instruction, has ended.
-fn aftermath(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn aftermath(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let op = package.op;
     let rule = match (op, package.from_switch) {
         (Op::ApplicationError, true) => CAIN_78,
@@ -127,22 +127,28 @@ fn aftermath(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         (Op::ReportError, _) => CAIN_92,
         (Op::Disconnect, _) if package.is_response() => CAIN_58,
         (Op::AuthorizeTermination, _) if package.is_response() => CAIN_534,
-        _ if j.broke(package.mark, FATAL) && package.is_conversation() => CAIN_78,
+        _ if j.broke(package.position, FATAL) && package.is_conversation() => CAIN_78,
         _ => return,
     };
     let after_fault = rule == CAIN_78 && !package.from_switch;
-    let from = if package.from_switch { Time::MIN } else { package.mark.time + CROSSING + Duration::from_nanos(1) };
-    let mut later = story.rest(package).since(from);
+    let from = if package.from_switch {
+        Time::MIN
+    } else {
+        package.position.time + SERVICE_CROSSING + Duration::from_nanos(1)
+    };
+    let mut later = timeline.rest(package).since(from);
     let goes_on = match rule {
         CAIN_58 | CAIN_534 => later.find(|it| it.from_switch && !it.is_unidirectional() && !it.op.is_error()),
-        _ if after_fault => later.find(|it| it.from_switch && crate::story::detection_point(it.op).is_some()),
+        _ if after_fault => {
+            later.find(|it| it.from_switch && crate::switch::timeline::detection_point(it.op).is_some())
+        }
         _ => later.find(|it| it.from_switch && it.op.is_call_related()),
     };
-    let spot = goes_on.unwrap_or(package).spot().in_context();
+    let site = goes_on.unwrap_or(package).site().in_context();
     let why = if after_fault { "a fatal error" } else { op.name() };
     expect!(
         j,
-        spot,
+        site,
         [rule],
         goes_on.is_none(),
         "the transaction to be over after {why}",
@@ -152,21 +158,21 @@ fn aftermath(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 }
 
 /// The switch must not report what is no fatal error.
-fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let faults: Vec<RuleId> = j.faults_of(package.mark).collect();
+fn tolerance(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let faults: Vec<RuleId> = j.faults_of(package.position).collect();
     let only = |test: &dyn Fn(RuleId) -> bool| !faults.is_empty() && faults.iter().all(|&rule| test(rule));
     let branding = package
         .extensions()
         .integer(ext::CALL_BRANDING)
         .filter(|_| package.op == Op::AnalyzeRoute && faults.is_empty());
     let not_installed = branding
-        .zip(office(story, |cain| cain.announcements.as_ref()))
+        .zip(office(timeline, |cain| cain.announcements.as_ref()))
         .is_some_and(|(id, installed)| !installed.contains(id as u32));
     let unknown_last = || {
         package
             .ops
             .iter()
-            .any(|invocation| contents::ends_in_unknown_parameter(Operand::new(story, package, invocation, false)))
+            .any(|invocation| contents::ends_in_unknown_parameter(Operand::new(timeline, package, invocation, false)))
     };
     let specific = faults.iter().filter(|rule| !matches!(**rule, CAIN_10 | CAIN_12));
     let (rule, what) = match package.op {
@@ -196,11 +202,13 @@ fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         matches!(next.op, Op::ApplicationError | Op::ReportError | Op::Reject)
             && next.parameters().error_cause() != Some(TIMER_EXPIRED)
     };
-    let complaint =
-        story.reaction(package).filter(is_complaint).filter(|next| next.mark.time <= package.mark.time + REACTION);
+    let complaint = timeline
+        .reaction(package)
+        .filter(is_complaint)
+        .filter(|next| next.position.time <= package.position.time + REACTION);
     expect!(
         j,
-        complaint.unwrap_or(package).spot().in_context(),
+        complaint.unwrap_or(package).site().in_context(),
         [rule],
         complaint.is_none(),
         "the switch to go on despite {what}",
@@ -208,16 +216,16 @@ fn tolerance(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     );
 }
 
-impl Story<'_> {
+impl CallTimeline<'_> {
     /// Whether no other transaction of the call was waiting when this package was sent.
     fn is_only_request(&self, package: &Package<'_>) -> bool {
         // Where the transaction last took over from another.
-        let turn = self
+        let context = self
             .packages
             .range(..=package.index)
             .rfind(|it| it.before.previous.is_none_or(|previous| usize::from(previous) + 1 < it.index));
         let mut others =
-            self.earlier(turn.unwrap_or(package)).filter(|earlier| earlier.transaction != package.transaction);
+            self.earlier(context.unwrap_or(package)).filter(|earlier| earlier.transaction != package.transaction);
         others.next().is_none_or(|latest| latest.after.request.is_none())
     }
 }

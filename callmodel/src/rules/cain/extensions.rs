@@ -8,10 +8,10 @@ use super::numbers::Digits;
 
 pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let Some(parameter) = it.parameters.get(tag::EXTENSION_PARAMETER) else { return };
-    let (spot, mut parts) = (it.at(parameter.span), parameter.children());
+    let (site, mut parts) = (it.at(parameter.span), parameter.children());
     let (oid, set) = (parts.next().filter(|oid| oid.first == Element::OID), parts.next());
     let sound = parameter.is_constructed() && oid.is_some() && set.is_some() && parts.next().is_none();
-    expect!(j, spot, [CAIN_108], sound, "a constructed element with an authority and its parameters", "another shape");
+    expect!(j, site, [CAIN_108], sound, "a constructed element with an authority and its parameters", "another shape");
     let (Some(oid), Some(set), Some(authority)) = (oid, set, it.invocation.authority) else { return };
 
     let lone_access_type = matches!(set.content, [0x85, 1, _]);
@@ -46,14 +46,14 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         return access_type(j, it, &set);
     }
     for extension in all.iter().take(64) {
-        let (spot, number) = (it.at(extension.span), extension.number);
+        let (site, number) = (it.at(extension.span), extension.number);
         if it.op == Op::InfoCollected && lone_access_type
             || number == 5 && it.op == Op::InfoCollected && extension.content.len() == 1
         {
-            expect!(j, spot, [CAIN_868], false, "accessType under its own authority", "it under Nortel's");
+            expect!(j, site, [CAIN_868], false, "accessType under its own authority", "it under Nortel's");
         } else if expect!(
             j,
-            spot,
+            site,
             [CAIN_110],
             extension.class() == Class::Context && matches!(number, 1..=5 | 8..=46),
             "only the extensions of chapter 8",
@@ -68,7 +68,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             it.parameters.boolean(tag::NOTIFICATION_INDICATOR).unwrap_or(!it.package.before.requests.has(11));
         expect!(
             j,
-            spot,
+            site,
             [CAIN_496],
             notifies,
             "extensions in O_Disconnect only as a notification",
@@ -78,11 +78,11 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 }
 
 fn access_type(j: &mut Judge<'_>, it: Operand<'_, '_>, set: &Element<'_>) {
-    let (spot, op) = (it.at(set.span), it.op);
-    expect!(j, spot, [CAIN_869], op == Op::InfoCollected, "accessType only in Info_Collected", "it in {op}");
+    let (site, op) = (it.at(set.span), it.op);
+    expect!(j, site, [CAIN_869], op == Op::InfoCollected, "accessType only in Info_Collected", "it in {op}");
     expect!(
         j,
-        spot,
+        site,
         [CAIN_868],
         set.children().all(|member| member.is_context(5)),
         "only accessType under its authority",
@@ -197,18 +197,18 @@ pub(super) fn is_format_rule(rule: RuleId) -> bool {
 
 fn formatted(j: &mut Judge<'_>, it: Operand<'_, '_>, extension: &Element<'_>) {
     let Some((rule, format)) = format(extension.number) else { return };
-    let (spot, content, tag, name) =
+    let (site, content, tag, name) =
         (it.at(extension.span), extension.content, extension.number as u8, || extension_name(extension.number));
     match format {
         Format::Integer(least, most) => {
             let holds = extension.unsigned().is_some_and(|value| (least..=most).contains(&value));
-            expect!(j, spot, [rule], holds, "an integer from {least} to {most}", "{} as {content:02x?}", name());
+            expect!(j, site, [rule], holds, "an integer from {least} to {most}", "{} as {content:02x?}", name());
         }
         Format::Octets(size) => {
             let general: &[RuleId] = if tag == ext::BILL_SEQUENCE_NUMBER { &[CAIN_138] } else { &[] };
             if expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &[rule], general },
                 content.len() == size,
                 "a length of {size}",
@@ -216,11 +216,11 @@ fn formatted(j: &mut Judge<'_>, it: Operand<'_, '_>, extension: &Element<'_>) {
                 name(),
                 content.len()
             ) {
-                bit_fields(j, spot, tag, content);
+                bit_fields(j, site, tag, content);
             }
         }
         Format::Digits => {
-            let Some(mut digits) = Digits::read(j, spot, &name, content, Some(rule)) else { return };
+            let Some(mut digits) = Digits::read(j, site, &name, content, Some(rule)) else { return };
             let (nature, private) = (digits.number.nature, digits.number.plan == 5);
             digits.count(
                 if tag == ext::COLLECTED_ADDRESS { rule } else { CAIN_95 },
@@ -244,13 +244,13 @@ fn formatted(j: &mut Judge<'_>, it: Operand<'_, '_>, extension: &Element<'_>) {
                 _ => digits.any_plan(),
             }
         }
-        Format::Other => composite(j, spot, rule, extension),
+        Format::Other => composite(j, site, rule, extension),
     }
 }
 
-fn bit_fields(j: &mut Judge<'_>, spot: Spot, tag: u8, content: &[u8]) {
+fn bit_fields(j: &mut Judge<'_>, site: FindingSite, tag: u8, content: &[u8]) {
     let mut at_most = |rule: RuleId, name: &str, value: u16, most: u16| {
-        _ = expect!(j, spot, [rule], value <= most, "{name} up to {most}", "{value}")
+        _ = expect!(j, site, [rule], value <= most, "{name} up to {most}", "{value}")
     };
     match (tag, content) {
         (ext::NETWORK_BUSY_ACTIONS, &[actions]) => at_most(CAIN_424, "RTEAVAIL", u16::from(actions & 3), 2),
@@ -267,7 +267,7 @@ fn bit_fields(j: &mut Judge<'_>, spot: Spot, tag: u8, content: &[u8]) {
     }
 }
 
-fn composite(j: &mut Judge<'_>, spot: Spot, rule: RuleId, extension: &Element<'_>) {
+fn composite(j: &mut Judge<'_>, site: FindingSite, rule: RuleId, extension: &Element<'_>) {
     let (content, member) = (extension.content, |tag| extension.child(tag).and_then(|member| member.unsigned()));
     let (holds, expected) = match extension.number as u8 {
         ext::ORIG_TRUNK_INFO | ext::TERM_TRUNK_INFO => {
@@ -277,7 +277,7 @@ fn composite(j: &mut Judge<'_>, spot: Spot, rule: RuleId, extension: &Element<'_
                     && extension.child(2).is_some_and(|it| it.content.len() == 2);
                 expect!(
                     j,
-                    spot,
+                    site,
                     [CAIN_311; rule],
                     holds,
                     "a trunk type to 8, a group to 9999 and a two-octet member",
@@ -300,7 +300,7 @@ fn composite(j: &mut Judge<'_>, spot: Spot, rule: RuleId, extension: &Element<'_
             let general: &[RuleId] = &[CAIN_95];
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &[CAIN_280], general },
                 count <= 24,
                 "a universal access number of up to 24 digits",
@@ -322,5 +322,5 @@ fn composite(j: &mut Judge<'_>, spot: Spot, rule: RuleId, extension: &Element<'_
             )
         }
     };
-    expect!(j, spot, [rule], holds, "{expected}", "{} as {content:02x?}", extension_name(extension.number));
+    expect!(j, site, [rule], holds, "{expected}", "{} as {content:02x?}", extension_name(extension.number));
 }

@@ -2,12 +2,12 @@
 
 use super::super::prelude::*;
 use super::values::gapping_rule;
-use crate::service::{Control, Controls};
+use crate::switch::history::{Control, Controls};
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, controls: &Controls) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, controls: &Controls) {
     match package.op {
         Op::AcgGlobalRestore if !package.from_switch => {
-            let Some(answer) = story.reaction(package).filter(|answer| !answer.op.is_error()) else { return };
+            let Some(answer) = timeline.reaction(package).filter(|answer| !answer.op.is_error()) else { return };
             let holds =
                 answer.op == Op::Result && answer.is_response() && answer.correlation_id() == package.invoke_id();
             expect!(
@@ -30,7 +30,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
 }
 
 fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
-    let (time, marked) = (package.mark.time, package.parameters().has(tag::ACG_ENCOUNTERED));
+    let (time, marked) = (package.position.time, package.parameters().has(tag::ACG_ENCOUNTERED));
     let title =
         package.sccp.called().and_then(|called| called.title).filter(|_| !package.extensions().has(ext::ACG_REQUERY));
     // How many digits a control covers is in a layout that we lack, so only a title that starts with them all counts.
@@ -44,7 +44,7 @@ fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
     if let Some(rule) = gapping_rule(package.op).filter(|_| controls.in_force(time).any(covers)) {
         expect!(
             j,
-            package.spot().assumed().in_context(),
+            package.site().assumed().in_context(),
             [rule],
             marked,
             "ACGEncountered, since a control covers the query's title",
@@ -52,7 +52,9 @@ fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
         );
     }
     // The spacing is known only for queries that say which control they met.
-    if marked && title.is_some() && controls.all.iter().any(|control| control.too_soon.contains(&package.mark.message))
+    if marked
+        && title.is_some()
+        && controls.all.iter().any(|control| control.too_soon.contains(&package.position.message))
     {
         expect!(
             j,
@@ -63,10 +65,10 @@ fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
             "one too soon"
         );
     }
-    let restored = controls.restores.iter().rfind(|&&restore| restore + CROSSING < time);
+    let restored = controls.restores.iter().rfind(|&&restore| restore + SERVICE_CROSSING < time);
     if restored.is_some_and(|&restore| {
         !controls.is_partial()
-            && controls.all.iter().all(|control| control.from + CROSSING < restore || control.from > time)
+            && controls.all.iter().all(|control| control.from + SERVICE_CROSSING < restore || control.from > time)
     }) {
         let holds = !marked && !package.extensions().has(ext::ACG_REQUERY);
         // Staff can enter a new control at the switch, which no link shows.
@@ -82,7 +84,7 @@ fn query(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
 }
 
 fn overflow(j: &mut Judge<'_>, package: &Package<'_>, controls: &Controls) {
-    let Some(reported) = package.main().map(|main| Control::of(main, package.mark.time)) else { return };
+    let Some(reported) = package.main().map(|main| Control::of(main, package.position.time)) else { return };
     // An overflow answers a control at once, so one that long preceded it says nothing.
     let recent = || {
         controls

@@ -22,14 +22,14 @@ mod values;
 
 use super::prelude::*;
 use crate::profile::Cain;
-use crate::service::Memory;
+use crate::switch::history::SwitchHistory;
 
-pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
-    let readable = || story.packages.iter().filter(|package| package.readable);
+pub(crate) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, history: &SwitchHistory) {
+    let readable = || timeline.packages.iter().filter(|package| package.readable);
     for package in readable() {
-        packaging::check(j, story, package);
+        packaging::check(j, timeline, package);
         for invocation in &package.ops {
-            let operand = Operand::new(story, package, invocation, is_assumed(story, invocation.op));
+            let operand = Operand::new(timeline, package, invocation, is_assumed(timeline, invocation.op));
             contents::check(j, operand);
             values::check(j, operand);
             numbers::check(j, operand);
@@ -37,57 +37,57 @@ pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
             releases::check(j, operand);
         }
         if package.is_resource_request() {
-            resources::check_request(j, story, package);
+            resources::check_request(j, timeline, package);
         }
     }
-    if readable().count() < story.packages.len() {
+    if readable().count() < timeline.packages.len() {
         // What could not be read may be anything, so nothing can be said of the order.
         j.trusts_history = false;
     }
-    j.trusts_history &= !story.packages.iter().any(|package| may_have_missed_t1(story, package, memory));
+    j.trusts_history &= !timeline.packages.iter().any(|package| may_have_missed_t1(timeline, package, history));
     for package in readable().filter(|package| !package.from_switch) {
-        answers::check(j, story, package);
+        answers::check(j, timeline, package);
     }
     for package in readable() {
         if package.from_switch {
-            events::check_report(j, story, package);
-            triggers::check(j, story, package);
-            origination::check(j, story, package);
-            office::check(j, story, package);
-            clears::check_report(j, story, package);
+            events::check_report(j, timeline, package);
+            triggers::check(j, timeline, package);
+            origination::check(j, timeline, package);
+            office::check(j, timeline, package);
+            clears::check_report(j, timeline, package);
         }
-        errors::check(j, story, package);
-        gapping::check(j, story, package, &memory.controls);
+        errors::check(j, timeline, package);
+        gapping::check(j, timeline, package, &history.controls);
     }
-    owed::check(j, story);
-    interactions::check(j, story);
-    triggers::check_silence(j, story);
-    routing::check(j, story);
-    notifications::check(j, story, memory);
+    owed::check(j, timeline);
+    interactions::check(j, timeline);
+    triggers::check_silence(j, timeline);
+    routing::check(j, timeline);
+    notifications::check(j, timeline, history);
 }
 
 /// Whether an error report with no ID may say that T1 ran out before this answer came.
-fn may_have_missed_t1(story: &Story<'_>, answer: &Package<'_>, memory: &Memory) -> bool {
-    story.package(answer.before.request).filter(|_| !answer.from_switch).is_some_and(|request| {
-        let slow = request.mark.time + CROSSING;
-        answer.mark.time > slow && memory.has_loose_error(slow, answer.mark.time + CROSSING)
+fn may_have_missed_t1(timeline: &CallTimeline<'_>, answer: &Package<'_>, history: &SwitchHistory) -> bool {
+    timeline.package(answer.before.request).filter(|_| !answer.from_switch).is_some_and(|request| {
+        let slow = request.position.time + SERVICE_CROSSING;
+        answer.position.time > slow && history.has_loose_error(slow, answer.position.time + SERVICE_CROSSING)
     })
 }
 
 /// Whether an operation's code is one that the profile has not confirmed.
-fn is_assumed(story: &Story<'_>, op: Op) -> bool {
+fn is_assumed(timeline: &CallTimeline<'_>, op: Op) -> bool {
     let key = match op {
         Op::OCalledPartyBusy => "codes.o_called_party_busy",
         Op::SendNotification => "codes.send_notification",
         Op::Acknowledge => "codes.acknowledge",
         _ => return false,
     };
-    !story.profile.gives(key)
+    !timeline.profile.gives(key)
 }
 
 /// One of the switch's office parameters.
-pub(super) fn office<'a, T>(story: &Story<'a>, pick: impl Fn(&'a Cain) -> Option<T>) -> Option<T> {
-    story.profile.of_node(story.switch.into(), |node| pick(node.cain.as_ref()?))
+pub(super) fn office<'a, T>(timeline: &CallTimeline<'a>, pick: impl Fn(&'a Cain) -> Option<T>) -> Option<T> {
+    timeline.profile.of_node(timeline.switch.into(), |node| pick(node.cain.as_ref()?))
 }
 
 /// Whether a query has criteria that Office_Code can be given. All but 37 serve digit string triggers too.
@@ -97,21 +97,21 @@ fn may_be_office_code(query: &Package<'_>) -> bool {
 }
 
 /// Whether it belongs to a number portability query, as its criteria or the office's title type for those shows.
-fn is_office_code(story: &Story<'_>, package: &Package<'_>) -> bool {
+fn is_office_code(timeline: &CallTimeline<'_>, package: &Package<'_>) -> bool {
     let by_title = |query: &Package<'_>| {
-        let kind = office(story, |cain| cain.ofcd_gt)?;
+        let kind = office(timeline, |cain| cain.ofcd_gt)?;
         let is_shared =
-            office(story, |cain| [cain.clid_gt, cain.addr_gt, cain.feat_gt].contains(&Some(kind)).then_some(()));
+            office(timeline, |cain| [cain.clid_gt, cain.addr_gt, cain.feat_gt].contains(&Some(kind)).then_some(()));
         Some(is_shared.is_none() && query.sccp.called()?.title?.translation_type == Some(kind))
     };
-    story.package(package.after.opening).filter(|query| may_be_office_code(query)).is_some_and(|query| {
+    timeline.package(package.after.opening).filter(|query| may_be_office_code(query)).is_some_and(|query| {
         query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) == Some(37) || by_title(query) == Some(true)
     })
 }
 
 /// Whether the switch must act on a package of the SCP's: it broke no rule and was not refused.
-pub(super) fn binds(j: &Judge<'_>, story: &Story<'_>, package: &Package<'_>) -> bool {
-    package.readable && !j.is_faulty(package.mark) && !story.is_refused(package)
+pub(super) fn binds(j: &Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) -> bool {
+    package.readable && !j.is_faulty(package.position) && !timeline.is_refused(package)
 }
 
 /// A message that gives no deadline is missed after this long.

@@ -20,7 +20,7 @@ fn is_called_nature(nature: u8) -> bool {
 /// One number, and the checks that any may get.
 pub(super) struct Digits<'j, 'k> {
     pub j: &'j mut Judge<'k>,
-    pub spot: Spot,
+    pub site: FindingSite,
     pub name: &'j dyn Fn() -> String,
     pub number: Number,
 }
@@ -29,7 +29,7 @@ impl Digits<'_, '_> {
     /// `None`, with a finding, for contents too short to be a number. `rule` is the row that says so for this parameter.
     pub(super) fn read<'j, 'k>(
         j: &'j mut Judge<'k>,
-        spot: Spot,
+        site: FindingSite,
         name: &'j dyn Fn() -> String,
         content: &[u8],
         rule: Option<RuleId>,
@@ -38,7 +38,7 @@ impl Digits<'_, '_> {
         let rules = Rules { own: &[rule.unwrap_or(CAIN_95)], general: if rule.is_some() { &[CAIN_95] } else { &[] } };
         expect!(
             j,
-            spot,
+            site,
             rules,
             number.is_some(),
             "two header octets before the digits",
@@ -46,7 +46,7 @@ impl Digits<'_, '_> {
             name(),
             content.len()
         );
-        Some(Digits { j, spot, name, number: number? })
+        Some(Digits { j, site, name, number: number? })
     }
 
     pub(super) fn count(&mut self, rule: RuleId, least: usize, most: usize) {
@@ -54,7 +54,7 @@ impl Digits<'_, '_> {
         let general: &[RuleId] = if count > most.max(24) && rule != CAIN_95 { &[CAIN_95] } else { &[] };
         expect!(
             self.j,
-            self.spot,
+            self.site,
             Rules { own: &[rule], general },
             (least..=most).contains(&count),
             "{least} to {most} digits",
@@ -69,7 +69,7 @@ impl Digits<'_, '_> {
         let general: &[RuleId] = if holds || matches!(nature, 0x6A..=0x6F) { &[CAIN_147] } else { &[] };
         expect!(
             self.j,
-            self.spot,
+            self.site,
             Rules { own, general },
             holds,
             "{expected}",
@@ -86,7 +86,7 @@ impl Digits<'_, '_> {
         let plan = self.number.plan;
         expect!(
             self.j,
-            self.spot,
+            self.site,
             [CAIN_146],
             matches!(plan, 0 | ISDN | PRIVATE),
             "the unknown, ISDN or private numbering plan",
@@ -130,7 +130,8 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
                 0x65 | 0x68 | 0x69 => plan == PRIVATE,
                 _ => is_called_nature(nature),
             };
-            let rule = if matches!(office(it.story, |cain| cain.version()), Some(..=2)) { CAIN_578 } else { CAIN_579 };
+            let rule =
+                if matches!(office(it.timeline, |cain| cain.version()), Some(..=2)) { CAIN_578 } else { CAIN_579 };
             digits.coded(&[rule], suits, "a called party's nature of address, with its numbering plan");
         }
         tag::CALLING_PARTY_ID => {
@@ -145,7 +146,7 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
         }
         tag::CHARGE_NUMBER => {
             digits.count(if it.from_switch { CAIN_726 } else { CAIN_105 }, usize::from(!matches!(nature, 2 | 6)), 24);
-            if op == Op::InfoAnalyzed && is_office_code(it.story, it.package) {
+            if op == Op::InfoAnalyzed && is_office_code(it.timeline, it.package) {
                 digits.coded(
                     &[CAIN_375],
                     matches!(nature, 0 | 3 | 4),
@@ -158,11 +159,11 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
         }
         tag::COLLECTED_ADDRESS_INFO => digits.count(CAIN_106, 0, 24),
         tag::COLLECTED_DIGITS if it.is_trigger() => {
-            let (j, spot, general) =
-                (&mut *digits.j, digits.spot, if plan == PRIVATE || nature != 0x67 { &[CAIN_20][..] } else { &[] });
+            let (j, site, general) =
+                (&mut *digits.j, digits.site, if plan == PRIVATE || nature != 0x67 { &[CAIN_20][..] } else { &[] });
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &[CAIN_107], general },
                 (nature, plan) == (0x67, PRIVATE),
                 "a PIN in the private plan",
@@ -189,10 +190,10 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
         tag::VERTICAL_SERVICE_CODE => {
             let dialled = digits.number.digits;
             digits.coded(&[CAIN_276], (nature, plan) == (0x65, PRIVATE), "a hotline number in the private plan");
-            let (j, spot) = (&mut *digits.j, digits.spot);
+            let (j, site) = (&mut *digits.j, digits.site);
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_276],
                 count <= 10 && dialled.iter().skip(1).all(|digit| digit < 10),
                 "a feature code of up to ten digits",
@@ -203,7 +204,7 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
             {
                 expect!(
                     j,
-                    spot,
+                    site,
                     [rule],
                     count > 0,
                     "VerticalServiceCode only when a feature code was dialled",
@@ -233,14 +234,14 @@ fn generic_addresses(j: &mut Judge<'_>, it: Operand<'_, '_>, list: &Element<'_>)
     );
     let name = || "a generic address".to_owned();
     for entry in list.children().filter(|entry| entry.is_context(80)).take(8) {
-        let (spot, len) = (it.at(entry.span), entry.content.len());
-        if !expect!(j, spot, [CAIN_111], len >= 4, "a type, two header octets and digits", "{len} octets") {
+        let (site, len) = (it.at(entry.span), entry.content.len());
+        if !expect!(j, site, [CAIN_111], len >= 4, "a type, two header octets and digits", "{len} octets") {
             continue;
         }
         let kind = entry.content[0];
         let rule = if it.op == Op::OriginateCall { CAIN_798 } else { CAIN_46 };
-        expect!(j, spot, [rule; CAIN_112, CAIN_151], matches!(kind, 0 | 0x60..=0x62 | 0xC0), "one of the five defined address types", "type 0x{kind:02X}");
-        let Some(mut digits) = Digits::read(j, spot, &name, &entry.content[1..], None) else { continue };
+        expect!(j, site, [rule; CAIN_112, CAIN_151], matches!(kind, 0 | 0x60..=0x62 | 0xC0), "one of the five defined address types", "type 0x{kind:02X}");
+        let Some(mut digits) = Digits::read(j, site, &name, &entry.content[1..], None) else { continue };
         match (kind, digits.number.nature) {
             (0x60 | 0x61, nature) => {
                 digits.coded(&[CAIN_113], is_outpulse_nature(nature), "a nature that OutpulseNumber allows")
@@ -257,7 +258,7 @@ fn generic_addresses(j: &mut Judge<'_>, it: Operand<'_, '_>, list: &Element<'_>)
                 .is_some_and(|octets| octets.get(1).is_some_and(|octet| octet & 0x10 != 0));
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_352; CAIN_382],
                 marked,
                 "bit M of ForwardCallIndicator beside a ported number",

@@ -7,9 +7,10 @@ use super::super::prelude::*;
 use super::{is_assumed, is_office_code, may_be_office_code, office, releases};
 use crate::profile::{Cain, Signalling, TrunkGroup, TrunkType};
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let parameters = package.parameters();
-    let group = parameters.user().and_then(|user| story.profile.numbered_group(story.switch, user.trunk_group()?));
+    let group =
+        parameters.user().and_then(|user| timeline.profile.numbered_group(timeline.switch, user.trunk_group()?));
     if parameters.has(tag::LATA) {
         let reported = package.extensions().get(ext::ORIG_TRUNK_INFO).and_then(|info| info.child(0)?.unsigned());
         let by_report =
@@ -28,14 +29,14 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         }
     }
     if let Some(group) = group {
-        trunk_group(j, story, package, group);
+        trunk_group(j, timeline, package, group);
     }
-    if !package.is_trigger() || office(story, Some).is_none() {
+    if !package.is_trigger() || office(timeline, Some).is_none() {
         return;
     }
-    titles(j, story, package);
+    titles(j, timeline, package);
     if let (Some(calling), Some(pseudo)) =
-        (parameters.digits(tag::CALLING_PARTY_ID).non_empty(), office(story, |cain| cain.pseudo_anis.as_ref()))
+        (parameters.digits(tag::CALLING_PARTY_ID).non_empty(), office(timeline, |cain| cain.pseudo_anis.as_ref()))
     {
         expect!(
             j,
@@ -46,9 +47,9 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             "{calling}"
         );
     }
-    if is_office_code(story, package)
+    if is_office_code(timeline, package)
         && parameters.has(tag::CHARGE_PARTY_STATION_TYPE)
-        && let Some(complete) = office(story, |cain| cain.lnp_complete_set)
+        && let Some(complete) = office(timeline, |cain| cain.lnp_complete_set)
     {
         expect!(
             j,
@@ -60,7 +61,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         );
     }
     if has_access_type(package)
-        && let Some(sends) = office(story, |cain| cain.send_special_aa)
+        && let Some(sends) = office(timeline, |cain| cain.send_special_aa)
     {
         expect!(
             j,
@@ -77,14 +78,16 @@ fn has_access_type(package: &Package<'_>) -> bool {
     package.main().is_some_and(|main| main.authority == Some(Authority::InfoCollected))
 }
 
-fn trunk_group(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, group: &TrunkGroup) {
+fn trunk_group(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, group: &TrunkGroup) {
     let (op, parameters) = (package.op, package.parameters());
-    let at = |tag| package.at_parameter(tag).assumed_if(is_assumed(story, op));
+    let at = |tag| package.at_parameter(tag).assumed_if(is_assumed(timeline, op));
     // Termination_Attempt names the outgoing trunk, but has the bearer of the incoming one.
-    let origin = story
+    let origin = timeline
         .earlier(package)
         .filter(|earlier| earlier.is_trigger() && earlier.op != Op::TerminationAttempt)
-        .find_map(|earlier| story.profile.numbered_group(story.switch, earlier.parameters().user()?.trunk_group()?));
+        .find_map(|earlier| {
+            timeline.profile.numbered_group(timeline.switch, earlier.parameters().user()?.trunk_group()?)
+        });
     let bearer = if op == Op::TerminationAttempt { origin } else { Some(group) }.and_then(|group| group.bearer);
     let rule = by_op!(op, Close CAIN_168, InfoAnalyzed CAIN_26, InfoCollected CAIN_174, NetworkBusy CAIN_187, OriginationAttempt CAIN_198, OAnswer CAIN_333,
         OCalledPartyBusy CAIN_207, OFeatureRequested CAIN_219, ONoAnswer CAIN_234, OTermSeized CAIN_345, OMidCall CAIN_465, TerminationAttempt CAIN_482,
@@ -132,12 +135,12 @@ fn trunk_group(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, grou
         );
     }
     if package.index == 0 {
-        first_query(j, story, package, group);
+        first_query(j, timeline, package, group);
     }
 }
 
 /// What no instruction can have changed yet.
-fn first_query(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, group: &TrunkGroup) {
+fn first_query(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, group: &TrunkGroup) {
     let (parameters, at) = (package.parameters(), |tag| package.at_parameter(tag));
     if !matches!(package.op, Op::OriginationAttempt | Op::OFeatureRequested | Op::InfoCollected | Op::InfoAnalyzed) {
         return;
@@ -157,7 +160,7 @@ fn first_query(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, grou
             );
         }
         if let (3, Some(false), Some(default)) =
-            (calling.count, group.has_snpa, office(story, |cain| cain.default_snpa).map(|snpa| snpa.0))
+            (calling.count, group.has_snpa, office(timeline, |cain| cain.default_snpa).map(|snpa| snpa.0))
         {
             expect!(
                 j,
@@ -170,7 +173,7 @@ fn first_query(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, grou
             );
         }
     }
-    let iam = story.incoming();
+    let iam = timeline.incoming();
     if let (Some(sent), Some(default)) = (
         parameters.content(tag::JURISDICTION_INFORMATION).map(|octets| Digits::from_bcd(octets, false)),
         group.jip.map(|jip| jip.0),
@@ -203,7 +206,7 @@ fn first_query(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, grou
     }
     let received = iam.and_then(|iam| iam.isup.charge_number()?.digits.non_empty());
     if let (Some(4..), Some(TrunkType::Eant | TrunkType::Imt), Some(received), Some(sent)) =
-        (office(story, |cain| cain.version()), group.kind, received, parameters.number(tag::CHARGE_NUMBER))
+        (office(timeline, |cain| cain.version()), group.kind, received, parameters.number(tag::CHARGE_NUMBER))
     {
         // A card or authcode that the caller has given takes the place of the ANI.
         if sent.nature < 0x60 {
@@ -220,15 +223,15 @@ fn first_query(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, grou
     }
 }
 
-fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn titles(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let Some(called) = package.sccp.called() else { return };
-    let (spot, parameters) = (package.at(called.span), package.parameters());
-    let untranslated = office(story, |cain| cain.titles_translated) == Some(false);
+    let (site, parameters) = (package.at(called.span), package.parameters());
+    let untranslated = office(timeline, |cain| cain.titles_translated) == Some(false);
     let asks = called.title.is_some_and(|title| matches!(title.indicator, 1 | 2)) && !called.routes_on_subsystem;
     if untranslated {
         expect!(
             j,
-            spot,
+            site,
             [CAIN_159],
             called.title.is_some() && !called.routes_on_subsystem,
             "a query addressed by global title alone",
@@ -240,13 +243,13 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     };
     let kinds: [fn(&Cain) -> Option<u8>; 4] =
         [|cain| cain.clid_gt, |cain| cain.addr_gt, |cain| cain.feat_gt, |cain| cain.ofcd_gt];
-    let mut fitting = (0..4).filter(|&index| office(story, kinds[index]) == Some(kind));
+    let mut fitting = (0..4).filter(|&index| office(timeline, kinds[index]) == Some(kind));
     // An office may give two kinds of title one translation type.
     let (Some(which), None) = (fitting.next(), fitting.next()) else { return };
     if untranslated {
         expect!(
             j,
-            spot,
+            site,
             [[CAIN_163, CAIN_316, CAIN_444, CAIN_447][which]],
             asks,
             "a title that the STP is to translate",
@@ -258,10 +261,10 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     match which {
         0 => match parameters.number(tag::CALLING_PARTY_ID) {
             Some(calling) if calling.nature == 3 => {
-                expect!(j, spot, [CAIN_162], spells(calling.digits), "the CallingPartyID as the title", "{title}")
+                expect!(j, site, [CAIN_162], spells(calling.digits), "the CallingPartyID as the title", "{title}")
             }
             Some(calling) if calling.nature == 4 => {
-                expect!(j, spot, [CAIN_162], matches!(title.len(), 3 | 4), "an NPA as the title", "{title}")
+                expect!(j, site, [CAIN_162], matches!(title.len(), 3 | 4), "an NPA as the title", "{title}")
             }
             _ => true,
         },
@@ -270,12 +273,12 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
                 .into_iter()
                 .find_map(|tag| parameters.digits(tag).non_empty())
                 .unwrap_or(Digits::from_iter([0]));
-            expect!(j, spot, [CAIN_315], spells(address), "{address} as the title", "{title}")
+            expect!(j, site, [CAIN_315], spells(address), "{address} as the title", "{title}")
         }
-        2 => office(story, |cain| cain.feature_titles.as_ref()).is_some_and(|known| {
+        2 => office(timeline, |cain| cain.feature_titles.as_ref()).is_some_and(|known| {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_443],
                 known.iter().any(|known| spells(known.0)),
                 "a provisioned feature title",
@@ -285,7 +288,7 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         _ => {
             expect!(
                 j,
-                package.spot(),
+                package.site(),
                 [CAIN_647],
                 !package.extensions().has(ext::BILLING_NUMBER),
                 "no billingNumber in a portability query",
@@ -293,7 +296,7 @@ fn titles(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             );
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_446],
                 may_be_office_code(package),
                 "the office code title only for a portability query",

@@ -18,20 +18,22 @@ pub(super) fn digits_rule(op: Op) -> Option<RuleId> {
         ONoAnswer CAIN_340, OMidCall CAIN_473, TerminationAttempt CAIN_489)
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let Some(iam) = story.incoming().filter(|iam| package.is_trigger() && !iam.is_after(package.mark)) else { return };
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let Some(iam) = timeline.incoming().filter(|iam| package.is_trigger() && !iam.is_after(package.position)) else {
+        return;
+    };
     let (op, parameters) = (package.op, package.parameters());
-    let at = |tag| package.at_parameter(tag).assumed_if(is_assumed(story, op)).in_context();
+    let at = |tag| package.at_parameter(tag).assumed_if(is_assumed(timeline, op)).in_context();
 
-    if !story
+    if !timeline
         .earlier(package)
         .any(|it| !it.from_switch && it.parameters().has_any(&[tag::CALLING_PARTY_ID, tag::CHARGE_NUMBER]))
     {
-        caller(j, story, package, iam, at(tag::CALLING_PARTY_ID));
+        caller(j, timeline, package, iam, at(tag::CALLING_PARTY_ID));
     }
     if let (Some(rule), Some(sent), Some(received)) =
         (digits_rule(op), parameters.integer(tag::CHARGE_PARTY_STATION_TYPE), iam.isup.first_octet(P::ORIGINATING_LINE))
-        && !story.earlier(package).any(|it| !it.from_switch && it.parameters().has(tag::CHARGE_PARTY_STATION_TYPE))
+        && !timeline.earlier(package).any(|it| !it.from_switch && it.parameters().has(tag::CHARGE_PARTY_STATION_TYPE))
     {
         expect!(
             j,
@@ -42,7 +44,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             "{sent:02}"
         );
     }
-    if !story.earlier(package).any(|it| {
+    if !timeline.earlier(package).any(|it| {
         !it.from_switch
             && it.parameters().has_any(&[tag::CARRIER, tag::ALTERNATE_CARRIER, tag::SECOND_ALTERNATE_CARRIER])
     }) {
@@ -62,7 +64,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         );
     }
     if package.extensions().has(ext::LNP_RECEIVED)
-        && story.earlier(package).all(|earlier| earlier.op != Op::AnalyzeRoute)
+        && timeline.earlier(package).all(|earlier| earlier.op != Op::AnalyzeRoute)
     {
         let translated =
             iam.isup.parameter(P::FORWARD_INDICATORS).is_some_and(|indicators| indicators.content[1] & 0x10 != 0);
@@ -79,10 +81,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             "an IAM with none"
         );
     }
-    address(j, story, package, iam);
+    address(j, timeline, package, iam);
 }
 
-fn caller(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Signal<'_>, spot: Spot) {
+fn caller(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, iam: &Signal<'_>, site: FindingSite) {
     let calling = iam.isup.calling().filter(|number| !number.digits.is_empty());
     let ani = iam
         .isup
@@ -94,7 +96,7 @@ fn caller(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Sig
     };
     let general: &[RuleId] = if rule == CAIN_21 { &[] } else { &[rule] };
     let sent = package.parameters().number(tag::CALLING_PARTY_ID);
-    if sent.is_none() && is_office_code(story, package) {
+    if sent.is_none() && is_office_code(timeline, package) {
         return;
     }
     let digits = sent.map(|sent| sent.digits).unwrap_or_default();
@@ -102,7 +104,7 @@ fn caller(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Sig
     let seen = || digits.non_empty().map_or("no CallingPartyID".to_owned(), |digits| digits.to_string());
     expect!(
         j,
-        spot,
+        site,
         Rules { own: &[CAIN_21], general },
         identifies,
         "the caller that the IAM identifies, {known}",
@@ -116,7 +118,7 @@ fn caller(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Sig
         if sent == received || ani != Some(digits) || sent.2 != received.2 {
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &[CAIN_321], general },
                 sent == received,
                 "the IAM's nature, plan and presentation, {received:?}",
@@ -126,7 +128,7 @@ fn caller(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Sig
     }
 }
 
-fn carrier(j: &mut Judge<'_>, package: &Package<'_>, iam: &Signal<'_>, spot: Spot) {
+fn carrier(j: &mut Judge<'_>, package: &Package<'_>, iam: &Signal<'_>, site: FindingSite) {
     let rule = by_op!(package.op, InfoAnalyzed CAIN_31, InfoCollected CAIN_176, NetworkBusy CAIN_192, OCalledPartyBusy CAIN_212, OFeatureRequested CAIN_221,
         ONoAnswer CAIN_239, OMidCall CAIN_474);
     let (Some(rule), Some(&[selection, count, ref code @ ..]), Some(&[plan, ref received @ ..])) = (
@@ -140,12 +142,12 @@ fn carrier(j: &mut Judge<'_>, package: &Package<'_>, iam: &Signal<'_>, spot: Spo
         Digits::from_iter([0]).followed_by(Digits::from_bcd(octets, false).first(if three { 3 } else { 4 })).last(4)
     };
     let (sent, received) = (padded(code, count & 0x0F == 3), padded(received, plan & 0x0F == 1));
-    if expect!(j, spot, [rule; CAIN_104], sent == received, "the carrier of the IAM, {received}", "{sent}")
+    if expect!(j, site, [rule; CAIN_104], sent == received, "the carrier of the IAM, {received}", "{sent}")
         && let Some(received) = iam.isup.first_octet(P::CARRIER_SELECTION)
     {
         expect!(
             j,
-            spot,
+            site,
             [CAIN_271],
             selection == received,
             "the carrier selection of the IAM, {received}",
@@ -154,10 +156,10 @@ fn carrier(j: &mut Judge<'_>, package: &Package<'_>, iam: &Signal<'_>, spot: Spo
     }
 }
 
-fn address(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Signal<'_>) {
-    let (dialled, sent) = (story.leg(iam).numbers.called, package.parameters().digits(tag::COLLECTED_ADDRESS_INFO));
-    let spot = package.at_parameter(tag::COLLECTED_ADDRESS_INFO).in_context();
-    let collected = story.earlier(package).any(|earlier| earlier.is_clear() || earlier.op == Op::CollectInformation);
+fn address(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, iam: &Signal<'_>) {
+    let (dialled, sent) = (timeline.leg(iam).numbers.called, package.parameters().digits(tag::COLLECTED_ADDRESS_INFO));
+    let site = package.at_parameter(tag::COLLECTED_ADDRESS_INFO).in_context();
+    let collected = timeline.earlier(package).any(|earlier| earlier.is_clear() || earlier.op == Op::CollectInformation);
     let is_tail = |one: Digits| {
         (!one.is_empty() && !dialled.is_empty()).then(|| one.ends_with(dialled) || dialled.ends_with(one))
     };
@@ -170,17 +172,17 @@ fn address(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, iam: &Si
     let is_address = is_tail(sent).filter(|&same| same || !is_other_number);
     // Later than this the caller may have dialled again.
     if let (Some(rule), Some(holds)) =
-        (rule.filter(|_| package.mark.time <= iam.mark.time + REACTION && !collected), is_address)
+        (rule.filter(|_| package.position.time <= iam.position.time + REACTION && !collected), is_address)
     {
-        expect!(j, spot, [rule], holds, "the called number of the IAM, {dialled}", "{sent}");
+        expect!(j, site, [rule], holds, "the called number of the IAM, {dialled}", "{sent}");
     }
     if package.op == Op::OMidCall
         && !collected
-        && story.earlier(package).all(|earlier| earlier.op != Op::OMidCall)
-        && let Some((holds, access)) = is_address.zip(office(story, |cain| cain.access_numbers.as_ref()))
+        && timeline.earlier(package).all(|earlier| earlier.op != Op::OMidCall)
+        && let Some((holds, access)) = is_address.zip(office(timeline, |cain| cain.access_numbers.as_ref()))
         && access.iter().all(|number| matches(number.0, dialled) != Some(true))
     {
-        expect!(j, spot, [CAIN_476], holds, "the called number of the IAM, {dialled}", "{sent}");
+        expect!(j, site, [CAIN_476], holds, "the called number of the IAM, {dialled}", "{sent}");
     }
     if let Some(access) = package.extensions().get(ext::UNIVERSAL_ACCESS).filter(|_| package.index == 0) {
         // Version 0 has no header.

@@ -47,10 +47,10 @@ pub(super) const INSTRUCTIONS: [Op; 12] = {
 };
 const ASIDES: [Op; 5] = [Op::Acg, Op::AcgGlobalRestore, Op::FurnishAma, Op::RequestReport, Op::SendNotification];
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    transport(j, story, package);
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    transport(j, timeline, package);
     for invocation in &package.ops {
-        let operand = Operand::new(story, package, invocation, is_assumed(story, invocation.op));
+        let operand = Operand::new(timeline, package, invocation, is_assumed(timeline, invocation.op));
         supported(j, operand);
         placed(j, operand);
     }
@@ -73,11 +73,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             "at most four non-call-related components",
             "{asides}"
         );
-        companions(j, story, package);
+        companions(j, timeline, package);
     }
 }
 
-fn transport(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn transport(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let (carrier, first_octet) = (&package.sccp, package.at(Span::new(0, 1)));
     let addresses = [carrier.called(), carrier.calling()];
     let itu_address = addresses.iter().flatten().any(|address| address.is_itu_only());
@@ -123,7 +123,7 @@ fn transport(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             title.encoding.unwrap_or(0)
         );
     }
-    let answered_from = story.package(package.before.conversation).and_then(|answer| answer.sccp.calling());
+    let answered_from = timeline.package(package.before.conversation).and_then(|answer| answer.sccp.calling());
     if let Some(service) = answered_from.filter(|service| service.point_code.is_some() && !package.is_unidirectional())
     {
         let holds = called.title.is_none()
@@ -143,21 +143,21 @@ fn transport(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 /// Whether the sender may use the operation at all.
 fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let (op, component, in_query) = (it.op, &it.invocation.component, it.package.kind == Kind::Query);
-    let spot = it.at(component.code_span);
+    let site = it.at(component.code_span);
     if matches!(op, Op::ApplicationError | Op::FailureReport | Op::OtherError) {
-        expect!(j, spot, [CAIN_9], op != Op::OtherError, "Application_Error or Failure_Report", "another error code");
+        expect!(j, site, [CAIN_9], op != Op::OtherError, "Application_Error or Failure_Report", "another error code");
     }
     let Some(Code::Private(code)) = component.code.filter(|_| !op.is_error()) else { return };
     let shown = || if op == Op::Unknown { format!("operation {code}") } else { op.to_string() };
     // An unknown code may be the true one of an operation whose code is assumed.
     let doubtful = op == Op::Unknown && matches!((code >> 8, it.from_switch), (0x64, true) | (0x65 | 0x67, false));
-    let spot = spot.assumed_if(doubtful);
+    let site = site.assumed_if(doubtful);
     match (code >> 8, it.from_switch) {
         (0x64..=0x66, true) if matches!(code, 25605 | 25606 | 25608 | 25610 | 25613 | 25618 | 25619 | 25628) => {
             if op == Op::TerminationAttempt {
                 expect!(
                     j,
-                    spot,
+                    site,
                     [CAIN_6; CAIN_479],
                     in_query,
                     "Termination_Attempt only as a trigger",
@@ -165,7 +165,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                     it.package.tcap.package_name()
                 );
             } else {
-                expect!(j, spot, [CAIN_6], false, "no terminating event but Termination_Attempt", "{}", shown());
+                expect!(j, site, [CAIN_6], false, "no terminating event but Termination_Attempt", "{}", shown());
             }
         }
         (0x64..=0x66, true) => {
@@ -175,7 +175,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             let holds = known && (in_query || !trigger_only);
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &[CAIN_5], general },
                 holds,
                 "an operation of Table 2-1 in its listed role",
@@ -187,7 +187,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (0x64..=0x66 | 0x6A, false) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_7],
                 INSTRUCTIONS.contains(&op),
                 "a call-related operation of Table 2-3",
@@ -198,7 +198,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (0x67..=0x69 | 0x6B..=0x6D, true) => {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_645],
                 matches!(op, Op::TerminationNotification | Op::AcgOverflow),
                 "Termination_Notification or ACG_Overflow",
@@ -209,7 +209,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (0x67..=0x69 | 0x6B..=0x6D, false) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_8],
                 ASIDES.contains(&op),
                 "a non-call-related operation of Table 2-5",
@@ -225,7 +225,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let (op, package, component) = (it.op, it.package, &it.invocation.component);
     let (first, kind) = (package.ops[0].component.element.span == component.element.span, package.tcap.package_name());
-    let (conversation, response, spot) =
+    let (conversation, response, site) =
         (package.is_conversation(), package.is_response(), it.at(package.tcap.type_span()));
     let (arms, place) = (package.find(Op::RequestReport).is_some(), if first { "first" } else { "later" });
     let with = if arms { "with" } else { "without" };
@@ -234,7 +234,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::OriginationAttempt, true) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_329; CAIN_5],
                 !conversation,
                 "Origination_Attempt only as a trigger",
@@ -244,7 +244,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::AcgOverflow, true) => {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_706],
                 package.is_unidirectional() && component.is_last,
                 "an Invoke (Last) in a Unidirectional package",
@@ -258,7 +258,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             let rule = by_op!(op, AnalyzeRoute CAIN_39, Continue CAIN_52).unwrap_or(CAIN_561);
             expect!(
                 j,
-                spot,
+                site,
                 [rule],
                 conversation == arms,
                 "{op} in a Response, or in a Conversation that arms events",
@@ -269,7 +269,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             let rule = if op == Op::OriginateCall { CAIN_787 } else { CAIN_850 };
             expect!(
                 j,
-                spot,
+                site,
                 [rule],
                 conversation && arms,
                 "{op} in a Conversation that arms events",
@@ -277,12 +277,12 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             );
         }
         (Op::Disconnect, _) => {
-            _ = expect!(j, spot, [CAIN_58, CAIN_72], response, "Disconnect in a Response package", "it in a {kind}")
+            _ = expect!(j, site, [CAIN_58, CAIN_72], response, "Disconnect in a Response package", "it in a {kind}")
         }
         (Op::AuthorizeTermination, _) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_534, CAIN_72],
                 response,
                 "Authorize_Termination in a Response package",
@@ -290,15 +290,15 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             )
         }
         (Op::Close, _) => {
-            _ = expect!(j, spot, [CAIN_72], !conversation, "Close in a Response package", "it in a Conversation")
+            _ = expect!(j, site, [CAIN_72], !conversation, "Close in a Response package", "it in a Conversation")
         }
         (Op::CancelResourceEvent, _) => {
-            _ = expect!(j, spot, [CAIN_255], conversation, "Cancel_Resource_Event in a Conversation", "it in a {kind}")
+            _ = expect!(j, site, [CAIN_255], conversation, "Cancel_Resource_Event in a Conversation", "it in a {kind}")
         }
         (Op::RequestReport, _) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_357],
                 !first && conversation,
                 "Request_Report_BCM_Event after an instruction in a Conversation",
@@ -308,7 +308,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::SendNotification, _) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_663],
                 follows,
                 "Send_Notification after an instruction",
@@ -318,7 +318,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::FurnishAma, _) => {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_859],
                 follows,
                 "Furnish_AMA_Information after an instruction",
@@ -327,7 +327,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             let holds = matches!(package.op, Op::AnalyzeRoute | Op::SendToResource);
             expect!(
                 j,
-                it.spot(),
+                it.site(),
                 [CAIN_860],
                 holds,
                 "Furnish_AMA_Information only with Analyze_Route or Send_To_Resource",
@@ -338,13 +338,13 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::Acg, _) => {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_670],
                 !first || !(conversation || response),
                 "ACG after an instruction",
                 "it first in a {kind}"
             );
-            expect!(j, it.spot(), [CAIN_672], component.is_last, "ACG in an Invoke (Last)", "an Invoke (Not Last)");
+            expect!(j, it.site(), [CAIN_672], component.is_last, "ACG in an Invoke (Last)", "an Invoke (Not Last)");
             expect!(
                 j,
                 it.at(component.id_span),
@@ -357,7 +357,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::AcgGlobalRestore, _) => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [CAIN_682],
                 package.kind == Kind::Query && component.is_last,
                 "an Invoke (Last) in a Query",
@@ -368,7 +368,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
 }
 
-fn companions(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn companions(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     use Op::{Acg, FurnishAma, RequestReport, SendNotification};
     let (op, Some(first)) = (package.op, package.ops.first()) else { return };
     if package.ops.iter().any(|invocation| ASIDES.contains(&invocation.op)) {
@@ -376,7 +376,7 @@ fn companions(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             || ASIDES.contains(&first.op) && (package.is_conversation() || package.is_response());
         expect!(
             j,
-            package.at_type().assumed_if(is_assumed(story, first.op)),
+            package.at_type().assumed_if(is_assumed(timeline, first.op)),
             [CAIN_356],
             !leads,
             "the call-related message first",
@@ -413,13 +413,13 @@ fn companions(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         .enumerate()
         .find(|&(index, other)| Some(index) != skipped && is_foreign(other.op))
         .map(|found| found.1);
-    let spot = foreign
-        .map_or(package.spot(), |foreign| package.at(foreign.component.element.span))
-        .assumed_if(is_assumed(story, op));
+    let site = foreign
+        .map_or(package.site(), |foreign| package.at(foreign.component.element.span))
+        .assumed_if(is_assumed(timeline, op));
     let name = if rule == CAIN_853 { "Call_Info_To_Resource" } else { op.name() };
     expect!(
         j,
-        spot,
+        site,
         [rule],
         foreign.is_none(),
         "only the components that may accompany {name}",
@@ -429,7 +429,7 @@ fn companions(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     if op == Op::ConnectToResource {
         expect!(
             j,
-            spot,
+            site,
             [NBIP_3_38],
             package.find(RequestReport).is_none(),
             "no events armed with Connect_To_Resource",

@@ -92,13 +92,13 @@ pub(crate) fn versions_that_fit(invocation: &Invocation<'_>) -> RangeInclusive<u
 
 pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     // Without either, the verdict of these rules is needs-profile.
-    if let Some(stream) = office(it.story, |cain| cain.stream()).filter(|_| it.from_switch) {
+    if let Some(stream) = office(it.timeline, |cain| cain.stream()).filter(|_| it.from_switch) {
         for Gate { is_extension, tag, stream: first, rules } in gates(it.invocation) {
-            let spot = if is_extension { it.at_extension(tag) } else { it.at_parameter(tag) };
+            let site = if is_extension { it.at_extension(tag) } else { it.at_parameter(tag) };
             let own: SmallVec<[RuleId; 2]> = rules.into_iter().flatten().collect();
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &own, general: &[] },
                 stream >= first,
                 "no parameter of stream UCS{first:02}",
@@ -110,7 +110,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     if it.from_switch {
         user(j, it);
     }
-    if let Some(version) = office(it.story, |cain| cain.version()) {
+    if let Some(version) = office(it.timeline, |cain| cain.version()) {
         natures(j, it, version);
         if it.from_switch {
             withdrawn(j, it, version);
@@ -120,9 +120,12 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 
 fn user(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let Some(user) = it.parameters.user().filter(|_| it.package.after.is_known()) else { return };
-    let (spot, portability, version) =
-        (it.at_parameter(tag::USER_ID), is_office_code(it.story, it.package), office(it.story, |cain| cain.version()));
-    let private = office(it.story, |cain| cain.private_facility_group_userid);
+    let (site, portability, version) = (
+        it.at_parameter(tag::USER_ID),
+        is_office_code(it.timeline, it.package),
+        office(it.timeline, |cain| cain.version()),
+    );
+    let private = office(it.timeline, |cain| cain.private_facility_group_userid);
     let (is_private, is_group) = (matches!(user, UserId::PrivateFacility(_)), matches!(user, UserId::TrunkGroup(_)));
     let (own, holds, form): (&[RuleId], _, _) = match (portability, version, private) {
         (true, _, Some(false)) => (&[CAIN_319], is_group, "TrunkGroupID"),
@@ -136,11 +139,11 @@ fn user(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     // Portability and toll-free service triggers keep their own form, and can look like digit string triggers.
     let may_be_exempt = matches!(version, Some(..=2))
         && !portability
-        && it.story.package(it.package.after.opening).is_some_and(may_be_office_code);
+        && it.timeline.package(it.package.after.opening).is_some_and(may_be_office_code);
     if holds || !may_be_exempt {
         expect!(
             j,
-            spot,
+            site,
             Rules { own, general: &[] },
             holds,
             "the {form} form of UserID, as the office is set",
@@ -156,7 +159,7 @@ fn withdrawn(j: &mut Judge<'_>, it: Operand<'_, '_>, version: u8) {
         by_op!(op, InfoAnalyzed CAIN_32, InfoCollected CAIN_179, OFeatureRequested CAIN_226, OMidCall CAIN_475)
     {
         let holds = version <= 2 || !it.parameters.has(tag::ACCESS_CODE);
-        let after_virtual_ip = it.story.earlier(it.package).any(|earlier| earlier.virtual_ip().is_some());
+        let after_virtual_ip = it.timeline.earlier(it.package).any(|earlier| earlier.virtual_ip().is_some());
         let own: &[RuleId] = if after_virtual_ip { &[rule, NBIP_4_20] } else { &[rule] };
         expect!(
             j,

@@ -12,7 +12,7 @@ pub(in crate::rules) fn either(package: &Package<'_>, sent: RuleId, connected: R
     if matches!(package.op, Op::SendToResource | Op::ResourceClear) { sent } else { connected }
 }
 
-pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
+pub(super) fn check_request(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, request: &Package<'_>) {
     let (op, parameters, pick) = (request.op, request.parameters(), |sent, connected| either(request, sent, connected));
     let (flagged, conversation, remote, block) = (
         parameters.has(tag::DISCONNECT_FLAG),
@@ -23,7 +23,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
     if !conversation && !request.is_response() {
         return;
     }
-    let (spot, kind) = (request.at_type(), request.tcap.package_name());
+    let (site, kind) = (request.at_type(), request.tcap.package_name());
     let plain = matches!(block, Some(Block::Announcement(_)));
     let own: SmallVec<[RuleId; 3]> = [
         Some(pick(CAIN_63, CAIN_542)),
@@ -36,7 +36,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
     let with = if flagged { "with" } else { "without" };
     expect!(
         j,
-        spot,
+        site,
         Rules { own: &own, general: &[pick(CAIN_64, CAIN_543)] },
         flagged != conversation,
         "DisconnectFlag in a Response, and only there",
@@ -44,7 +44,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
     );
     expect!(
         j,
-        request.spot(),
+        request.site(),
         [NBIP_1_35],
         parameters.has(tag::RESOURCE_TYPE) && parameters.has(tag::STR_PARAMETER_BLOCK),
         "ResourceType and StrParameterBlock",
@@ -63,19 +63,19 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
     if remote {
         expect!(
             j,
-            spot,
+            site,
             [pick(CAIN_261, CAIN_544), pick(NBIP_2_1, NBIP_3_2), CAIN_72],
             conversation,
             "a request for a peripheral in a Conversation",
             "it in a Response"
         );
-        expect!(j, spot, [pick(NBIP_2_3, NBIP_3_3)], !flagged, "no DisconnectFlag with DestinationAddress", "both");
-        return check_size(j, story, request, request);
+        expect!(j, site, [pick(NBIP_2_3, NBIP_3_3)], !flagged, "no DisconnectFlag with DestinationAddress", "both");
+        return check_size(j, timeline, request, request);
     }
-    let (codes, resource) = (story.codes, parameters.integer(tag::RESOURCE_TYPE));
+    let (codes, resource) = (timeline.codes, parameters.integer(tag::RESOURCE_TYPE));
     let [play, collect, flex] =
         [codes.play_announcement, codes.play_and_collect, codes.flex_block].map(|code| resource == Some(code.into()));
-    let assumed = !story.profile.gives("codes.play_and_collect");
+    let assumed = !timeline.profile.gives("codes.play_and_collect");
     let (at_block, at_type) =
         (request.at_parameter(tag::STR_PARAMETER_BLOCK), request.at_parameter(tag::RESOURCE_TYPE).assumed_if(assumed));
     if let Some(resource) = resource {
@@ -158,7 +158,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
             );
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_72, NBIP_1_33],
                 conversation,
                 "a request for digits in a Conversation",
@@ -166,7 +166,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
             );
             expect!(
                 j,
-                request.spot(),
+                request.site(),
                 [NBIP_1_33],
                 request.main().is_some_and(|main| main.component.is_last) || request.ops.len() > 1,
                 "an Invoke (Last)",
@@ -174,7 +174,7 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
             );
         }
         Block::Flex(element) => {
-            expect!(j, spot, [NBIP_4_1], conversation, "a Virtual IP request in a Conversation", "it in a Response");
+            expect!(j, site, [NBIP_4_1], conversation, "a Virtual IP request in a Conversation", "it in a Response");
             virtual_ip(j, request, VirtualIp::find(&element), at_block.assumed());
         }
         _ => {}
@@ -182,15 +182,20 @@ pub(super) fn check_request(j: &mut Judge<'_>, story: &Story<'_>, request: &Pack
 }
 
 /// `carrier` holds a block that is bound for the peripheral of `request`.
-pub(in crate::rules) fn check_size(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, carrier: &Package<'_>) {
+pub(in crate::rules) fn check_size(
+    j: &mut Judge<'_>,
+    timeline: &CallTimeline<'_>,
+    request: &Package<'_>,
+    carrier: &Package<'_>,
+) {
     let Some(Block::Flex(flex)) = carrier.parameters().block() else { return };
-    let (spot, len) = (carrier.at(flex.span), flex.content.len());
-    if expect!(j, spot, [CAIN_596, NBIP_1_11], len <= 111, "a flex block of at most 111 octets", "{len}")
-        && is_on_pri(story, request)
+    let (site, len) = (carrier.at(flex.span), flex.content.len());
+    if expect!(j, site, [CAIN_596, NBIP_1_11], len <= 111, "a flex block of at most 111 octets", "{len}")
+        && is_on_pri(timeline, request)
     {
         expect!(
             j,
-            spot,
+            site,
             [CAIN_596, NBIP_1_12],
             len <= 86,
             "a flex block of at most 86 octets for a peripheral on PRI",
@@ -199,18 +204,18 @@ pub(in crate::rules) fn check_size(j: &mut Judge<'_>, story: &Story<'_>, request
     }
 }
 
-pub(super) fn is_on_pri(story: &Story<'_>, request: &Package<'_>) -> bool {
+pub(super) fn is_on_pri(timeline: &CallTimeline<'_>, request: &Package<'_>) -> bool {
     let address = request.parameters().digits(tag::DESTINATION_ADDRESS);
-    office(story, |cain| cain.pri_peripherals.as_ref())
+    office(timeline, |cain| cain.pri_peripherals.as_ref())
         .is_some_and(|known| known.iter().any(|known| known.0 == address))
 }
 
-fn virtual_ip(j: &mut Judge<'_>, request: &Package<'_>, list: Option<VirtualIp<'_>>, spot: Spot) {
+fn virtual_ip(j: &mut Judge<'_>, request: &Package<'_>, list: Option<VirtualIp<'_>>, site: FindingSite) {
     let own = [either(request, CAIN_532, CAIN_558), NBIP_4_3];
     let general: &[RuleId] = if list.is_some() { &[CAIN_148] } else { &[] };
     expect!(
         j,
-        spot,
+        site,
         Rules { own: &own, general },
         list.is_some_and(|list| list.is_nortel()),
         "a flex block under Nortel's authority",
@@ -219,7 +224,7 @@ fn virtual_ip(j: &mut Judge<'_>, request: &Package<'_>, list: Option<VirtualIp<'
     let Some(list) = list.filter(VirtualIp::is_nortel) else { return };
     if !expect!(
         j,
-        spot,
+        site,
         [either(request, CAIN_533, CAIN_559), NBIP_4_5],
         list.is_list(),
         "the Virtual IP tag after the authority",
@@ -230,7 +235,7 @@ fn virtual_ip(j: &mut Judge<'_>, request: &Package<'_>, list: Option<VirtualIp<'
     let collecting = list.entries().filter(|entry| entry.kind() != Collectible::ANNOUNCEMENT).count();
     expect!(
         j,
-        spot,
+        site,
         [CAIN_635, NBIP_4_7],
         collecting <= 5,
         "at most five collectibles besides announcements",
@@ -240,14 +245,14 @@ fn virtual_ip(j: &mut Judge<'_>, request: &Package<'_>, list: Option<VirtualIp<'
         list.entries().all(|entry| entry.kind() <= 7 && entry.0.content.len() == if entry.kind() == 0 { 3 } else { 5 });
     expect!(
         j,
-        spot,
+        site,
         [CAIN_635],
         well_formed && list.entries().next().is_some(),
         "a list of known entries of the right size",
         "an empty or malformed one"
     );
     for (least, most) in list.entries().filter_map(|entry| entry.bounds()).take(8) {
-        expect!(j, spot, [CAIN_637, NBIP_4_8], least <= 24, "a least count of up to 24 digits", "{least}");
-        expect!(j, spot, [CAIN_638, NBIP_4_8], most <= 24, "a greatest count of up to 24 digits", "{most}");
+        expect!(j, site, [CAIN_637, NBIP_4_8], least <= 24, "a least count of up to 24 digits", "{least}");
+        expect!(j, site, [CAIN_638, NBIP_4_8], most <= 24, "a greatest count of up to 24 digits", "{most}");
     }
 }

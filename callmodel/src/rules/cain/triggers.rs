@@ -3,30 +3,31 @@
 use super::super::prelude::*;
 use super::{binds, is_assumed, office};
 
-pub(super) fn check<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a>) {
-    parties(j, story, package);
-    failed_attempt(j, story, package);
+pub(super) fn check<'a>(j: &mut Judge<'_>, timeline: &CallTimeline<'a>, package: &Package<'a>) {
+    parties(j, timeline, package);
+    failed_attempt(j, timeline, package);
     if package.is_trigger() {
-        controls(j, story, package);
-        inherited(j, story, package);
+        controls(j, timeline, package);
+        inherited(j, timeline, package);
     }
 }
 
-fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let (op, parameters, time) = (package.op, package.parameters(), package.mark.time);
-    if !story.packages.iter().all(|each| each.after.is_known()) {
+fn parties(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let (op, parameters, time) = (package.op, package.parameters(), package.position.time);
+    if !timeline.packages.iter().all(|each| each.after.is_known()) {
         return;
     }
-    let originate = story.earlier(package).find(|earlier| earlier.op == Op::OriginateCall);
+    let originate = timeline.earlier(package).find(|earlier| earlier.op == Op::OriginateCall);
     let rule = by_op!(op, OMidCall CAIN_469, OAbandon CAIN_783, FailureOutcome CAIN_839, CtrClear CAIN_521);
     if let (Some(rule), Some(reported @ 1..=12)) = (rule, parameters.integer(tag::CC_ID)) {
-        let (spot, seen) = (package.at_parameter(tag::CC_ID).in_context(), || name_of(tag::CC_ID, Some(reported)));
-        let is_up =
-            |leg: &crate::Leg| leg.start + CROSSING < time && leg.end.is_none_or(|end| end.time > time + REACTION);
+        let (site, seen) = (package.at_parameter(tag::CC_ID).in_context(), || name_of(tag::CC_ID, Some(reported)));
+        let is_up = |leg: &crate::Leg| {
+            leg.start + SERVICE_CROSSING < time && leg.end.is_none_or(|end| end.time > time + REACTION)
+        };
         if originate.is_none() {
             expect!(
                 j,
-                spot,
+                site,
                 [rule],
                 reported <= 2,
                 "a two-party configuration, since no third party was called",
@@ -34,12 +35,12 @@ fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
                 seen()
             );
         } else if matches!(op, Op::OMidCall | Op::OAbandon)
-            && story.incoming().is_some_and(|iam| is_up(story.leg(iam)))
-            && story.called_legs().filter(|leg| is_up(leg)).count() >= 2
+            && timeline.incoming().is_some_and(|iam| is_up(timeline.leg(iam)))
+            && timeline.called_legs().filter(|leg| is_up(leg)).count() >= 2
         {
             expect!(
                 j,
-                spot,
+                site,
                 [rule],
                 reported > 2,
                 "a three-party configuration, since three legs are up",
@@ -50,21 +51,23 @@ fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     }
     // After a flash the legs may be numbered from whoever flashed.
     if op == Op::ODisconnect
-        && story.earlier(package).all(|earlier| !earlier.after.flashed)
+        && timeline.earlier(package).all(|earlier| !earlier.after.flashed)
         && let Some(reported @ (0 | 1)) = parameters.integer(tag::LEG_ID)
     {
-        let mut recent = story
+        let mut recent = timeline
             .departures()
-            .filter(|release| time <= release.mark.time + REACTION && release.mark.time <= time + CROSSING)
-            .filter(|release| story.leg(release).answered.is_some());
+            .filter(|release| {
+                time <= release.position.time + REACTION && release.position.time <= time + SERVICE_CROSSING
+            })
+            .filter(|release| timeline.leg(release).answered.is_some());
         // The other party must be in view too, or it may have been first.
-        let in_view = story.incoming().is_some() && story.called_legs().any(|leg| leg.answered.is_some());
+        let in_view = timeline.incoming().is_some() && timeline.called_legs().any(|leg| leg.answered.is_some());
         if let (Some(release), None, true) =
-            (recent.next().filter(|it| !it.is_after(package.mark)), recent.next(), in_view)
+            (recent.next().filter(|it| !it.is_after(package.position)), recent.next(), in_view)
         {
-            let left = u64::from(story.leg(release).from == story.switch);
-            let spot = package.at_parameter(tag::LEG_ID).until(time + CROSSING);
-            expect!(j, spot, [CAIN_497], reported == left, "the leg that sent REL, {left}", "leg {reported}");
+            let left = u64::from(timeline.leg(release).from == timeline.switch);
+            let site = package.at_parameter(tag::LEG_ID).until(time + SERVICE_CROSSING);
+            expect!(j, site, [CAIN_497], reported == left, "the leg that sent REL, {left}", "leg {reported}");
         }
     }
     if op == Op::ODisconnect && parameters.integer(tag::LEG_ID) == Some(2) {
@@ -80,19 +83,19 @@ fn parties(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 }
 
 /// BusyCause and busyRoute describe the attempt that has just failed.
-fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a>) {
-    let (op, time) = (package.op, package.mark.time);
+fn failed_attempt<'a>(j: &mut Judge<'_>, timeline: &CallTimeline<'a>, package: &Package<'a>) {
+    let (op, time) = (package.op, package.position.time);
     if !matches!(op, Op::NetworkBusy | Op::OCalledPartyBusy | Op::ONoAnswer) {
         return;
     }
-    let assumed = is_assumed(story, op);
+    let assumed = is_assumed(timeline, op);
     // The latest instruction's attempt may have found no circuit, or be off the tap.
-    let instruction = story.earlier(package).find(|earlier| !earlier.from_switch && earlier.op.is_call_related());
-    let attempts = || story.called_legs().filter(|leg| instruction.is_none_or(|it| leg.start >= it.mark.time));
+    let instruction = timeline.earlier(package).find(|earlier| !earlier.from_switch && earlier.op.is_call_related());
+    let attempts = || timeline.called_legs().filter(|leg| instruction.is_none_or(|it| leg.start >= it.position.time));
     let sees_last_route = attempts().filter(|leg| leg.start <= time).count() >= instruction.map_or(1, routes_named);
     if let Some(&[_, value]) = package.parameters().content(tag::BUSY_CAUSE) {
         let (rule, local) = if op == Op::NetworkBusy { (CAIN_194, 34) } else { (CAIN_213, 17) };
-        let (spot, value) = (package.at_parameter(tag::BUSY_CAUSE).assumed_if(assumed), value & 0x7F);
+        let (site, value) = (package.at_parameter(tag::BUSY_CAUSE).assumed_if(assumed), value & 0x7F);
         let just_refused = |leg: &&crate::Leg| {
             leg.end.is_some_and(|end| !end.by_caller && end.time <= time && time <= end.time + REACTION)
         };
@@ -101,7 +104,7 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         if let Some(&received) = causes.peek().filter(|_| sees_last_route) {
             expect!(
                 j,
-                spot.in_context(),
+                site.in_context(),
                 [rule],
                 value == local || causes.any(|cause| cause == value),
                 "the cause that was received, {received}",
@@ -110,11 +113,11 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         }
         if op == Op::NetworkBusy
             && package.is_conversation()
-            && let Some(restricted) = office(story, |cain| cain.restrict_netbusy_busycause)
+            && let Some(restricted) = office(timeline, |cain| cain.restrict_netbusy_busycause)
         {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_194],
                 !restricted,
                 "no BusyCause in the event, as RESTRICT_NETBUSY_BUSYCAUSE is set",
@@ -123,15 +126,15 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         }
     }
     let Some(route) = package.extensions().get(ext::BUSY_ROUTE) else { return };
-    let spot = package.at(route.span).assumed_if(assumed).in_context();
+    let site = package.at(route.span).assumed_if(assumed).in_context();
     let member = |package: &Package<'a>, tag| Some(package.extensions().get(ext::BUSY_ROUTE)?.child(tag)?.content);
     let tries = |package: &Package<'_>| package.extensions().get(ext::BUSY_ROUTE)?.child(0)?.unsigned();
-    if let Some(previous) = story.earlier(package).find(|earlier| earlier.extensions().has(ext::BUSY_ROUTE))
+    if let Some(previous) = timeline.earlier(package).find(|earlier| earlier.extensions().has(ext::BUSY_ROUTE))
         && [1, 2].iter().all(|&tag| member(previous, tag) == member(package, tag))
-        && !story.may_have_reoriginated(previous, package)
+        && !timeline.may_have_reoriginated(previous, package)
         && let Some((before, now)) = tries(previous).zip(tries(package))
     {
-        expect!(j, spot, [CAIN_293], now >= before, "numberOfTries to count up from {before}", "{now}");
+        expect!(j, site, [CAIN_293], now >= before, "numberOfTries to count up from {before}", "{now}");
     }
     if let Some(route_given) = instruction.filter(|earlier| earlier.op == Op::AnalyzeRoute) {
         let parameters = route_given.parameters();
@@ -145,11 +148,11 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         if parameters.has(tag::PRIMARY_TRUNK_GROUP)
             && !parameters.has_any(&other_ways)
             && route_given.extensions().all().is_empty()
-            && binds(j, story, route_given)
+            && binds(j, timeline, route_given)
         {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_294],
                 route.child(2).is_some(),
                 "the route index of the trunk group that was tried",
@@ -167,7 +170,7 @@ fn failed_attempt<'a>(j: &mut Judge<'_>, story: &Story<'a>, package: &Package<'a
         && sees_last_route
         && let Some(holds) = matches(number, sent)
     {
-        expect!(j, spot, [CAIN_295], holds, "the number that was outpulsed, {sent}", "{number}");
+        expect!(j, site, [CAIN_295], holds, "the number that was outpulsed, {sent}", "{number}");
     }
 }
 
@@ -178,26 +181,26 @@ fn routes_named(instruction: &Package<'_>) -> usize {
 }
 
 /// An SCP can turn triggers off for the rest of a call, or hand it over.
-fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let (op, spot) = (package.op, package.spot().in_context());
+fn controls(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let (op, site) = (package.op, package.site().in_context());
     let requery = package.extensions().has_any(&[ext::T1_OVERFLOW, ext::ACG_REQUERY]);
-    for control in story
+    for control in timeline
         .earlier(package)
         .filter(|earlier| !earlier.from_switch && earlier.extensions().has_any(&[ext::CALL_CTRL, ext::CONNECT_TO_SCU]))
     {
-        if requery || !binds(j, story, control) || story.may_have_reoriginated(control, package) {
+        if requery || !binds(j, timeline, control) || timeline.may_have_reoriginated(control, package) {
             continue;
         }
-        let mut between = story.packages.range(control.index + 1..package.index);
+        let mut between = timeline.packages.range(control.index + 1..package.index);
         let rerouted = between.any(|other| !other.from_switch && other.op.is_call_related())
-            || story.outgoing().after(control.mark).not_after(package.mark).next().is_some();
-        let point = story.package(control.before.point).map(|point| point.op);
+            || timeline.outgoing().after(control.position).not_after(package.position).next().is_some();
+        let point = timeline.package(control.before.point).map(|point| point.op);
         match (control.op, control.extensions().integer(ext::CALL_CTRL)) {
-            (_, None) => expect!(j, spot, [CAIN_281], false, "no trigger once the call is handed to the SCU", "{op}"),
-            (_, Some(2)) => expect!(j, spot, [CAIN_392], false, "no more triggers, as callCtrl said", "{op}"),
+            (_, None) => expect!(j, site, [CAIN_281], false, "no trigger once the call is handed to the SCU", "{op}"),
+            (_, Some(2)) => expect!(j, site, [CAIN_392], false, "no more triggers, as callCtrl said", "{op}"),
             (Op::AnalyzeRoute, Some(1)) => expect!(
                 j,
-                spot,
+                site,
                 [CAIN_390],
                 op != Op::InfoAnalyzed || rerouted,
                 "no further Info_Analyzed, as callCtrl said",
@@ -205,7 +208,7 @@ fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
             ),
             (Op::Continue, Some(1)) => expect!(
                 j,
-                spot,
+                site,
                 [CAIN_391],
                 Some(op) != point || rerouted,
                 "no further {op}, as callCtrl said",
@@ -215,15 +218,17 @@ fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         };
     }
     if package.extensions().has(ext::T1_OVERFLOW) {
-        let original = story.earlier(package).filter(|earlier| earlier.is_trigger()).find(|earlier| earlier.op == op);
+        let original =
+            timeline.earlier(package).filter(|earlier| earlier.is_trigger()).find(|earlier| earlier.op == op);
         let answered_in_time = original.map(|original| {
-            story
+            timeline
                 .rest(original)
                 .next()
-                .is_some_and(|next| !next.from_switch && next.mark.time + CROSSING < package.mark.time)
+                .is_some_and(|next| !next.from_switch && next.position.time + SERVICE_CROSSING < package.position.time)
         });
         // With no original in view, only a query right after its IAM is surely the first.
-        let first_of_call = story.incoming().is_some_and(|iam| package.mark.time <= iam.mark.time + CROSSING / 5);
+        let first_of_call =
+            timeline.incoming().is_some_and(|iam| package.position.time <= iam.position.time + SERVICE_CROSSING / 5);
         if let Some(wrong) = answered_in_time.or(first_of_call.then_some(true)) {
             expect!(
                 j,
@@ -238,13 +243,13 @@ fn controls(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 }
 
 /// A call whose triggers were turned off and that asked no more has kept the rule.
-pub(super) fn check_silence(j: &mut Judge<'_>, story: &Story<'_>) {
-    for control in story
+pub(super) fn check_silence(j: &mut Judge<'_>, timeline: &CallTimeline<'_>) {
+    for control in timeline
         .packages
         .iter()
-        .filter(|package| !package.from_switch && story.later(package).all(|later| !later.is_trigger()))
+        .filter(|package| !package.from_switch && timeline.later(package).all(|later| !later.is_trigger()))
     {
-        let went_on = story.outgoing().after(control.mark).next().is_some();
+        let went_on = timeline.outgoing().after(control.position).next().is_some();
         let rule = match (control.op, control.extensions().integer(ext::CALL_CTRL)) {
             (_, Some(2)) => CAIN_392,
             (Op::AnalyzeRoute, Some(1)) => CAIN_390,
@@ -256,14 +261,14 @@ pub(super) fn check_silence(j: &mut Judge<'_>, story: &Story<'_>) {
 }
 
 /// What the SCP gave earlier stays with the call.
-fn inherited(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let is_binding = |earlier: &&Package<'_>| binds(j, story, earlier);
-    let group = story
+fn inherited(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let is_binding = |earlier: &&Package<'_>| binds(j, timeline, earlier);
+    let group = timeline
         .earlier(package)
         .find(|it| !it.from_switch && it.extensions().has(ext::CAIN_GROUP))
         .filter(is_binding)
         .and_then(|earlier| earlier.extensions().integer(ext::CAIN_GROUP));
-    let caller = story
+    let caller = timeline
         .earlier(package)
         .find(|it| !it.from_switch && it.parameters().has(tag::CALLING_PARTY_ID))
         .filter(is_binding)
@@ -280,16 +285,16 @@ fn inherited(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         );
     }
     if let (Some(caller), Some(5..), Some(rule)) =
-        (caller, office(story, |cain| cain.version()), super::origination::caller_rule(package.op))
+        (caller, office(timeline, |cain| cain.version()), super::origination::caller_rule(package.op))
     {
         let (wanted, now) =
             (caller.parameters().digits(tag::CALLING_PARTY_ID), package.parameters().digits(tag::CALLING_PARTY_ID));
-        if !now.is_empty() && !story.may_have_reoriginated(caller, package) {
+        if !now.is_empty() && !timeline.may_have_reoriginated(caller, package) {
             let general: &[RuleId] = if rule == CAIN_21 { &[] } else { &[rule] };
-            let spot = package.at_parameter(tag::CALLING_PARTY_ID).in_context();
+            let site = package.at_parameter(tag::CALLING_PARTY_ID).in_context();
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own: &[CAIN_815], general },
                 now == wanted,
                 "the CallingPartyID that the SCP gave, {wanted}",

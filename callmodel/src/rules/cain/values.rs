@@ -100,7 +100,7 @@ fn ranges(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element<'_>
         (tag::TRIGGER_CRITERIA_TYPE, ONoAnswer) => within(&[CAIN_236], CRITERIA, &[29..=29]),
         (tag::TRIGGER_CRITERIA_TYPE, OMidCall) => within(&[CAIN_466], &[CAIN_122, CAIN_150, CAIN_462], &[113..=113]),
         (tag::TRIGGER_CRITERIA_TYPE, TerminationAttempt) => within(&[CAIN_487], &[CAIN_122, CAIN_150, CAIN_479], &[15..=15]),
-        (tag::BEARER_CAPABILITY, InfoAnalyzed) if is_office_code(it.story, it.package) => within(&[CAIN_26, CAIN_371], &[CAIN_101], &[0..=1, 3..=4]),
+        (tag::BEARER_CAPABILITY, InfoAnalyzed) if is_office_code(it.timeline, it.package) => within(&[CAIN_26, CAIN_371], &[CAIN_101], &[0..=1, 3..=4]),
         (tag::BEARER_CAPABILITY, _) if it.from_switch => within(&[CAIN_101], &[], &[0..=4, 6..=6]),
         (tag::NOTIFICATION_INDICATOR, OAnswer) => within(&[CAIN_334], &[], NOTIFIES),
         (tag::NOTIFICATION_INDICATOR, OTermSeized) => within(&[CAIN_346], &[], NOTIFIES),
@@ -157,28 +157,28 @@ fn user(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
     let rule = by_op!(it.op, Close CAIN_167, InfoAnalyzed CAIN_25, InfoCollected CAIN_173, NetworkBusy CAIN_186, OriginationAttempt CAIN_197, OAnswer CAIN_332,
         OCalledPartyBusy CAIN_206, OFeatureRequested CAIN_218, ONoAnswer CAIN_233, OTermSeized CAIN_344, OMidCall CAIN_464, TerminationAttempt CAIN_481,
         ODisconnect CAIN_493, Timeout CAIN_501, OAbandon CAIN_781, FailureOutcome CAIN_837);
-    let (Some(rule), user, spot) = (rule, it.parameters.user().unwrap_or(UserId::Other(0)), it.at(element.span)) else {
+    let (Some(rule), user, site) = (rule, it.parameters.user().unwrap_or(UserId::Other(0)), it.at(element.span)) else {
         return;
     };
     let own: &[RuleId] = if it.op == Op::Close { &[rule, CAIN_366] } else { &[rule] };
     let names_group = matches!(user, UserId::Dn(_)) || user.trunk_group().is_some_and(|group| group <= 99_999);
-    expect!(j, spot, Rules { own, general: &[] }, names_group, "a UserID that names a trunk group", "{user}");
+    expect!(j, site, Rules { own, general: &[] }, names_group, "a UserID that names a trunk group", "{user}");
     if let UserId::Dn(digits) = user {
         let switch = digits.first(5).iter().fold(0, |number, digit| number * 10 + u32::from(digit));
         let holds = digits.len() == 10 && digits.iter().all(|digit| digit < 10) && switch <= 127;
         expect!(
             j,
-            spot,
+            site,
             [CAIN_124; CAIN_449],
             holds,
             "00, a switch ID up to 127 and a five-digit trunk group",
             "{digits}"
         );
     }
-    if it.op == Op::InfoAnalyzed && is_office_code(it.story, it.package) {
+    if it.op == Op::InfoAnalyzed && is_office_code(it.timeline, it.package) {
         expect!(
             j,
-            spot,
+            site,
             [CAIN_388],
             !matches!(user, UserId::Dn(_)),
             "a trunk group form of UserID in an Office_Code query",
@@ -188,14 +188,14 @@ fn user(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
 }
 
 fn carrier(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element<'_>) {
-    let (spot, selection, len) =
+    let (site, selection, len) =
         (it.at(element.span), element.content.first().copied().unwrap_or(0), element.content.len());
     if it.from_switch {
-        expect!(j, spot, [CAIN_271], selection <= 4, "a carrier selection of 0 to 4", "{selection}");
+        expect!(j, site, [CAIN_271], selection <= 4, "a carrier selection of 0 to 4", "{selection}");
         if it.op == Op::OriginationAttempt {
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_202],
                 selection == 1,
                 "a carrier marked presubscribed and not input",
@@ -213,7 +213,7 @@ fn carrier(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element<'_
         let rule = if it.op == Op::AnalyzeRoute { routed } else { originated };
         expect!(
             j,
-            spot,
+            site,
             [rule],
             len == 4 && selection <= 4,
             "4 octets with a selection of 0 to 4",
@@ -221,7 +221,7 @@ fn carrier(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element<'_
         );
     }
     if let Some(count) = element.content.get(1).map(|octet| octet & 0x0F) {
-        expect!(j, spot, [counted], matches!(count, 3 | 4), "a carrier code of 3 or 4 digits", "{count}");
+        expect!(j, site, [counted], matches!(count, 3 | 4), "a carrier code of 3 or 4 digits", "{count}");
     }
 }
 
@@ -247,14 +247,14 @@ fn trunk_group(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Elemen
 fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element<'_>) {
     const NOTIFICATION_ONLY: u32 = 0b1100_1100;
     const REQUEST_ONLY: u32 = 0b11_1111_0111_0011_0011;
-    let (spot, content) = (it.at(element.span), element.content);
+    let (site, content) = (it.at(element.span), element.content);
     let wrongly_armed = |mask: u32| {
         Events::parse(content).map_or("no valid bit string".to_owned(), |events| Events(events.0 & mask).to_string())
     };
     match (tag, it.op) {
         (tag::BUSY_CAUSE, _) if it.from_switch => expect!(
             j,
-            spot,
+            site,
             [CAIN_269],
             matches!(content, [_, 0x80..=0xFF]),
             "a BusyCause of 2 octets with no diagnostic",
@@ -264,7 +264,7 @@ fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element
             let holds = Events::parse(content).is_some_and(|events| events.0 & NOTIFICATION_ONLY == 0);
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_359],
                 holds,
                 "only events that can be requests",
@@ -276,7 +276,7 @@ fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element
             let holds = Events::parse(content).is_some_and(|events| events.0 & REQUEST_ONLY == 0);
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_756; CAIN_360],
                 holds,
                 "only events that can be notifications",
@@ -288,7 +288,7 @@ fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element
             let interval = it.parameters.timeout_interval().unwrap_or(0);
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_364],
                 (1..=86_400).contains(&interval),
                 "a timeout interval of 1 to 86400",
@@ -298,7 +298,7 @@ fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element
         (tag::GLOBAL_TITLE_ADDRESS, Op::Acg | Op::AcgOverflow) => {
             expect!(
                 j,
-                spot,
+                site,
                 [if it.op == Op::Acg { CAIN_680 } else { CAIN_712 }],
                 !content.is_empty(),
                 "the digits under control",
@@ -309,7 +309,7 @@ fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element
             let cause = it.parameters.error_cause();
             expect!(
                 j,
-                spot,
+                site,
                 [CAIN_100],
                 cause.is_some_and(|cause| cause <= 6),
                 "an ErrorCause of 0 to 6",
@@ -319,14 +319,14 @@ fn structured(j: &mut Judge<'_>, it: Operand<'_, '_>, tag: u8, element: &Element
         }
         (tag::CONNECT_TIME, Op::TerminationNotification) => expect!(
             j,
-            spot,
+            site,
             [CAIN_701],
             connect_time(content).is_some(),
             "a ConnectTime of 5 BCD octets",
             "{content:02x?}"
         ),
         (tag::IP_RETURN_BLOCK, _) if it.from_switch => {
-            expect!(j, spot, [CAIN_640], !content.is_empty(), "something in IPReturnBlock", "nothing")
+            expect!(j, site, [CAIN_640], !content.is_empty(), "something in IPReturnBlock", "nothing")
         }
         _ => true,
     };

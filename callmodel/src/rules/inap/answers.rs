@@ -1,8 +1,8 @@
 //! What the SCF may send, and when: Tables 1 and 2, and the procedures of its operations.
 
 use super::prelude::*;
-use crate::bcsm::Half;
-use crate::story::event_bits;
+use crate::switch::bcsm::Half;
+use crate::switch::timeline::event_bits;
 
 const INSTRUCTIONS: [Op; 8] = [
     Op::AnalyzeRoute,
@@ -41,7 +41,7 @@ pub(crate) fn answers_to(at: Op) -> impl Iterator<Item = Op> {
     INSTRUCTIONS.into_iter().filter(move |&instruction| verdict(at, instruction).is_none_or(|verdict| verdict.1))
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     if package.from_switch {
         return;
     }
@@ -53,31 +53,34 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     {
         return;
     }
-    let pending = story.pending(package);
+    let pending = timeline.pending(package);
     // A request and what crosses it do not know of each other.
-    let is_crossed = story
+    let is_crossed = timeline
         .whole(package)
-        .after(package.mark)
-        .until(package.time() + CROSSING - Duration::from_nanos(1))
+        .after(package.position)
+        .until(package.time() + SERVICE_CROSSING - Duration::from_nanos(1))
         .any(|other| other.from_switch && (other.asks() || other.ends()));
     if package.instructs() {
         match pending {
-            Some(request) => check_answer(j, story, package, request),
-            None if package.op != Op::Disconnect && !is_crossed => check_unasked(j, story, package),
+            Some(request) => check_answer(j, timeline, package, request),
+            None if package.op != Op::Disconnect && !is_crossed => check_unasked(j, timeline, package),
             None => {}
         }
     }
-    check_event_list(j, story, package);
-    let (spot, at_resource) = (package.spot().until(package.time() + CROSSING), package.before.resource.is_some());
-    let just_answered =
-        story.past(package).since(package.time() - CROSSING + Duration::from_nanos(1)).any(Package::instructs);
+    check_event_list(j, timeline, package);
+    let (site, at_resource) =
+        (package.site().until(package.time() + SERVICE_CROSSING), package.before.resource.is_some());
+    let just_answered = timeline
+        .past(package)
+        .since(package.time() - SERVICE_CROSSING + Duration::from_nanos(1))
+        .any(Package::instructs);
     let is_waiting = pending.is_some() || just_answered || is_crossed;
     for invocation in &package.ops {
-        let spot = if is_waiting { package.spot() } else { spot }.at(invocation.component.element.span);
+        let site = if is_waiting { package.site() } else { site }.at(invocation.component.element.span);
         match invocation.op {
             Op::CallInformationRequest => expect!(
                 j,
-                spot,
+                site,
                 [IN_7_4_3_12_1],
                 is_waiting,
                 "callInformationRequest only while the switch waits",
@@ -85,17 +88,17 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             ),
             Op::ResetTimer => expect!(
                 j,
-                spot,
+                site,
                 [IN_7_4_3_40_1],
                 is_waiting || at_resource,
                 "resetTimer only while the call is suspended or at a resource",
                 "it otherwise"
             ),
             Op::InstructionsToSrf => {
-                let holds = story.past(package).any(|earlier| earlier.op == Op::AssistRequestInstructions);
+                let holds = timeline.past(package).any(|earlier| earlier.op == Op::AssistRequestInstructions);
                 expect!(
                     j,
-                    package.spot().in_context(),
+                    package.site().in_context(),
                     [IN_7_4_4_5_1],
                     holds,
                     "instructionsToSRF only for assistRequestInstructions",
@@ -111,19 +114,19 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
 }
 
 fn check_cancel(j: &mut Judge<'_>, package: &Package<'_>, pending: Option<&Package<'_>>, is_crossed: bool) -> bool {
-    let spot = package.spot().in_context();
-    let is_owed =
-        pending.is_some_and(|request| request.op != Op::ResourceClear || package.time() >= request.time() + CROSSING);
+    let site = package.site().in_context();
+    let is_owed = pending
+        .is_some_and(|request| request.op != Op::ResourceClear || package.time() >= request.time() + SERVICE_CROSSING);
     expect!(
         j,
-        spot,
+        site,
         [IN_7_4_7_1_1_2_2_1],
         !is_owed,
         "the answer that is owed before any cancelResourceEvent",
         "the cancel first"
     ) && expect!(
         j,
-        spot,
+        site,
         [IN_7_4_3_13_1],
         pending.is_some() || is_crossed || package.before.resource.is_some(),
         "cancelResourceEvent only during a resource interaction",
@@ -135,7 +138,7 @@ fn check_contents(j: &mut Judge<'_>, package: &Package<'_>) {
     let parameters = package.parameters();
     if let Some(rule) = by_op!(package.op, AnalyzeRoute IN_7_4_3_5_1, ForwardCall IN_7_4_3_20_1) {
         let holds = parameters.has(tag::CALLED_PARTY_ID) || package.destination_list().next().is_some();
-        expect!(j, package.spot(), [rule], holds, "a called number or a list of destinations", "neither");
+        expect!(j, package.site(), [rule], holds, "a called number or a list of destinations", "neither");
     }
     if let Some((kind, block)) =
         parameters.integer(tag::RESOURCE_TYPE).zip(parameters.block()).filter(|_| package.op == Op::SendToResource)
@@ -172,9 +175,9 @@ fn check_contents(j: &mut Judge<'_>, package: &Package<'_>) {
     }
 }
 
-fn check_event_list(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn check_event_list(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let Some(list) = package.find(Op::RequestReport) else { return };
-    let barred = match (package.op, story.pending(package).map(|request| request.op)) {
+    let barred = match (package.op, timeline.pending(package).map(|request| request.op)) {
         (Op::AnalyzeRoute | Op::ForwardCall | Op::CollectInformation, _) | (Op::Continue, Some(Op::InfoAnalyzed)) => {
             0b1111_0000
         }
@@ -184,10 +187,10 @@ fn check_event_list(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     // A bit in the wrong string is a fault of its own.
     let armed = list.parameters.events(tag::EDP_REQUEST).0 & !0b1100_1100
         | list.parameters.events(tag::EDP_NOTIFICATION).0 & 0b1100_1100;
-    let spot = package.at(list.component.element.span).in_context();
+    let site = package.at(list.component.element.span).in_context();
     expect!(
         j,
-        spot,
+        site,
         [IN_7_4_3_39_2],
         armed & barred == 0,
         "only events of the instruction's own half call",
@@ -196,8 +199,8 @@ fn check_event_list(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     );
 }
 
-fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, request: &Package<'_>) {
-    let (spot, op, id) = (package.spot().in_context(), name(package.op), package.correlation_id());
+fn check_answer(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, request: &Package<'_>) {
+    let (site, op, id) = (package.site().in_context(), name(package.op), package.correlation_id());
     j.held(IN_7_4_2_1_1_1_2_1);
     if package.op == Op::Disconnect {
         return;
@@ -205,28 +208,28 @@ fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, req
     let answers_it = id.is_some() && id == request.invoke_id();
     match request.op {
         Op::CallInfoFromResource if answers_it => {
-            expect!(j, spot, [IN_7_4_3_10_1], false, "a Return Result for callInfoFromResource", "{op}");
+            expect!(j, site, [IN_7_4_3_10_1], false, "a Return Result for callInfoFromResource", "{op}");
             return;
         }
         Op::CallInfoFromResource => return,
         Op::AssistRequestInstructions => {
-            expect!(j, spot, [IN_7_4_4_5_1], !answers_it, "instructionsToSRF for assistRequestInstructions", "{op}");
+            expect!(j, site, [IN_7_4_4_5_1], !answers_it, "instructionsToSRF for assistRequestInstructions", "{op}");
             return;
         }
         _ => {}
     }
-    let earlier = story.past(request).find(|earlier| earlier.asks());
+    let earlier = timeline.past(request).find(|earlier| earlier.asks());
     // Only releaseCall may be sent unasked, so however soon this one comes, it has not crossed the request.
-    let is_alone = earlier.is_none_or(|earlier| story.answer_to(earlier).is_some_and(|answer| !answer.from_switch));
+    let is_alone = earlier.is_none_or(|earlier| timeline.answer_to(earlier).is_some_and(|answer| !answer.from_switch));
     if request.invoke_id().is_some() && (is_alone || answers_it) {
-        let is_stale = story
+        let is_stale = timeline
             .past(request)
             .keyed(|earlier| earlier.invoke_id().map_or(u32::MAX, u32::from), id.map_or(u32::MAX, u32::from))
             .any(Package::asks);
         let seen = if id.is_some() { "that of an earlier one" } else { "no correlation ID" };
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_7_1_1_2_1_2],
             answers_it || id.is_some() && !is_stale,
             "{op} to name the request that it answers",
@@ -234,33 +237,33 @@ fn check_answer(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, req
         );
     }
     // An instruction that names another request has crossed this one.
-    let Some(at) = story.package(package.before.point).filter(|_| answers_it || is_alone) else { return };
+    let Some(at) = timeline.package(package.before.point).filter(|_| answers_it || is_alone) else { return };
     let after_resource = [IN_5_3_2_3_2, IN_7_4_3_8_1, IN_7_4_3_20_2, IN_7_4_3_30_1];
     if let Some((rule, holds)) =
         verdict(at.op, package.op).filter(|verdict| at.index == request.index || after_resource.contains(&verdict.0))
     {
         let request = name(at.op);
-        expect!(j, spot, [rule], holds, "an instruction that may answer {request}", "{op}");
+        expect!(j, site, [rule], holds, "an instruction that may answer {request}", "{op}");
     }
     if half(at.op) == Some(Half::Terminating) && !matches!(package.op, Op::AnalyzeRoute | Op::CollectInformation) {
         j.held(IN_5_3_2_3_2);
     }
 }
 
-fn check_unasked(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let (spot, op) = (package.spot().in_context(), name(package.op));
+fn check_unasked(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let (site, op) = (package.site().in_context(), name(package.op));
     let armed_as_request = |report: Op| package.before.ever_requests.0 & event_bits(report).0 != 0;
-    let named = story.correlated(package, package.correlation_id()).first().map(|asked| asked.op);
+    let named = timeline.correlated(package, package.correlation_id()).first().map(|asked| asked.op);
     let is_notification = |report: Op| {
-        story.past(package).with_op(report).any(|earlier| earlier.is_report() && !earlier.asks())
+        timeline.past(package).with_op(report).any(|earlier| earlier.is_report() && !earlier.asks())
             && !armed_as_request(report)
     };
     if let Some(report) = named.filter(|&report| report == Op::Close || is_notification(report)) {
         let report = name(report);
-        expect!(j, spot, [IN_7_4_7_1_1_1_3_1], false, "no instruction in reply to the notification {report}", "{op}");
+        expect!(j, site, [IN_7_4_7_1_1_1_3_1], false, "no instruction in reply to the notification {report}", "{op}");
         return;
     }
-    let may_be_asked = story.past(package).find(|earlier| earlier.from_switch).is_none_or(|last| {
+    let may_be_asked = timeline.past(package).find(|earlier| earlier.from_switch).is_none_or(|last| {
         last.has_error()
             || last.has(Op::Result)
             || last.ops.iter().any(is_from_itu)
@@ -270,7 +273,7 @@ fn check_unasked(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     if !may_be_asked {
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_2_1_1_1_2_1],
             false,
             "an instruction only while the switch waits for one",

@@ -106,7 +106,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     if !argument.mandatory.is_empty() {
         expect!(
             j,
-            it.spot(),
+            it.site(),
             [IN_7_3_1_3_1],
             lacking.is_none(),
             "every mandatory parameter of {op}",
@@ -123,10 +123,10 @@ pub(super) fn check(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let mut placed = it.parameters.all().iter().filter(|element| !matches!(place(element), 0 | ANYWHERE));
     let mut latest = 0;
     let misplaced = placed.find(|element| std::mem::replace(&mut latest, place(element)) >= place(element));
-    let spot = misplaced.map_or(it.spot(), |element| it.at(element.span));
+    let site = misplaced.map_or(it.site(), |element| it.at(element.span));
     expect!(
         j,
-        spot,
+        site,
         [IN_7_4_2_1_1_1_4_1],
         misplaced.is_none(),
         "the parameters of {op} once each and in order",

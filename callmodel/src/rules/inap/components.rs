@@ -5,11 +5,11 @@ use trunkscope_dissectors::ber::{Class, Element};
 use super::prelude::*;
 
 /// Whether the package is readable enough for its operations to be judged.
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) -> bool {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) -> bool {
     if package.is_cut_short {
         return false;
     }
-    check_transaction(j, story, package);
+    check_transaction(j, timeline, package);
     let framing = package
         .tcap
         .parts()
@@ -26,7 +26,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     }
     for (index, invocation) in package.ops.iter().enumerate() {
         if check_form(j, package, invocation) {
-            check_identifiers(j, story, package, invocation, index);
+            check_identifiers(j, timeline, package, invocation, index);
         }
     }
     package.readable
@@ -65,7 +65,7 @@ fn encoding_fault(invocation: &Invocation<'_>) -> Option<(trunkscope_dissectors:
         .or_else(|| walk(component.parameter.as_ref()?, depth))
 }
 
-fn check_transaction(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn check_transaction(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let tcap = &package.tcap;
     if matches!(package.kind, Kind::Query | Kind::Conversation) {
         expect!(
@@ -83,11 +83,11 @@ fn check_transaction(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>
         .find(|entry| entry.0 == package.kind);
     if due.is_some_and(|(_, due)| {
         expect!(j, package.at(tcap.id_span), [IN_7_4_7_2_2_1], size == due, "{due} octets of transaction ID", "{size}")
-    }) && let Some(end) = story
+    }) && let Some(end) = timeline
         .package(package.before.ending)
         .filter(|end| package.is_conversation() && end.from_switch == package.from_switch && !end.is_unidirectional())
     {
-        let holds = !(CROSSING..=SECOND * 5).contains(&package.time().since(end.time()));
+        let holds = !(SERVICE_CROSSING..=SECOND * 5).contains(&package.time().since(end.time()));
         expect!(
             j,
             package.at(tcap.id_span).in_context(),
@@ -103,8 +103,12 @@ fn check_transaction(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>
     };
     let accepts = package.is_conversation()
         || package.is_response() && (package.op.role() == Role::Instruction || package.has(Op::Result));
-    if let Some(query) = story.opening(package).filter(|query| accepts && query.from_switch != package.from_switch)
-        && story.past(package).keyed(|earlier| earlier.from_switch.into(), package.from_switch.into()).next().is_none()
+    if let Some(query) = timeline.opening(package).filter(|query| accepts && query.from_switch != package.from_switch)
+        && timeline
+            .past(package)
+            .keyed(|earlier| earlier.from_switch.into(), package.from_switch.into())
+            .next()
+            .is_none()
         && let Some(proposed) = context(query)
     {
         let reflected = context(package);
@@ -166,22 +170,22 @@ fn has_no_errors(op: Op) -> bool {
 
 fn check_identifiers(
     j: &mut Judge<'_>,
-    story: &Story<'_>,
+    timeline: &CallTimeline<'_>,
     package: &Package<'_>,
     invocation: &Invocation<'_>,
     index: usize,
 ) {
-    let (component, spot) = (&invocation.component, package.at(invocation.component.id_span));
+    let (component, site) = (&invocation.component, package.at(invocation.component.id_span));
     if let Some(id) = component.invoke_id {
         let twice = package.ops[..index].iter().any(|earlier| earlier.component.invoke_id == Some(id));
-        let pending = story
+        let pending = timeline
             .pending(package)
             .filter(|request| package.asks() && package.is_report() && request.op.role() == Role::Event);
         let holds =
             !twice && pending.is_none_or(|request| request.invoke_id() != Some(id) || invocation.op != package.op);
         expect!(
             j,
-            if twice { spot } else { spot.in_context() },
+            if twice { site } else { site.in_context() },
             [IN_A_2],
             holds,
             "an invoke ID that is not in use",
@@ -193,13 +197,13 @@ fn check_identifiers(
     }) else {
         return;
     };
-    if !package.is_known() || !story.past(package).all(|earlier| earlier.readable) {
+    if !package.is_known() || !timeline.past(package).all(|earlier| earlier.readable) {
         return;
     }
-    let (asked, spot) = (story.correlated(package, Some(id)), spot.in_context());
+    let (asked, site) = (timeline.correlated(package, Some(id)), site.in_context());
     if !expect!(
         j,
-        spot,
+        site,
         [IN_A_3],
         !asked.is_empty(),
         "the correlation ID of one of the peer's Invokes",
@@ -215,7 +219,7 @@ fn check_identifiers(
     if component.kind == ComponentKind::ReturnResult {
         expect!(
             j,
-            spot,
+            site,
             [IN_A_4],
             asked.iter().any(|asked| has_result(asked.op)),
             "a Return Result only for an operation that has one",
@@ -223,15 +227,15 @@ fn check_identifiers(
         );
     } else if component.kind == ComponentKind::ReturnError && !has_unknown_errors {
         let holds = invocation.op != Op::OtherError && !asked.iter().all(|asked| has_no_errors(asked.op));
-        let spot = package.at(component.element.span).in_context();
-        if expect!(j, spot, [IN_A_5], holds, "an error that {op} lists", "another") {
+        let site = package.at(component.element.span).in_context();
+        if expect!(j, site, [IN_A_5], holds, "an error that {op} lists", "another") {
             let parameters = &invocation.parameters;
             let is_whole = if invocation.op == Op::ApplicationError {
                 parameters.error_cause().is_some()
             } else {
                 parameters.has(tag::FAILURE_CAUSE)
             };
-            expect!(j, spot, [IN_7_3_1_2_1], is_whole, "an error with its cause", "one without");
+            expect!(j, site, [IN_7_3_1_2_1], is_whole, "an error with its cause", "one without");
         }
     }
 }

@@ -16,29 +16,30 @@ const FATAL: [RuleId; 7] = [
 ];
 const TIMER_EXPIRED: u64 = 2;
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memory: &Memory) {
-    package.ops.iter().for_each(|invocation| check_rejection(j, story, package, invocation));
-    let is_fatal = package.op.is_call_related() && j.broke(package.mark, &FATAL);
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, history: &SwitchHistory) {
+    package.ops.iter().for_each(|invocation| check_rejection(j, timeline, package, invocation));
+    let is_fatal = package.op.is_call_related() && j.broke(package.position, &FATAL);
     if is_fatal {
-        require_report(j, story, package, memory, IN_7_4_2_1_1_1_1, PATIENCE);
+        require_report(j, timeline, package, history, IN_7_4_2_1_1_1_1, PATIENCE);
     }
     if is_fatal && package.instructs() && package.is_known() && package.destinations().next().is_some() {
-        let reported = story.drew_error(package) || memory.has_loose_error(package.time(), package.time() + PATIENCE);
-        let obeyed = story
+        let reported =
+            timeline.drew_error(package) || history.has_loose_error(package.time(), package.time() + PATIENCE);
+        let obeyed = timeline
             .caused_by(package)
-            .find(|iam| !reported && story.only_named_by(package, iam.digits(P::CALLED_NUMBER)));
-        let spot = obeyed.map_or(package.spot(), |iam| iam.spot().until(iam.time() + REACTION));
+            .find(|iam| !reported && timeline.only_named_by(package, iam.digits(P::CALLED_NUMBER)));
+        let site = obeyed.map_or(package.site(), |iam| iam.site().until(iam.time() + REACTION));
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_2_1_1_1_2],
             obeyed.is_none(),
             "an instruction with a fatal error to be discarded",
             "it carried out"
         );
     }
-    if j.broke(package.mark, &[IN_A_1, IN_A_3, IN_A_4]) && !package.has(Op::Reject) {
-        check_annex(j, story, package, memory);
+    if j.broke(package.position, &[IN_A_1, IN_A_3, IN_A_4]) && !package.has(Op::Reject) {
+        check_annex(j, timeline, package, history);
     }
     let is_unusable = |invocation: &Invocation<'_>| {
         let incomplete_event = invocation.op == Op::RequestNotificationCharging
@@ -53,21 +54,21 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
             && (lacks(invocation).is_some() || incomplete_event || stray_enumeration(invocation).flatten().is_some())
     };
     if package.is_conversation() && package.ops.iter().any(is_unusable) {
-        require_report(j, story, package, memory, IN_7_4_2_1_4_1, SECOND * 60);
+        require_report(j, timeline, package, history, IN_7_4_2_1_4_1, SECOND * 60);
     }
     if package.asks() && package.is_known() {
-        check_answered(j, story, package);
-        check_timer(j, story, package, memory);
+        check_answered(j, timeline, package);
+        check_timer(j, timeline, package, history);
     } else if package.is_report()
         && !package.asks()
-        && story
+        && timeline
             .rest(package)
             .filter(|later| later.instructs() && later.op != Op::Disconnect)
-            .all(|later| story.pending(later).is_some())
+            .all(|later| timeline.pending(later).is_some())
     {
         j.held(IN_7_4_7_1_1_1_3_1);
     } else if package.has(Op::Result)
-        && story.pending(package).is_some_and(|request| request.op == Op::CallInfoFromResource)
+        && timeline.pending(package).is_some_and(|request| request.op == Op::CallInfoFromResource)
     {
         j.held(IN_7_4_3_10_1);
     }
@@ -78,9 +79,9 @@ fn problem(invocation: &Invocation<'_>) -> Option<u16> {
 }
 
 /// What the peer's refusal of an Invoke proves.
-fn check_rejection(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, invocation: &Invocation<'_>) {
+fn check_rejection(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, invocation: &Invocation<'_>) {
     let Some(id) = invocation.component.invoke_id else { return };
-    let replies = story.replies(package).filter(|reply| reply.ops.iter().any(|each| each.op.is_error()));
+    let replies = timeline.replies(package).filter(|reply| reply.ops.iter().any(|each| each.op.is_error()));
     let refusal = replies
         .flat_map(|reply| reply.ops.iter().map(move |each| (reply, each)))
         .find(|(_, each)| each.op.is_error() && each.component.correlation_id == Some(id));
@@ -96,14 +97,14 @@ fn check_rejection(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, 
         "{}, which it rejects",
         invocation.op
     );
-    if ends_in_extension(invocation) && !j.is_faulty(package.mark) && story.replies(package).next().is_some() {
+    if ends_in_extension(invocation) && !j.is_faulty(package.position) && timeline.replies(package).next().is_some() {
         let culprit =
             refusal.filter(|(_, refusal)| problem(refusal) == Some(515) || refusal.parameters.error_cause() == Some(6));
-        let spot =
-            culprit.map_or(package.spot(), |(reply, refusal)| reply.at(refusal.component.element.span).in_context());
+        let site =
+            culprit.map_or(package.site(), |(reply, refusal)| reply.at(refusal.component.element.span).in_context());
         expect!(
             j,
-            spot,
+            site,
             [IN_7_1_5_2_2_1],
             culprit.is_none(),
             "an unknown parameter after the known ones to be ignored",
@@ -115,9 +116,9 @@ fn check_rejection(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, 
 /// The receiver of a faulty Query or Conversation must say so.
 fn require_report(
     j: &mut Judge<'_>,
-    story: &Story<'_>,
+    timeline: &CallTimeline<'_>,
     package: &Package<'_>,
-    memory: &Memory,
+    history: &SwitchHistory,
     rule: RuleId,
     patience: Duration,
 ) {
@@ -128,23 +129,23 @@ fn require_report(
         return;
     }
     let due = package.time() + patience;
-    let reported = story.replies(package).until(due).any(Package::has_error);
-    let end = story.rest(package).until(due).find(|later| later.ends());
+    let reported = timeline.replies(package).until(due).any(Package::has_error);
+    let end = timeline.rest(package).until(due).find(|later| later.ends());
     // Only a fatal error must be reported before the transaction ends.
     let is_excused = |end: &Package<'_>| {
         end.from_switch == package.from_switch
             || rule != IN_7_4_2_1_1_1_1
-            || package.is_conversation() && end.time() < package.time() + CROSSING
+            || package.is_conversation() && end.time() < package.time() + SERVICE_CROSSING
     };
-    if reported || !end.is_some_and(is_excused) && !memory.has_loose_error(package.time(), due) {
-        let spot = package.calls_for(story, "An error", end.map_or(due, Package::time));
-        expect!(j, spot, [rule], reported, "the receiver to report the fault", "no error, Reject or Abort");
+    if reported || !end.is_some_and(is_excused) && !history.has_loose_error(package.time(), due) {
+        let site = package.calls_for(timeline, "An error", end.map_or(due, Package::time));
+        expect!(j, site, [rule], reported, "the receiver to report the fault", "no error, Reject or Abort");
     }
 }
 
-fn check_annex(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memory: &Memory) {
-    let reject = story.replies(package).next().and_then(|reply| Some((reply, reply.find(Op::Reject)?)));
-    match reject.filter(|_| j.faults_of(package.mark).all(|rule| rule == IN_A_3)) {
+fn check_annex(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, history: &SwitchHistory) {
+    let reject = timeline.replies(package).next().and_then(|reply| Some((reply, reply.find(Op::Reject)?)));
+    match reject.filter(|_| j.faults_of(package.position).all(|rule| rule == IN_A_3)) {
         Some((reply, reject)) => {
             let problem = problem(reject).unwrap_or(0);
             expect!(
@@ -156,7 +157,7 @@ fn check_annex(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memo
                 "{problem}"
             );
         }
-        None => require_report(j, story, package, memory, IN_7_4_7_2_1, PATIENCE),
+        None => require_report(j, timeline, package, history, IN_7_4_7_2_1, PATIENCE),
     }
 }
 
@@ -164,18 +165,20 @@ fn is_expiry(package: &Package<'_>) -> bool {
     package.from_switch && package.parameters().error_cause() == Some(TIMER_EXPIRED)
 }
 
-fn check_answered(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
-    let Some(answer) = story.answer_to(request) else { return };
+fn check_answered(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, request: &Package<'_>) {
+    let Some(answer) = timeline.answer_to(request) else { return };
     let is_optional = request.op == Op::ODisconnect
         || request.clear_cause() == Some(6)
-        || story.caller_release().is_some_and(|release| release.time() <= answer.time());
+        || timeline.caller_release().is_some_and(|release| release.time() <= answer.time());
     if !answer.from_switch && answer.kind != Kind::Abort {
         let is_answer = answer.instructs()
             || answer.op.role() == Role::Instruction
             || answer.has_error()
             || answer.has(Op::Result)
             || answer.op == Op::Unknown && !answer.ops.is_empty();
-        if is_answer || !is_optional && (request.kind == Kind::Query || answer.time() > request.time() + CROSSING) {
+        if is_answer
+            || !is_optional && (request.kind == Kind::Query || answer.time() > request.time() + SERVICE_CROSSING)
+        {
             expect!(
                 j,
                 answer.at_type().in_context(),
@@ -187,29 +190,30 @@ fn check_answered(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
         }
     } else if is_expiry(answer) && !is_optional {
         let due = request.time() + PATIENCE;
-        let holds = story.rest(request).until(due).any(|later| !later.from_switch);
+        let holds = timeline.rest(request).until(due).any(|later| !later.from_switch);
         expect!(
             j,
-            request.calls_for(story, "An answer", due),
+            request.calls_for(timeline, "An answer", due),
             [IN_7_4_7_1_1_2_1_1],
             holds,
             "an answer to the request",
             "none, and the switch timed out"
         );
     }
-    let before_routing = request.is_trigger() && story.outgoing().all(|iam| iam.is_after(request.mark));
+    let before_routing = request.is_trigger() && timeline.outgoing().all(|iam| iam.is_after(request.position));
     let failed = is_expiry(answer) || answer.op == Op::FailureReport && !answer.from_switch;
-    if office(story, |inap| inap.routes_as_dialled_on_error) == Some(false)
+    if office(timeline, |inap| inap.routes_as_dialled_on_error) == Some(false)
         && before_routing
         && failed
-        && !story.later(answer).any(Package::is_trigger)
+        && !timeline.later(answer).any(Package::is_trigger)
     {
-        let routed =
-            story.outgoing().find(|iam| iam.is_after(answer.mark) && story.is_dialled(iam.digits(P::CALLED_NUMBER)));
-        let spot = routed.map_or(answer.spot(), |iam| iam.at(P::CALLED_NUMBER).in_context());
+        let routed = timeline
+            .outgoing()
+            .find(|iam| iam.is_after(answer.position) && timeline.is_dialled(iam.digits(P::CALLED_NUMBER)));
+        let site = routed.map_or(answer.site(), |iam| iam.at(P::CALLED_NUMBER).in_context());
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_2_1_1_1_1_2],
             routed.is_none(),
             "final treatment or the default route after the failure",
@@ -218,10 +222,10 @@ fn check_answered(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
     }
 }
 
-fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memory: &Memory) {
-    let Some(limit) = office(story, |inap| inap.t1) else { return };
-    let answer = story.answer_to(request);
-    let reset = story
+fn check_timer(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, request: &Package<'_>, history: &SwitchHistory) {
+    let Some(limit) = office(timeline, |inap| inap.t1) else { return };
+    let answer = timeline.answer_to(request);
+    let reset = timeline
         .rest(request)
         .up_to(answer.map_or(usize::MAX, |answer| answer.index))
         .rfind(|later| later.has(Op::ResetTimer));
@@ -240,11 +244,11 @@ fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memo
         Some(report)
             if is_expiry(report)
                 && (!report.is_unidirectional()
-                    || memory.first_seen.is_some_and(|first| report.time() >= first + limit.0)) =>
+                    || history.first_seen.is_some_and(|first| report.time() >= first + limit.0)) =>
         {
             expect!(
                 j,
-                report.spot().in_context().assumed_if(is_assumed),
+                report.site().in_context().assumed_if(is_assumed),
                 [IN_7_4_2_1_1_1_1_1],
                 report.time() + REACTION >= expiry,
                 "the response timer to run out first",
@@ -252,11 +256,11 @@ fn check_timer(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, memo
             );
         }
         // An unanswered Query may be dropped without a word.
-        None if request.is_conversation() && story.caller_stays(expiry + REACTION) => {
-            let spot = request.spot().calls_for("An error", story.switch, request.service, expiry + REACTION);
+        None if request.is_conversation() && timeline.caller_stays(expiry + REACTION) => {
+            let site = request.site().calls_for("An error", timeline.switch, request.service, expiry + REACTION);
             expect!(
                 j,
-                spot.assumed_if(is_assumed),
+                site.assumed_if(is_assumed),
                 [IN_7_4_2_1_1_1_1_1],
                 false,
                 "an error when the response timer expires",

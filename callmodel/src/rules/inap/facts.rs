@@ -4,16 +4,16 @@ use trunkscope_dissectors::ain::UserId;
 
 use super::prelude::*;
 use crate::Leg;
-use crate::bcsm::Half;
 use crate::profile::Inap;
-use crate::story::detection_point;
+use crate::switch::bcsm::Half;
+use crate::switch::timeline::detection_point;
 
 pub(super) const SECOND: Duration = Duration::from_secs(1);
 /// For a message with no stated deadline that need not come at once.
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 
-pub(super) fn office<'a, T>(story: &Story<'a>, pick: impl Fn(&'a Inap) -> Option<T>) -> Option<T> {
-    story.profile.of_node(story.switch.into(), |node| pick(node.inap.as_ref()?))
+pub(super) fn office<'a, T>(timeline: &CallTimeline<'a>, pick: impl Fn(&'a Inap) -> Option<T>) -> Option<T> {
+    timeline.profile.of_node(timeline.switch.into(), |node| pick(node.inap.as_ref()?))
 }
 
 /// An operation as the standard spells it.
@@ -47,8 +47,8 @@ pub(super) fn slack(interval: Duration) -> Duration {
 }
 
 /// Where the text says only "should", a breach is advisory.
-pub(super) fn recommended_if(spot: Spot, is_recommended: bool) -> Spot {
-    if is_recommended { spot.advisory() } else { spot }
+pub(super) fn recommended_if(site: FindingSite, is_recommended: bool) -> FindingSite {
+    if is_recommended { site.advisory() } else { site }
 }
 
 pub(super) fn agree(one: Digits, other: Digits) -> Option<bool> {
@@ -61,7 +61,7 @@ pub(super) fn is_line(user: Option<UserId>) -> bool {
 
 impl Package<'_> {
     pub(super) fn time(&self) -> Time {
-        self.mark.time
+        self.position.time
     }
 
     /// Whether its transaction was seen from the Query.
@@ -107,9 +107,10 @@ impl Package<'_> {
     }
 
     /// It calls for a message from its receiver.
-    pub(super) fn calls_for(&self, story: &Story<'_>, name: &'static str, due: Time) -> Spot {
-        let (from, to) = if self.from_switch { (self.service, story.switch) } else { (story.switch, self.service) };
-        self.spot().calls_for(name, from, to, due)
+    pub(super) fn calls_for(&self, timeline: &CallTimeline<'_>, name: &'static str, due: Time) -> FindingSite {
+        let (from, to) =
+            if self.from_switch { (self.service, timeline.switch) } else { (timeline.switch, self.service) };
+        self.site().calls_for(name, from, to, due)
     }
 
     /// The numbers that it gives or repeats as the destination.
@@ -133,7 +134,7 @@ impl Package<'_> {
 
 impl Signal<'_> {
     pub(super) fn time(&self) -> Time {
-        self.mark.time
+        self.position.time
     }
 
     pub(super) fn cause(&self) -> Option<u8> {
@@ -155,7 +156,7 @@ impl Signal<'_> {
     }
 }
 
-impl<'a> Story<'a> {
+impl<'a> CallTimeline<'a> {
     pub(super) fn whole<'s>(&'s self, package: &Package<'_>) -> Scan!('s, Package<'a>, 'a) {
         self.packages.iter().keyed(|other| other.transaction as u32, package.transaction as u32)
     }
@@ -213,7 +214,7 @@ impl<'a> Story<'a> {
         let is_obeyed = || self.caused_by(package).any(|iam| self.only_named_by(package, iam.digits(P::CALLED_NUMBER)));
         package.is_known()
             && package.readable
-            && !j.is_faulty(package.mark)
+            && !j.is_faulty(package.position)
             && !self.drew_error(package)
             && (is_prompt || goes_on() || is_obeyed())
     }
@@ -276,7 +277,7 @@ impl<'a> Story<'a> {
     /// The last leg that the latest instruction before a report routed.
     pub(super) fn latest_routed(&self, report: &Package<'_>) -> Option<&Signal<'a>> {
         let instruction = self.earlier(report).find(|earlier| earlier.instructs())?;
-        self.routed(instruction).until(report.time() + CROSSING).last()
+        self.routed(instruction).until(report.time() + SERVICE_CROSSING).last()
     }
 }
 

@@ -1,22 +1,22 @@
 //! What is not about one call: gapping, filtering, monitoring, updates, activity tests and non-call-associated signalling.
 
 use super::prelude::*;
-use crate::service::Filter;
+use crate::switch::history::Filter;
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memory: &Memory) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, history: &SwitchHistory) {
     for invocation in &package.ops {
-        let it = Operand::new(story, package, invocation, false);
+        let it = Operand::new(timeline, package, invocation, false);
         let opens = package.kind == Kind::Query && invocation.component.invoke_id.is_some();
         match it.op {
             Op::Acg => check_control(j, it),
-            Op::ActivateServiceFiltering => check_filter(j, it, memory),
-            Op::ServiceFilteringResponse => check_filter_response(j, it, memory),
+            Op::ActivateServiceFiltering => check_filter(j, it, history),
+            Op::ServiceFilteringResponse => check_filter_response(j, it, history),
             Op::ActivityTest if package.is_conversation() => {
                 require_reply(j, it, IN_7_4_3_3_1, 12, Op::Result, |end| end.from_switch)
             }
             Op::MonitorForChange if opens => check_monitor(j, it),
             Op::MonitorSuccess if package.is_known() => {
-                let wanted: Vec<_> = story
+                let wanted: Vec<_> = timeline
                     .past(package)
                     .filter(|earlier| earlier.has(Op::MonitorForChange))
                     .filter_map(|earlier| earlier.find(Op::MonitorForChange))
@@ -26,7 +26,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
                 let holds = !wanted.is_empty() && wanted != [it.parameters.integer(tag::FACILITY_STATUS)];
                 expect!(
                     j,
-                    it.spot().in_context(),
+                    it.site().in_context(),
                     [IN_7_4_3_23_1],
                     holds,
                     "monitorSuccess only for a facility that is not yet as wanted",
@@ -37,7 +37,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>,
                 require_reply(j, it, IN_7_4_3_25_1, 62, Op::Result, |_| false)
             }
             Op::NcaRequest if opens => {
-                if let Some(result) = story.rest(package).find(|later| !later.from_switch && later.has(Op::Result)) {
+                if let Some(result) = timeline.rest(package).find(|later| !later.from_switch && later.has(Op::Result)) {
                     expect!(
                         j,
                         result.at_type().in_context(),
@@ -63,13 +63,14 @@ fn require_reply(
     reply: Op,
     suffices: impl Fn(&Package<'_>) -> bool,
 ) {
-    let (story, package, due) = (it.story, it.package, it.package.time() + SECOND * seconds);
-    let following = || story.rest(package).until(due);
+    let (timeline, package, due) = (it.timeline, it.package, it.package.time() + SECOND * seconds);
+    let following = || timeline.rest(package).until(due);
     let end = following().find(|later| later.ends());
     let holds = following().filter(|later| later.from_switch).any(|later| later.has(reply) || later.has_error())
         || end.is_some_and(&suffices);
-    let is_excused =
-        |end: &Package<'_>| !end.from_switch || package.is_conversation() && end.time() < package.time() + CROSSING;
+    let is_excused = |end: &Package<'_>| {
+        !end.from_switch || package.is_conversation() && end.time() < package.time() + SERVICE_CROSSING
+    };
     if it.invocation.component.invoke_id.is_some()
         && package.before.phase != Phase::Ended
         && package.is_known()
@@ -78,7 +79,7 @@ fn require_reply(
         let op = name(it.op);
         expect!(
             j,
-            package.calls_for(story, name(reply), end.map_or(due, Package::time)),
+            package.calls_for(timeline, name(reply), end.map_or(due, Package::time)),
             [rule],
             holds,
             "a reply to {op}",
@@ -102,8 +103,8 @@ fn check_control(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
 }
 
-fn check_filter(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
-    let (story, package) = (it.story, it.package);
+fn check_filter(j: &mut Judge<'_>, it: Operand<'_, '_>, history: &SwitchHistory) {
+    let (timeline, package) = (it.timeline, it.package);
     if matches!(package.kind, Kind::Query | Kind::Conversation) {
         require_reply(j, it, IN_7_4_3_2_2, 62, Op::Result, |_| false);
     }
@@ -112,36 +113,36 @@ fn check_filter(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
         let holds = counters <= 1 || filter.last_digits.is_some_and(|digits| digits + counters <= 100);
         expect!(
             j,
-            it.spot().assumed(),
+            it.site().assumed(),
             [IN_7_4_3_2_1],
             holds,
             "several counters only for an address range that has room for them",
             "{counters}"
         );
     }
-    let is_accepted = story.rest(package).any(|later| later.from_switch && later.has(Op::Result));
+    let is_accepted = timeline.rest(package).any(|later| later.from_switch && later.has(Op::Result));
     let counts = filter.interval.is_some_and(|interval| interval > 0) || filter.calls.is_some_and(|calls| calls > 0);
     if let Some(end) =
         filter.duration.filter(|_| is_accepted && counts && filter.starts_now).map(|duration| package.time() + duration)
-        && !memory.filters.iter().any(|other| other.time > package.time() && other.time <= end + PATIENCE)
-        && memory.remembers_responses_since(end - PATIENCE)
+        && !history.filters.iter().any(|other| other.time > package.time() && other.time <= end + PATIENCE)
+        && history.remembers_responses_since(end - PATIENCE)
     {
-        let holds = memory
+        let holds = history
             .responses
             .iter()
             .any(|&(time, criteria)| criteria == filter.criteria && (end - PATIENCE..=end + PATIENCE).contains(&time));
-        let spot = package.calls_for(story, "serviceFilteringResponse", end + PATIENCE).assumed();
-        expect!(j, spot, [IN_7_4_3_46_1], holds, "the counters when the filtering ends", "no serviceFilteringResponse");
+        let site = package.calls_for(timeline, "serviceFilteringResponse", end + PATIENCE).assumed();
+        expect!(j, site, [IN_7_4_3_46_1], holds, "the counters when the filtering ends", "no serviceFilteringResponse");
     }
 }
 
-fn check_filter_response(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
+fn check_filter_response(j: &mut Judge<'_>, it: Operand<'_, '_>, history: &SwitchHistory) {
     let (now, Some(criteria), Some(0)) =
         (it.package.time(), Filter::criteria_of(it.invocation, 1), it.parameters.integer(3))
     else {
         return;
     };
-    let Some(filter) = memory
+    let Some(filter) = history
         .filters
         .iter()
         .rfind(|filter| filter.criteria == criteria && filter.time < now)
@@ -149,12 +150,12 @@ fn check_filter_response(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory
     else {
         return;
     };
-    if memory.filters.iter().any(|other| other.time <= now + REACTION && now <= other.time + REACTION)
-        || !memory.remembers_responses_since(filter.time)
+    if history.filters.iter().any(|other| other.time <= now + REACTION && now <= other.time + REACTION)
+        || !history.remembers_responses_since(filter.time)
     {
         return;
     }
-    let previous = memory
+    let previous = history
         .responses
         .iter()
         .filter(|response| response.1 == criteria && response.0 < now)
@@ -172,7 +173,7 @@ fn check_filter_response(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory
     };
     expect!(
         j,
-        it.spot().assumed().since(filter.time).until(now + REACTION),
+        it.site().assumed().since(filter.time).until(now + REACTION),
         [IN_7_4_3_2_3],
         holds,
         "only the calls that the filter lets through",
@@ -191,21 +192,21 @@ fn monitor_time(octets: &[u8]) -> Option<(Duration, Duration)> {
 }
 
 fn check_monitor(j: &mut Judge<'_>, it: Operand<'_, '_>) {
-    let (story, request) = (it.story, it.package);
+    let (timeline, request) = (it.timeline, it.package);
     let Some((least, most)) = it
         .parameters
         .content(tag::MONITOR_TIME)
         .and_then(monitor_time)
-        .filter(|_| !story.rest(request).any(|later| later.has(Op::MonitorForChange)))
+        .filter(|_| !timeline.rest(request).any(|later| later.has(Op::MonitorForChange)))
     else {
         return;
     };
     if most.is_zero() {
-        match story.rest(request).find(|later| later.has(Op::MonitorSuccess)) {
+        match timeline.rest(request).find(|later| later.has(Op::MonitorSuccess)) {
             Some(success) => {
                 _ = expect!(
                     j,
-                    success.spot().in_context(),
+                    success.site().in_context(),
                     [IN_7_4_3_22_1],
                     false,
                     "statusReported at once for a time of zero",
@@ -217,7 +218,7 @@ fn check_monitor(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         return;
     }
     require_reply(j, it, IN_7_4_3_47_1, (most + slack(most)).as_secs() as u32, Op::StatusReported, |_| false);
-    let Some((package, report)) = story
+    let Some((package, report)) = timeline
         .rest(request)
         .find(|later| later.has(Op::StatusReported))
         .and_then(|later| Some((later, &later.find(Op::StatusReported)?.parameters)))
@@ -236,7 +237,7 @@ fn check_monitor(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     };
     expect!(
         j,
-        package.spot().in_context(),
+        package.site().in_context(),
         [IN_7_4_3_47_2],
         holds,
         "a cause that agrees with the status and the time",
@@ -246,7 +247,7 @@ fn check_monitor(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 
 fn check_update(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let Some(reply) =
-        it.story.rest(it.package).find(|later| later.from_switch && (later.ends() || later.has(Op::Result)))
+        it.timeline.rest(it.package).find(|later| later.from_switch && (later.ends() || later.has(Op::Result)))
     else {
         return;
     };

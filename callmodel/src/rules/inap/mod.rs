@@ -20,7 +20,7 @@ mod values;
 
 pub(crate) use answers::answers_to;
 
-use crate::service::Memory;
+use crate::switch::history::SwitchHistory;
 
 mod prelude {
     pub(super) use std::time::Duration;
@@ -31,40 +31,40 @@ mod prelude {
 
     pub(super) use super::super::prelude::*;
     pub(super) use super::facts::*;
-    pub(super) use crate::service::Memory;
+    pub(super) use crate::switch::history::SwitchHistory;
 }
 use prelude::*;
 
-pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>, memory: &Memory) {
-    for package in &story.packages {
-        if components::check(j, story, package) {
+pub(crate) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, history: &SwitchHistory) {
+    for package in &timeline.packages {
+        if components::check(j, timeline, package) {
             for invocation in &package.ops {
-                let it = Operand::new(story, package, invocation, false);
+                let it = Operand::new(timeline, package, invocation, false);
                 arguments::check(j, it);
                 values::check(j, it);
             }
-            packaging::check(j, story, package);
-            answers::check(j, story, package);
+            packaging::check(j, timeline, package);
+            answers::check(j, timeline, package);
         }
     }
-    for package in story.packages.iter().filter(|package| package.readable) {
-        errors::check(j, story, package, memory);
-        events::check(j, story, package);
+    for package in timeline.packages.iter().filter(|package| package.readable) {
+        errors::check(j, timeline, package, history);
+        events::check(j, timeline, package);
         if package.asks() {
-            triggers::check_suspension(j, story, package);
+            triggers::check_suspension(j, timeline, package);
         }
-        management::check(j, story, package, memory);
-        reports::check(j, story, package, memory);
+        management::check(j, timeline, package, history);
+        reports::check(j, timeline, package, history);
         if package.is_trigger() {
-            population::check(j, story, package);
-            triggers::check(j, story, package, memory);
+            population::check(j, timeline, package);
+            triggers::check(j, timeline, package, history);
         } else if package.instructs() {
-            routing::check(j, story, package);
+            routing::check(j, timeline, package);
         }
     }
-    resources::check(j, story, memory);
-    if story.packages.first().is_some_and(Package::is_trigger) {
-        owed::check(j, story, memory);
-        legs::check(j, story);
+    resources::check(j, timeline, history);
+    if timeline.packages.first().is_some_and(Package::is_trigger) {
+        owed::check(j, timeline, history);
+        legs::check(j, timeline);
     }
 }

@@ -2,24 +2,24 @@
 
 use super::prelude::*;
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let has_roles =
-        story.opening(package).is_some_and(|query| query.index != package.index && sender(query.op).is_some());
+        timeline.opening(package).is_some_and(|query| query.index != package.index && sender(query.op).is_some());
     for invocation in package
         .ops
         .iter()
         .filter(|invocation| invocation.component.kind == ComponentKind::Invoke && invocation.op.inap_name().is_some())
     {
-        let it = Operand::new(story, package, invocation, false);
+        let it = Operand::new(timeline, package, invocation, false);
         let is_answer =
             it.op == Op::CallInfoFromResource && !it.from_switch || it.op == Op::NcaRequest && package.is_response();
         let op = name(it.op);
         if matches!(it.op, Op::CallInfoFromResource | Op::NcaRequest) {
-            let spot = if it.op == Op::NcaRequest { it.spot() } else { it.spot().in_context() };
+            let site = if it.op == Op::NcaRequest { it.site() } else { it.site().in_context() };
             if (has_roles || it.op == Op::NcaRequest)
                 && !expect!(
                     j,
-                    spot,
+                    site,
                     [IN_7_4_2_1_1_1_6_2],
                     !is_answer,
                     "the answer to {op} as a Return Result",
@@ -33,7 +33,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             let due = if from_switch { "switch" } else { "SCF" };
             expect!(
                 j,
-                it.spot().in_context(),
+                it.site().in_context(),
                 [IN_7_3_1_1_1],
                 it.from_switch == from_switch,
                 "{op} only from the {due}",
@@ -44,10 +44,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     }
     if package.is_unidirectional() && package.op.is_error() {
         let holds = package.op != Op::ApplicationError || !package.parameters().has(tag::APPLICATION_ERROR_STRING);
-        expect!(j, package.spot(), [IN_7_4_3_37_1], holds, "reportError in a Unidirectional package", "a Return Error");
+        expect!(j, package.site(), [IN_7_4_3_37_1], holds, "reportError in a Unidirectional package", "a Return Error");
     }
     check_company(j, package);
-    check_last_instruction(j, story, package);
+    check_last_instruction(j, timeline, package);
 }
 
 /// Whether it is the switch, or an SRF, that sends the operation. `None` if either side may.
@@ -60,7 +60,7 @@ fn sender(op: Op) -> Option<bool> {
 }
 
 fn check_package_type(j: &mut Judge<'_>, it: Operand<'_, '_>) {
-    let (package, op, spot) = (it.package, name(it.op), it.spot());
+    let (package, op, site) = (it.package, name(it.op), it.site());
     if package.kind == Kind::Query {
         let needs_relationship = is_instruction(it.op)
             || matches!(
@@ -78,7 +78,7 @@ fn check_package_type(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                     | Op::CallInfoFromResource
                     | Op::Close
             );
-        expect!(j, spot, [IN_7_4_2_1_1_1_2_2], !needs_relationship, "{op} only inside a transaction", "it in a Query");
+        expect!(j, site, [IN_7_4_2_1_1_1_2_2], !needs_relationship, "{op} only inside a transaction", "it in a Query");
     }
     if !matches!(package.kind, Kind::Conversation | Kind::Response) {
         return;
@@ -95,7 +95,7 @@ fn check_package_type(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     if must_continue {
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_2_1_1_1_6_1],
             package.is_conversation(),
             "{op} in a Conversation, since more must follow",
@@ -104,12 +104,12 @@ fn check_package_type(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
     match it.op {
         Op::Close => {
-            expect!(j, spot, [IN_7_4_3_14_1], package.is_response(), "close in a Response", "it in a Conversation")
+            expect!(j, site, [IN_7_4_3_14_1], package.is_response(), "close in a Response", "it in a Conversation")
         }
         Op::SendToResource if it.parameters.has(tag::DESTINATION_ADDRESS) => {
             expect!(
                 j,
-                spot,
+                site,
                 [IN_7_4_3_45_1],
                 package.is_conversation(),
                 "a Conversation for a resource outside the switch",
@@ -135,12 +135,12 @@ fn check_company(j: &mut Judge<'_>, package: &Package<'_>) {
         return;
     }
     let is_call_related = |invocation: &&&Invocation<'_>| invocation.op.is_call_related() || invocation.op == Op::Close;
-    let (related, spot) = (known.iter().filter(is_call_related).count(), package.at(known[1].component.element.span));
+    let (related, site) = (known.iter().filter(is_call_related).count(), package.at(known[1].component.element.span));
     let is_plain = package.ops.iter().all(|invocation| is_classified(&invocation) || invocation.op == Op::ReportError);
     let holds = related < 2 && (!is_plain || known.iter().any(|invocation| is_instruction(invocation.op)));
     expect!(
         j,
-        spot,
+        site,
         [IN_7_4_7_1_1_5_1],
         holds,
         "several operations only as one instruction with non-call-related ones",
@@ -151,7 +151,7 @@ fn check_company(j: &mut Judge<'_>, package: &Package<'_>) {
     if related == 1 {
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_2_1_1_1_3_1],
             is_call_related(&&known[0]),
             "the call-related operation first",
@@ -161,7 +161,7 @@ fn check_company(j: &mut Judge<'_>, package: &Package<'_>) {
     }
 }
 
-fn check_last_instruction(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
+fn check_last_instruction(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     let keeps_open = |invocation: &Invocation<'_>| {
         is_from_itu(invocation)
             || matches!(
@@ -176,13 +176,13 @@ fn check_last_instruction(j: &mut Judge<'_>, story: &Story<'_>, package: &Packag
         || matches!(package.op, Op::SendToResource | Op::CollectInformation)
         || !package.is_known()
         || !is_alone
-        || story.whole(package).any(move |each| each.ops.iter().any(keeps_open))
+        || timeline.whole(package).any(move |each| each.ops.iter().any(keeps_open))
     {
         return;
     }
     let (was_faulty, goes_on) =
-        (j.is_faulty(package.mark), story.rest(package).until(due).any(|later| !later.from_switch));
-    let ended = story.rest(package).find(|later| later.ends()).map_or(due, |end| end.time().min(due));
+        (j.is_faulty(package.position), timeline.rest(package).until(due).any(|later| !later.from_switch));
+    let ended = timeline.rest(package).find(|later| later.ends()).map_or(due, |end| end.time().min(due));
     let holds = !package.is_conversation() || goes_on;
     if !expect!(
         j,
@@ -193,13 +193,13 @@ fn check_last_instruction(j: &mut Judge<'_>, story: &Story<'_>, package: &Packag
         "{} in a Conversation",
         name(package.op)
     ) && !was_faulty
-        && story.rest(package).all(|later| later.from_switch)
+        && timeline.rest(package).all(|later| later.from_switch)
     {
         let (due, closes) = (package.time() + PATIENCE, |later: &Package<'_>| later.ends() || later.has_error());
-        let holds = story.rest(package).until(due).any(closes);
+        let holds = timeline.rest(package).until(due).any(closes);
         expect!(
             j,
-            package.calls_for(story, "close", due),
+            package.calls_for(timeline, "close", due),
             [IN_7_4_2_1_1_2_2_2],
             holds,
             "the switch to close the transaction",

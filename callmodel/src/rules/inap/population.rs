@@ -4,8 +4,8 @@ use trunkscope_dissectors::ain::{UserId, parameter_name};
 
 use super::arguments::defines;
 use super::prelude::*;
-use crate::bcsm::Half;
 use crate::profile::Signalling;
+use crate::switch::bcsm::Half;
 
 const REDIRECTION: [u8; 3] = [tag::ORIGINAL_CALLED_PARTY_ID, tag::REDIRECTING_PARTY_ID, tag::REDIRECTION_INFORMATION];
 
@@ -33,24 +33,24 @@ fn operation_of(trigger: u64) -> Option<Op> {
     })
 }
 
-pub(super) fn is_from_line(story: &Story<'_>, package: &Package<'_>) -> bool {
-    story.opening(package).is_some_and(|query| {
+pub(super) fn is_from_line(timeline: &CallTimeline<'_>, package: &Package<'_>) -> bool {
+    timeline.opening(package).is_some_and(|query| {
         half(query.op) == Some(Half::Originating)
             && is_line(query.parameters().user())
             && !query.parameters().has_any(&REDIRECTION)
-    }) && story.legs.iter().all(|leg| leg.to != story.switch)
+    }) && timeline.legs.iter().all(|leg| leg.to != timeline.switch)
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, query: &Package<'_>) {
     if !defines(query.op, tag::USER_ID) {
         return;
     }
-    check_presence(j, story, query);
-    if story.earlier(query).any(Package::is_trigger) {
+    check_presence(j, timeline, query);
+    if timeline.earlier(query).any(Package::is_trigger) {
         return;
     }
-    check_access(j, story, query);
-    let Some(iam) = story.incoming() else { return };
+    check_access(j, timeline, query);
+    let Some(iam) = timeline.incoming() else { return };
     let parameters = query.parameters();
     let dialled = [tag::CALLED_PARTY_ID, tag::COLLECTED_ADDRESS_INFO]
         .map(|tag| agree(parameters.digits(tag), iam.digits(P::CALLED_NUMBER)));
@@ -64,17 +64,17 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
                 .iter()
                 .any(|&code| iam.has(code));
     // A later Query of a call whose first was missed may follow the switch's own changes.
-    if is_forwarded || story.outgoing().any(|out| !out.is_after(query.mark)) {
+    if is_forwarded || timeline.outgoing().any(|out| !out.is_after(query.position)) {
         return;
     }
     let is_its_group = |group: &crate::profile::TrunkGroup| {
         group.number.map(u64::from) == parameters.user().and_then(UserId::trunk_group) && !is_line(parameters.user())
     };
-    let leg = story.leg(iam);
-    if office(story, |inap| inap.sends_digits_as_dialled) == Some(true)
+    let leg = timeline.leg(iam);
+    if office(timeline, |inap| inap.sends_digits_as_dialled) == Some(true)
         && query.op == Op::InfoAnalyzed
         && !iam.has(P::GENERIC_ADDRESS)
-        && story.profile.group_of(story.switch, leg.from, leg.cic).is_some_and(is_its_group)
+        && timeline.profile.group_of(timeline.switch, leg.from, leg.cic).is_some_and(is_its_group)
         && let Some(holds) = dialled[0]
     {
         expect!(
@@ -94,8 +94,8 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
     }
 }
 
-fn check_presence(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
-    let (parameters, op, spot) = (query.parameters(), query.op, query.spot());
+fn check_presence(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, query: &Package<'_>) {
+    let (parameters, op, site) = (query.parameters(), query.op, query.site());
     let trigger = parameters.integer(tag::TRIGGER_CRITERIA_TYPE);
     let needs_type = matches!(
         op,
@@ -125,7 +125,7 @@ fn check_presence(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
             if is_digit_trigger(trigger) {
                 expect!(
                     j,
-                    spot,
+                    site,
                     [IN_7_4_6_1_4],
                     parameters.has(tag::CALLED_PARTY_ID),
                     "CalledPartyID for a digit string trigger",
@@ -136,14 +136,14 @@ fn check_presence(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
                 && (!parameters.has(tag::VERTICAL_SERVICE_CODE) || matches!(trigger, 1 | 28));
             expect!(
                 j,
-                spot,
+                site,
                 [IN_7_4_6_1_12],
                 holds,
                 "an access or feature code only with its own trigger, and an access code always",
                 "otherwise for type {trigger}"
             );
         }
-        (Op::TBusy, _) => _ = expect!(j, spot, [IN_7_4_6_14_1], parameters.has(tag::BUSY_TYPE), "BusyType", "none"),
+        (Op::TBusy, _) => _ = expect!(j, site, [IN_7_4_6_14_1], parameters.has(tag::BUSY_TYPE), "BusyType", "none"),
         (Op::TerminationAttempt, _) if parameters.has(tag::USER_ID) => {
             expect!(
                 j,
@@ -168,11 +168,12 @@ fn check_presence(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
             "a dialled one"
         );
     }
-    if (op == Op::OriginationAttempt || (op, trigger) == (Op::InfoCollected, Some(17))) && is_from_line(story, query) {
+    if (op == Op::OriginationAttempt || (op, trigger) == (Op::InfoCollected, Some(17))) && is_from_line(timeline, query)
+    {
         let lacking = [tag::CHARGE_NUMBER, tag::CALLING_PARTY_ID].into_iter().find(|&tag| !parameters.has(tag));
         expect!(
             j,
-            recommended_if(spot, op == Op::InfoCollected),
+            recommended_if(site, op == Op::InfoCollected),
             [IN_7_4_6_1_7],
             lacking.is_none(),
             "the charge and calling number of a line",
@@ -182,14 +183,14 @@ fn check_presence(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
     }
 }
 
-fn check_access(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
+fn check_access(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, query: &Package<'_>) {
     let parameters = query.parameters();
     let (Some(UserId::TrunkGroup(number) | UserId::PrivateFacility(number)), Some(Half::Originating), false) =
         (parameters.user(), half(query.op), parameters.has_any(&REDIRECTION))
     else {
         return;
     };
-    let Some(group) = story.profile.numbered_group(story.switch, number) else { return };
+    let Some(group) = timeline.profile.numbered_group(timeline.switch, number) else { return };
     if let Some((own, given)) = group.lata.zip(parameters.digits(tag::LATA).non_empty()) {
         let own = own.0;
         expect!(
@@ -208,7 +209,7 @@ fn check_access(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>) {
         let seen = if has_caller { "a calling number".to_owned() } else { name_of(tag::BEARER_CAPABILITY, bearer) };
         expect!(
             j,
-            query.spot(),
+            query.site(),
             [IN_7_4_6_1_2],
             matches!(bearer, None | Some(1 | 3)) && !has_caller,
             "3.1 kHz or 56 kbit/s, and no calling number, from an in-band trunk",
@@ -232,12 +233,12 @@ impl Copy<'_, '_> {
             let seen = if self.query.parameters().has(tag) { "another" } else { "none" };
             // The other operations only "should" follow the rules of analyzedInformation.
             let is_borrowed = op != Op::InfoAnalyzed && !matches!(tag, tag::SAP | tag::GENERIC_NAME);
-            let spot = recommended_if(self.query.at_parameter(tag).in_context(), is_borrowed);
+            let site = recommended_if(self.query.at_parameter(tag).in_context(), is_borrowed);
             if holds {
                 j.held(rule);
             } else {
                 j.fail(
-                    spot,
+                    site,
                     Rules { own: &[rule], general: &[] },
                     format!("{} as the IAM gives it", parameter_name(tag)),
                     seen.to_owned(),

@@ -1,41 +1,43 @@
 //! Reports that the SCF orders about a call: charging, call information and its termination.
 
 use super::prelude::*;
-use crate::bcsm::Half;
+use crate::switch::bcsm::Half;
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>, memory: &Memory) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>, history: &SwitchHistory) {
     for invocation in &package.ops {
-        let it = Operand::new(story, package, invocation, false);
+        let it = Operand::new(timeline, package, invocation, false);
         match it.op {
             Op::EventNotificationCharging => check_charging_event(j, it),
             _ if !package.is_known() => {}
             Op::ApplyCharging => check_charging(j, it),
             Op::ApplyChargingReport => {
-                let holds = story.past(package).any(|earlier| earlier.has(Op::ApplyCharging));
+                let holds = timeline.past(package).any(|earlier| earlier.has(Op::ApplyCharging));
                 expect!(
                     j,
-                    it.spot().in_context(),
+                    it.site().in_context(),
                     [IN_7_4_3_7_1],
                     holds,
                     "applyChargingReport only after applyCharging",
                     "it unasked"
                 );
             }
-            Op::CallInformationRequest if !was_refused(story, package) && story.pending(package).is_some() => {
+            Op::CallInformationRequest if !was_refused(timeline, package) && timeline.pending(package).is_some() => {
                 check_information(j, it)
             }
             Op::CallInformationReport => {
-                let holds = reports_owed(story, package) + requests_less_reports(package) >= 0;
+                let holds = reports_owed(timeline, package) + requests_less_reports(package) >= 0;
                 expect!(
                     j,
-                    it.spot().in_context(),
+                    it.site().in_context(),
                     [IN_7_4_3_11_1],
                     holds,
                     "one callInformationReport for each request",
                     "one more"
                 );
             }
-            Op::SendNotification if package.instructs() && story.binds(j, package) => check_termination(j, it, memory),
+            Op::SendNotification if package.instructs() && timeline.binds(j, package) => {
+                check_termination(j, it, history)
+            }
             _ => {}
         }
     }
@@ -47,45 +49,46 @@ fn requests_less_reports(package: &Package<'_>) -> isize {
 }
 
 /// The transaction's requests for call information before this package, less its reports.
-fn reports_owed(story: &Story<'_>, package: &Package<'_>) -> isize {
+fn reports_owed(timeline: &CallTimeline<'_>, package: &Package<'_>) -> isize {
     fn key(transaction: usize, balance: isize) -> Option<u32> {
         (balance.abs() == 1).then_some(2 * transaction as u32 + u32::from(balance > 0))
     }
     let count = |balance| {
         key(package.transaction, balance).map_or(0, |wanted| {
-            story.packages.count_before(package.index, |it| key(it.transaction, requests_less_reports(it)), wanted)
+            timeline.packages.count_before(package.index, |it| key(it.transaction, requests_less_reports(it)), wanted)
                 as isize
         })
     };
-    let bundled = story.past(package).filter(|earlier| requests_less_reports(earlier).abs() > 1);
+    let bundled = timeline.past(package).filter(|earlier| requests_less_reports(earlier).abs() > 1);
     count(1) - count(-1) + bundled.map(requests_less_reports).sum::<isize>()
 }
 
 /// A request may be refused for as long as its operation timer runs, which Table 11 puts at up to 10 s.
-fn was_refused(story: &Story<'_>, request: &Package<'_>) -> bool {
+fn was_refused(timeline: &CallTimeline<'_>, request: &Package<'_>) -> bool {
     let due = request.time() + SECOND * 10 + REACTION;
-    story.drew_error(request) || story.rest(request).until(due).any(|later| later.from_switch && later.has_error())
+    timeline.drew_error(request)
+        || timeline.rest(request).until(due).any(|later| later.from_switch && later.has_error())
 }
 
 /// The switch's normal end of the transaction, unless it crossed the package.
 fn normal_end<'s, 'a>(it: Operand<'s, 'a>) -> Option<&'s Package<'a>> {
-    let end = it.story.rest(it.package).find(|later| later.ends());
-    end.filter(|end| end.from_switch && end.ends_normally() && end.time() > it.package.time() + CROSSING)
+    let end = it.timeline.rest(it.package).find(|later| later.ends());
+    end.filter(|end| end.from_switch && end.ends_normally() && end.time() > it.package.time() + SERVICE_CROSSING)
 }
 
 fn check_charging(j: &mut Judge<'_>, it: Operand<'_, '_>) {
-    let (story, request) = (it.story, it.package);
-    let answered = story
+    let (timeline, request) = (it.timeline, it.package);
+    let answered = timeline
         .heard_from_called()
         .filter(|signal| signal.is_answer())
-        .find(|signal| signal.time() > request.time() + CROSSING);
+        .find(|signal| signal.time() > request.time() + SERVICE_CROSSING);
     if let Some(end) = normal_end(it)
-        .filter(|end| !was_refused(story, request) && answered.is_some_and(|answer| !answer.is_after(end.mark)))
+        .filter(|end| !was_refused(timeline, request) && answered.is_some_and(|answer| !answer.is_after(end.position)))
     {
-        let holds = story.rest(request).any(|later| later.has(Op::ApplyChargingReport));
+        let holds = timeline.rest(request).any(|later| later.has(Op::ApplyChargingReport));
         expect!(
             j,
-            end.spot().in_context(),
+            end.site().in_context(),
             [IN_7_4_3_7_1],
             holds,
             "applyChargingReport before the transaction ends",
@@ -96,10 +99,10 @@ fn check_charging(j: &mut Judge<'_>, it: Operand<'_, '_>) {
 
 fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     const TRANSPARENT: Option<u64> = Some(2);
-    let (story, package, wanted) = (it.story, it.package, it.parameters.content(0));
+    let (timeline, package, wanted) = (it.timeline, it.package, it.parameters.content(0));
     if !expect!(
         j,
-        it.spot(),
+        it.site(),
         [IN_7_4_3_18_1],
         it.parameters.integer(30) != TRANSPARENT,
         "no report in transparent mode",
@@ -108,7 +111,7 @@ fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     {
         return;
     }
-    let requests = story
+    let requests = timeline
         .past(package)
         .filter(|earlier| earlier.has(Op::RequestNotificationCharging))
         .flat_map(|earlier| earlier.ops.iter().rev().map(move |each| (earlier, each)))
@@ -127,28 +130,29 @@ fn check_charging_event(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         });
     let holds = latest.any(|(request, event)| {
         event.child(1).and_then(|mode| mode.unsigned()) != TRANSPARENT
-            || was_refused(story, request)
-            || package.time() <= request.time() + CROSSING
+            || was_refused(timeline, request)
+            || package.time() <= request.time() + SERVICE_CROSSING
     });
-    expect!(j, it.spot().in_context(), [IN_7_4_3_18_1], holds, "only charging events that are requested", "another");
+    expect!(j, it.site().in_context(), [IN_7_4_3_18_1], holds, "only charging events that are requested", "another");
 }
 
 fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
-    let (story, request) = (it.story, it.package);
-    let report = story
+    let (timeline, request) = (it.timeline, it.package);
+    let report = timeline
         .rest(request)
         .find(|later| later.has(Op::CallInformationReport))
         .and_then(|later| Some((later, later.find(Op::CallInformationReport)?)));
     let ends_attempt = |later: &&Package<'_>| {
         later.asks() && matches!(later.op, Op::OCalledPartyBusy | Op::ONoAnswer | Op::NetworkBusy | Op::ODisconnect)
     };
-    if let Some(event) = story.rest(request).find(ends_attempt).filter(|event| event.time() > request.time() + CROSSING)
+    if let Some(event) =
+        timeline.rest(request).find(ends_attempt).filter(|event| event.time() > request.time() + SERVICE_CROSSING)
     {
-        let due = event.time() + CROSSING;
+        let due = event.time() + SERVICE_CROSSING;
         let holds = report.is_some_and(|(package, _)| package.time() <= due);
         if !expect!(
             j,
-            event.spot().until(due),
+            event.site().until(due),
             [IN_7_4_3_11_3],
             holds,
             "callInformationReport before the request for the same event",
@@ -162,7 +166,7 @@ fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         return normal_end(it).into_iter().for_each(|end| {
             _ = expect!(
                 j,
-                end.spot().in_context(),
+                end.site().in_context(),
                 [IN_7_4_3_11_2],
                 false,
                 "callInformationReport before the transaction ends",
@@ -170,7 +174,7 @@ fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             )
         });
     };
-    if reports_owed(story, package) == 1 && package.time() > request.time() + CROSSING {
+    if reports_owed(timeline, package) == 1 && package.time() > request.time() + SERVICE_CROSSING {
         let is_given = |kind: &u64| {
             report.parameters.get(0).is_some_and(|list| {
                 list.children().any(|item| item.child(0).and_then(|kind| kind.unsigned()) == Some(*kind))
@@ -183,10 +187,10 @@ fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
             .flat_map(|list| list.children())
             .filter_map(|kind| kind.unsigned())
             .find(|kind| !is_given(kind));
-        let spot = package.at(report.component.element.span).in_context();
+        let site = package.at(report.component.element.span).in_context();
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_3_11_2],
             lacking.is_none(),
             "every item that was requested",
@@ -196,9 +200,11 @@ fn check_information(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     }
 }
 
-fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
-    let (story, request, Some(echo)) = (it.story, it.package, it.parameters.integer(tag::ECHO_DATA)) else { return };
-    let own = story
+fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, history: &SwitchHistory) {
+    let (timeline, request, Some(echo)) = (it.timeline, it.package, it.parameters.integer(tag::ECHO_DATA)) else {
+        return;
+    };
+    let own = timeline
         .later(request)
         .with_op(Op::TerminationNotification)
         .find(|later| later.parameters().integer(tag::ECHO_DATA) == Some(echo));
@@ -208,16 +214,16 @@ fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
         let says_nothing_else =
             notification.parameters().integer(tag::TERMINATION_INDICATOR).is_some_and(|bits| bits & !2 == 0);
         let is_originating =
-            story.package(request.before.point).is_some_and(|point| half(point.op) == Some(Half::Originating));
-        if says_nothing_else && is_originating && story.incoming().is_some() && !memory.is_echo_reused(echo) {
-            let talks = story.caller_stays(due)
-                && story
+            timeline.package(request.before.point).is_some_and(|point| half(point.op) == Some(Half::Originating));
+        if says_nothing_else && is_originating && timeline.incoming().is_some() && !history.is_echo_reused(echo) {
+            let talks = timeline.caller_stays(due)
+                && timeline
                     .routed(request)
-                    .map(|iam| story.leg(iam))
+                    .map(|iam| timeline.leg(iam))
                     .any(|leg| leg.answered.is_some() && lives_until(leg, due));
             expect!(
                 j,
-                notification.spot().until(due),
+                notification.site().until(due),
                 [IN_7_4_3_51_2],
                 !talks,
                 "terminationNotification only when the call has ended",
@@ -227,37 +233,37 @@ fn check_termination(j: &mut Judge<'_>, it: Operand<'_, '_>, memory: &Memory) {
         return;
     }
     // A caller who has gone ends the relationship before the answer can act.
-    let is_abandoned = story.pending(request).is_none_or(|asked| asked.op != Op::ODisconnect)
-        && story.caller_release().is_some_and(|release| release.time() <= request.time() + CROSSING);
-    if is_abandoned || memory.has_loose_error(request.time(), request.time() + REACTION) {
+    let is_abandoned = timeline.pending(request).is_none_or(|asked| asked.op != Op::ODisconnect)
+        && timeline.caller_release().is_some_and(|release| release.time() <= request.time() + SERVICE_CROSSING);
+    if is_abandoned || history.has_loose_error(request.time(), request.time() + REACTION) {
         return;
     }
     // Another call may have been given the same EchoData, and taken this one's notification.
-    let Some(release) = story
+    let Some(release) = timeline
         .released()
-        .filter(|release| !memory.is_echo_reused(echo) && memory.remembers_strays_since(release.time() - REACTION))
+        .filter(|release| !history.is_echo_reused(echo) && history.remembers_strays_since(release.time() - REACTION))
     else {
         return;
     };
     let due = release.time().max(request.time()) + PATIENCE;
-    let near = |stray: &&(crate::audit::Mark, u64)| {
-        stray.0.time + REACTION >= story.in_leg().and_then(|leg| leg.end).map_or(release.time(), |end| end.time)
+    let near = |stray: &&(crate::position::MessagePosition, u64)| {
+        stray.0.time + REACTION >= timeline.in_leg().and_then(|leg| leg.end).map_or(release.time(), |end| end.time)
             && stray.0.time <= release.time() + REACTION
     };
-    match memory.strays.iter().filter(near).collect::<Vec<_>>()[..] {
-        [&(mark, _)] => expect!(
+    match history.strays.iter().filter(near).collect::<Vec<_>>()[..] {
+        [&(position, _)] => expect!(
             j,
-            Spot::new(mark, story.switch).until(due),
+            FindingSite::new(position, timeline.switch).until(due),
             [IN_7_4_3_51_1; IN_7_4_3_44_1],
             false,
             "the EchoData of the sendNotification",
             "another"
         ),
         _ => {
-            let spot = release.spot().calls_for("terminationNotification", story.switch, request.service, due);
+            let site = release.site().calls_for("terminationNotification", timeline.switch, request.service, due);
             expect!(
                 j,
-                spot,
+                site,
                 [IN_7_4_3_44_1],
                 false,
                 "terminationNotification once the call has ended",

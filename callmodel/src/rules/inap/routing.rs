@@ -5,46 +5,46 @@ use super::prelude::*;
 const TRUNK_GROUPS: [u8; 3] = [tag::PRIMARY_TRUNK_GROUP, tag::ALTERNATE_TRUNK_GROUP, tag::SECOND_ALTERNATE_TRUNK_GROUP];
 const CARRIERS: [u8; 3] = [tag::CARRIER, tag::ALTERNATE_CARRIER, tag::SECOND_ALTERNATE_CARRIER];
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>) {
-    if !story.binds(j, instruction) {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, instruction: &Package<'_>) {
+    if !timeline.binds(j, instruction) {
         return;
     }
     match instruction.op {
-        Op::Disconnect => return check_stopped(j, story, instruction, IN_7_4_3_36_1),
+        Op::Disconnect => return check_stopped(j, timeline, instruction, IN_7_4_3_36_1),
         Op::SendToResource if instruction.is_response() && instruction.parameters().has(tag::DISCONNECT_FLAG) => {
-            return check_stopped(j, story, instruction, IN_7_4_3_45_6);
+            return check_stopped(j, timeline, instruction, IN_7_4_3_45_6);
         }
         Op::AnalyzeRoute | Op::ForwardCall | Op::AuthorizeTermination => {}
         _ => return,
     }
-    let legs: Vec<&Signal<'_>> = story.routed(instruction).collect();
+    let legs: Vec<&Signal<'_>> = timeline.routed(instruction).collect();
     for (index, iam) in legs.iter().enumerate() {
-        check_caller(j, story, instruction, iam);
+        check_caller(j, timeline, instruction, iam);
         if instruction.op != Op::AuthorizeTermination {
-            check_destination(j, story, instruction, iam, &legs[..index]);
+            check_destination(j, timeline, instruction, iam, &legs[..index]);
             check_carrier(j, instruction, iam, &legs[..index]);
-            check_billing(j, story, instruction, iam);
+            check_billing(j, timeline, instruction, iam);
         }
     }
 }
 
-fn check_stopped(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, rule: RuleId) {
-    let is_prompt = story.pending(instruction).is_some_and(|request| instruction.time() <= request.time() + SECOND);
-    if !is_prompt || story.incoming().is_none() || story.later(instruction).any(Package::is_trigger) {
+fn check_stopped(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, instruction: &Package<'_>, rule: RuleId) {
+    let is_prompt = timeline.pending(instruction).is_some_and(|request| instruction.time() <= request.time() + SECOND);
+    if !is_prompt || timeline.incoming().is_none() || timeline.later(instruction).any(Package::is_trigger) {
         return;
     }
     let goes_on = |iam: &&Signal<'_>| {
         let called = iam.digits(P::CALLED_NUMBER);
-        story.caller_stays(iam.time())
-            && (story.is_dialled(called)
+        timeline.caller_stays(iam.time())
+            && (timeline.is_dialled(called)
                 || rule == IN_7_4_3_36_1
-                    && story.earlier(instruction).any(|earlier| earlier.instructs() && earlier.names(called)))
+                    && timeline.earlier(instruction).any(|earlier| earlier.instructs() && earlier.names(called)))
     };
-    let routed = story.caused_by(instruction).find(goes_on);
+    let routed = timeline.caused_by(instruction).find(goes_on);
     let op = name(instruction.op);
     expect!(
         j,
-        routed.map_or(instruction.spot(), |iam| recommended_if(iam.spot().in_context(), rule == IN_7_4_3_45_6)),
+        routed.map_or(instruction.site(), |iam| recommended_if(iam.site().in_context(), rule == IN_7_4_3_45_6)),
         [rule],
         routed.is_none(),
         "the call to end at {op}",
@@ -54,24 +54,24 @@ fn check_stopped(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>
 
 fn check_destination(
     j: &mut Judge<'_>,
-    story: &Story<'_>,
+    timeline: &CallTimeline<'_>,
     instruction: &Package<'_>,
     iam: &Signal<'_>,
     tried: &[&Signal<'_>],
 ) {
-    let (parameters, called, spot) =
+    let (parameters, called, site) =
         (instruction.parameters(), iam.digits(P::CALLED_NUMBER), iam.at(P::CALLED_NUMBER).in_context());
     if !parameters.has_any(&TRUNK_GROUPS) {
         // Any other number may be the switch's own translation, or a treatment.
-        let is_old = !instruction.names(called) && story.earlier(instruction).any(|earlier| earlier.names(called));
-        expect!(j, spot, [IN_7_4_3_5_2], !is_old, "the instructed number", "the one that the call had before");
+        let is_old = !instruction.names(called) && timeline.earlier(instruction).any(|earlier| earlier.names(called));
+        expect!(j, site, [IN_7_4_3_5_2], !is_old, "the instructed number", "the one that the call had before");
     } else if agree(parameters.digits(tag::OUTPULSE_NUMBER), parameters.digits(tag::CALLED_PARTY_ID)) == Some(false)
         && TRUNK_GROUPS.iter().filter_map(|&tag| parameters.content(tag)?.first()).all(|flags| flags & 0x80 != 0)
     {
         let holds = agree(parameters.digits(tag::OUTPULSE_NUMBER), called) != Some(true);
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_3_5_7],
             holds,
             "the called number, which the trunk groups select",
@@ -85,11 +85,11 @@ fn check_destination(
     if let Some(this) = place(iam).filter(|_| is_distinct) {
         let due = iam.time() + REACTION;
         let clashes = |earlier: &&Signal<'_>| {
-            place(earlier).is_some_and(|other| other > this || other < this && lives_until(story.leg(earlier), due))
+            place(earlier).is_some_and(|other| other > this || other < this && lives_until(timeline.leg(earlier), due))
         };
         expect!(
             j,
-            spot.until(due),
+            site.until(due),
             [IN_7_4_3_5_5],
             !tried.iter().any(clashes),
             "the destinations one at a time and in order",
@@ -100,7 +100,7 @@ fn check_destination(
     if !parameters.digits(tag::TCM).is_empty() {
         expect!(
             j,
-            iam.spot().in_context(),
+            iam.site().in_context(),
             [IN_7_4_3_5_8],
             iam.has(P::REMOTE_OPERATIONS),
             "the class mark in a Remote Operations parameter",
@@ -109,7 +109,7 @@ fn check_destination(
     }
     if let Some(redirecting) = parameters.digits(tag::REDIRECTING_PARTY_ID).non_empty() {
         let carries = |code| agree(iam.digits(code), redirecting) == Some(true);
-        let had_original = story
+        let had_original = timeline
             .opening(instruction)
             .is_some_and(|query| !query.parameters().digits(tag::ORIGINAL_CALLED_PARTY_ID).is_empty());
         let holds = carries(P::REDIRECTING_NUMBER) || !had_original && carries(P::ORIGINAL_CALLED_NUMBER);
@@ -163,30 +163,30 @@ fn check_carrier(j: &mut Judge<'_>, instruction: &Package<'_>, iam: &Signal<'_>,
 
 /// Whether a Query or an instruction before this one satisfies `test`. `None` if none has the parameter.
 fn was_given(
-    story: &Story<'_>,
+    timeline: &CallTimeline<'_>,
     instruction: &Package<'_>,
     test: impl Fn(&Package<'_>) -> Option<bool>,
 ) -> Option<bool> {
-    let givers = story.earlier(instruction).filter(|earlier| earlier.is_trigger() || earlier.instructs());
+    let givers = timeline.earlier(instruction).filter(|earlier| earlier.is_trigger() || earlier.instructs());
     let mut answers = givers.filter_map(test);
     answers.next().map(|first| first || answers.any(|agrees| agrees))
 }
 
-fn check_billing(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, iam: &Signal<'_>) {
+fn check_billing(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, instruction: &Package<'_>, iam: &Signal<'_>) {
     // A forwarding station may supply its own.
-    let keeps =
-        instruction.op == Op::AnalyzeRoute && !story.earlier(instruction).any(|earlier| earlier.op == Op::ForwardCall);
+    let keeps = instruction.op == Op::AnalyzeRoute
+        && !timeline.earlier(instruction).any(|earlier| earlier.op == Op::ForwardCall);
     let is_sent = |test: &dyn Fn(&Package<'_>) -> Option<bool>| {
-        test(instruction).or_else(|| was_given(story, instruction, test).filter(|_| keeps))
+        test(instruction).or_else(|| was_given(timeline, instruction, test).filter(|_| keeps))
     };
     let line = iam.isup.first_octet(P::ORIGINATING_LINE);
     if let Some(holds) =
         is_sent(&|package| Some(package.parameters().integer(tag::CHARGE_PARTY_STATION_TYPE)? == u64::from(line?)))
     {
-        let spot = iam.at(P::ORIGINATING_LINE).in_context();
+        let site = iam.at(P::ORIGINATING_LINE).in_context();
         expect!(
             j,
-            spot,
+            site,
             [IN_7_4_3_5_9],
             holds,
             "the instructed station type, or else the queried one",
@@ -208,17 +208,17 @@ fn check_billing(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>
     }
 }
 
-fn check_caller(j: &mut Judge<'_>, story: &Story<'_>, instruction: &Package<'_>, iam: &Signal<'_>) {
+fn check_caller(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, instruction: &Package<'_>, iam: &Signal<'_>) {
     let is_sent = |package: &Package<'_>| {
         agree(package.parameters().digits(tag::CALLING_PARTY_ID), iam.digits(P::CALLING_NUMBER))
     };
-    let spot = iam.at(P::CALLING_NUMBER).in_context();
+    let site = iam.at(P::CALLING_NUMBER).in_context();
     if let Some(holds) = is_sent(instruction) {
-        expect!(j, spot, [IN_7_4_3_5_11], holds, "the instructed calling number", "another");
+        expect!(j, site, [IN_7_4_3_5_11], holds, "the instructed calling number", "another");
     } else if instruction.op == Op::ForwardCall
         && !instruction.parameters().has(tag::CALLING_PARTY_ID)
-        && let Some(holds) = was_given(story, instruction, is_sent)
+        && let Some(holds) = was_given(timeline, instruction, is_sent)
     {
-        expect!(j, spot, [IN_7_4_3_20_4], holds, "a forwarded call to keep its calling number", "another");
+        expect!(j, site, [IN_7_4_3_20_4], holds, "a forwarded call to keep its calling number", "another");
     }
 }

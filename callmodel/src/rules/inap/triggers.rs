@@ -3,7 +3,7 @@
 use super::arguments::defines;
 use super::population::is_digit_trigger;
 use super::prelude::*;
-use crate::story::event_bits;
+use crate::switch::timeline::event_bits;
 
 /// Table 6: the first is processed first within its detection point.
 fn rank(query: &Package<'_>) -> Option<usize> {
@@ -21,41 +21,41 @@ fn same(one: &Package<'_>, other: &Package<'_>, tags: &[u8]) -> bool {
 }
 
 /// Whether the switch later shows, in the same transaction, that it had not given up waiting.
-fn goes_on(story: &Story<'_>, request: &Package<'_>) -> bool {
-    story.rest(request).any(|later| later.is_report() || later.op == Op::ResourceClear)
+fn goes_on(timeline: &CallTimeline<'_>, request: &Package<'_>) -> bool {
+    timeline.rest(request).any(|later| later.is_report() || later.op == Op::ResourceClear)
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memory: &Memory) {
-    check_office(j, story, query, memory);
-    check_gapping(j, query, memory);
-    let spot = query.spot().in_context();
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, query: &Package<'_>, history: &SwitchHistory) {
+    check_office(j, timeline, query, history);
+    check_gapping(j, query, history);
+    let site = query.site().in_context();
     const DIGITS: [u8; 7] =
         [tag::USER_ID, tag::CALLED_PARTY_ID, tag::COLLECTED_ADDRESS_INFO, tag::CALLING_PARTY_ID, 36, 43, 44];
     let continued =
-        story.earlier(query).next().filter(|last| last.op == Op::Continue && query.time() <= last.time() + REACTION);
+        timeline.earlier(query).next().filter(|last| last.op == Op::Continue && query.time() <= last.time() + REACTION);
     if let Some(first) = continued
-        .and_then(|last| story.pending(last))
+        .and_then(|last| timeline.pending(last))
         .filter(|first| first.is_trigger() && first.op == query.op && same(first, query, &DIGITS))
         && let Some((before, now)) = rank(first).zip(rank(query))
-        && story.outgoing().all(|iam| iam.is_after(query.mark) || !iam.is_after(first.mark))
+        && timeline.outgoing().all(|iam| iam.is_after(query.position) || !iam.is_after(first.position))
     {
         j.held(IN_7_4_3_17_2);
-        let met_before = story
+        let met_before = timeline
             .earlier(first)
             .any(|earlier| earlier.is_trigger() && earlier.op == query.op && rank(earlier) == Some(now));
         expect!(
             j,
-            spot,
+            site,
             [IN_5_3_6_2],
             now >= before || met_before,
             "the triggers of one detection point in the order of Table 6",
             "a higher one after a lower"
         );
     }
-    if story.incoming().is_none() || !query.asks() {
+    if timeline.incoming().is_none() || !query.asks() {
         return;
     }
-    for other in story
+    for other in timeline
         .earlier(query)
         .filter(|other| other.is_trigger())
         .filter(|other| same(other, query, &[tag::USER_ID]) && half(other.op) == half(query.op))
@@ -65,35 +65,35 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
             && same(other, query, &[tag::TRIGGER_CRITERIA_TYPE])
             && other.asks()
         {
-            let is_pending = story.answer_to(other).is_none_or(|answer| answer.index > query.index);
+            let is_pending = timeline.answer_to(other).is_none_or(|answer| answer.index > query.index);
             expect!(
                 j,
-                spot,
+                site,
                 [IN_5_3_7_1],
-                !is_pending || !goes_on(story, other),
+                !is_pending || !goes_on(timeline, other),
                 "one service logic instance for one trigger",
                 "a second Query while the first is pending"
             );
         }
-        let Some(state) = story.rest(other).up_to(query.index).last() else { continue };
+        let Some(state) = timeline.rest(other).up_to(query.index).last() else { continue };
         let is_exempt = query.parameters().boolean(tag::STR_CONNECTION) == Some(true)
-            || story.rest(other).any(|later| later.op == Op::ForwardCall);
-        let arming = story
-            .package(state.after.arming)
-            .filter(|arming| story.binds(j, arming) && (arming.instructs() || query.time() > arming.time() + CROSSING));
+            || timeline.rest(other).any(|later| later.op == Op::ForwardCall);
+        let arming = timeline.package(state.after.arming).filter(|arming| {
+            timeline.binds(j, arming) && (arming.instructs() || query.time() > arming.time() + SERVICE_CROSSING)
+        });
         if is_exempt {
             continue;
         }
         let bits = event_bits(query.op).0;
         let has_own_timing =
             matches!(query.op, Op::ONoAnswer | Op::TNoAnswer | Op::InOMidCall | Op::InTMidCall | Op::ODisconnect);
-        let reported = story.rest(other).with_op(query.op).until(query.time() + CROSSING).next().is_some();
+        let reported = timeline.rest(other).with_op(query.op).until(query.time() + SERVICE_CROSSING).next().is_some();
         let was_armed = arming.is_some() && state.after.armed().0 & !state.after.reported.0 & bits != 0;
         if !has_own_timing && (reported || was_armed) {
             let op = name(query.op);
             if !expect!(
                 j,
-                spot.until(query.time() + CROSSING),
+                site.until(query.time() + SERVICE_CROSSING),
                 [IN_5_3_7_3],
                 reported,
                 "the armed {op} before the trigger at its point",
@@ -104,18 +104,20 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
         }
         let due = query.time() + REACTION;
         let just_continued =
-            story.between(query.time() - REACTION, query.time()).any(|package| package.op == Op::Continue);
-        if story.legs.iter().all(|leg| leg.answered.is_none_or(|answered| answered > query.time())) && !just_continued {
+            timeline.between(query.time() - REACTION, query.time()).any(|package| package.op == Op::Continue);
+        if timeline.legs.iter().all(|leg| leg.answered.is_none_or(|answered| answered > query.time()))
+            && !just_continued
+        {
             let controls = arming.is_some()
                 && state.after.requests.0 != 0
-                && story
+                && timeline
                     .rest(other)
                     .until(due)
                     .filter(|later| later.ends() || later.asks())
                     .all(|later| !later.ends() && later.index < query.index || !later.ends() && !later.asks());
             expect!(
                 j,
-                spot.until(due),
+                site.until(due),
                 [IN_5_3_7_4],
                 !controls,
                 "a trigger to be ignored while another transaction controls the half call",
@@ -126,10 +128,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, m
 }
 
 /// For any request: the call stays suspended, and notifications at its point have gone first.
-pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>) {
-    let answer = story.answer_to(request);
-    let is_during =
-        |message: u64| message > request.mark.message && answer.is_none_or(|answer| message < answer.mark.message);
+pub(super) fn check_suspension(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, request: &Package<'_>) {
+    let answer = timeline.answer_to(request);
+    let is_during = |message: u64| {
+        message > request.position.message && answer.is_none_or(|answer| message < answer.position.message)
+    };
     let stops_call = matches!(
         request.op,
         Op::OriginationAttempt
@@ -141,17 +144,18 @@ pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &P
             | Op::TBusy
     );
     if stops_call && answer.is_some_and(|answer| !answer.from_switch) {
-        let is_uninstructed = |iam: &&Signal<'_>| !story.later(request).not_after(iam.mark).any(Package::instructs);
-        let early = story
+        let is_uninstructed =
+            |iam: &&Signal<'_>| !timeline.later(request).not_after(iam.position).any(Package::instructs);
+        let early = timeline
             .outgoing()
-            .after(request.mark)
-            .filter(|iam| is_during(iam.mark.message))
+            .after(request.position)
+            .filter(|iam| is_during(iam.position.message))
             .find(is_uninstructed)
-            .filter(|_| goes_on(story, request));
+            .filter(|_| goes_on(timeline, request));
         let op = name(request.op);
         expect!(
             j,
-            early.map_or(request.spot(), |iam| iam.spot().in_context()),
+            early.map_or(request.site(), |iam| iam.site().in_context()),
             [IN_5_3_4_4],
             early.is_none(),
             "the call to wait for the answer to {op}",
@@ -159,21 +163,21 @@ pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &P
         );
     }
     let is_its_notification = |other: &&Package<'_>| same(other, request, &[tag::USER_ID]);
-    if story.incoming().is_some()
+    if timeline.incoming().is_some()
         && request.op.role() == Role::Event
         && !matches!(request.op, Op::InOMidCall | Op::InTMidCall)
     {
-        for notification in story
+        for notification in timeline
             .packages
             .range(..answer.map_or(usize::MAX, |answer| answer.index))
             .with_op(request.op)
             .filter(|other| other.from_switch && !other.asks())
             .filter(is_its_notification)
         {
-            let holds = notification.time() <= request.time() + CROSSING;
+            let holds = notification.time() <= request.time() + SERVICE_CROSSING;
             expect!(
                 j,
-                notification.spot().in_context(),
+                notification.site().in_context(),
                 [IN_5_3_7_2],
                 holds,
                 "notifications before the request at the same point",
@@ -183,16 +187,16 @@ pub(super) fn check_suspension(j: &mut Judge<'_>, story: &Story<'_>, request: &P
     }
 }
 
-fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memory: &Memory) {
+fn check_office(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, query: &Package<'_>, history: &SwitchHistory) {
     let Some(trigger) = query.parameters().integer(tag::TRIGGER_CRITERIA_TYPE) else { return };
     let seen = || name_of(tag::TRIGGER_CRITERIA_TYPE, Some(trigger));
-    if let Some(armed) = office(story, |inap| inap.triggers.as_ref())
-        .filter(|_| memory.updated.is_none_or(|updated| updated > query.time()))
+    if let Some(armed) = office(timeline, |inap| inap.triggers.as_ref())
+        .filter(|_| history.updated.is_none_or(|updated| updated > query.time()))
     {
-        let spot = query.at_parameter(tag::TRIGGER_CRITERIA_TYPE);
+        let site = query.at_parameter(tag::TRIGGER_CRITERIA_TYPE);
         expect!(
             j,
-            spot,
+            site,
             [IN_5_3_4_6],
             u32::try_from(trigger).is_ok_and(|trigger| armed.contains(trigger)),
             "a trigger that the office has armed",
@@ -200,7 +204,7 @@ fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memor
             seen()
         );
     }
-    let escapes = office(story, |inap| match trigger {
+    let escapes = office(timeline, |inap| match trigger {
         17 | 18 => inap.off_hook_escapes.as_ref(),
         14 => inap.shared_trunk_escapes.as_ref(),
         _ => inap
@@ -224,23 +228,23 @@ fn check_office(j: &mut Judge<'_>, story: &Story<'_>, query: &Package<'_>, memor
     }
 }
 
-fn check_gapping(j: &mut Judge<'_>, query: &Package<'_>, memory: &Memory) {
+fn check_gapping(j: &mut Judge<'_>, query: &Package<'_>, history: &SwitchHistory) {
     let Some(title) =
         query.sccp.called().and_then(|called| called.title).filter(|_| defines(query.op, tag::ACG_ENCOUNTERED))
     else {
         return;
     };
-    let mut matching = memory.controls.in_force(query.time()).filter(|control| control.covers(&title));
+    let mut matching = history.controls.in_force(query.time()).filter(|control| control.covers(&title));
     let (Some(control), None) = (matching.next(), matching.next()) else { return };
-    let (spot, now) = (query.at_parameter(tag::ACG_ENCOUNTERED).in_context().since(control.from), query.time());
+    let (site, now) = (query.at_parameter(tag::ACG_ENCOUNTERED).in_context().since(control.from), query.time());
     if query.parameters().has(tag::ACG_ENCOUNTERED) {
         j.held(IN_7_4_6_1_14);
         if query.parameters().integer(tag::ACG_ENCOUNTERED) == control.cause {
             expect!(
                 j,
-                spot.advisory(),
+                site.advisory(),
                 [IN_7_4_3_1_2],
-                !control.too_soon.contains(&query.mark.message),
+                !control.too_soon.contains(&query.position.message),
                 "queries to keep to the gap of the control",
                 "one too soon"
             );
@@ -249,7 +253,7 @@ fn check_gapping(j: &mut Judge<'_>, query: &Package<'_>, memory: &Memory) {
         // Only queries that say so prove that the switch holds the control.
         expect!(
             j,
-            spot.until(last),
+            site.until(last),
             [IN_7_4_6_1_14],
             false,
             "ACGEncountered, as in the queries before and after",

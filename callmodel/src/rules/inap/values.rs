@@ -127,7 +127,7 @@ fn check_own_fields(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     if let Some(stray) = stray_enumeration(it.invocation) {
         expect!(
             j,
-            it.spot(),
+            it.site(),
             [IN_7_3_1_3_3],
             stray.is_none(),
             "values that the enumerations define",
@@ -179,7 +179,7 @@ fn check_decimal(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>, 
 }
 
 fn check_parameter(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
-    let (tag, content, spot) = (element.number, element.content, it.at(element.span));
+    let (tag, content, site) = (element.number, element.content, it.at(element.span));
     if let Some(allowed) = octets(tag).filter(|_| !element.is_constructed())
         && !check_size(j, it, element, content.len(), allowed)
     {
@@ -188,7 +188,7 @@ fn check_parameter(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>
     if let Some(holds) = element.signed().and_then(|value| is_defined(tag, value, it.from_switch))
         && !expect!(
             j,
-            spot,
+            site,
             [IN_7_3_1_3_3],
             holds,
             "a defined value",
@@ -204,7 +204,7 @@ fn check_parameter(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>
         13 => {
             _ = expect!(
                 j,
-                spot,
+                site,
                 [IN_7_3_1_3_6],
                 !matches!(element.unsigned(), Some(2 | 5 | 6)),
                 "a bearer capability that T1 IN uses",
@@ -230,7 +230,7 @@ fn check_parameter(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>
             let kind = if tag == 92 { "requests" } else { "notifications" };
             expect!(
                 j,
-                spot,
+                site,
                 [rule],
                 events.0 & barred == 0,
                 "only events that can be armed as {kind}",
@@ -328,10 +328,10 @@ fn is_spare_nature(tag: u32, nature: u8) -> bool {
 }
 
 fn check_digits(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
-    let (tag, spot, parsed) = (element.number, it.at(element.span), Number::parse(element.content));
+    let (tag, site, parsed) = (element.number, it.at(element.span), Number::parse(element.content));
     expect!(
         j,
-        spot,
+        site,
         [IN_7_3_1_3_5],
         parsed.is_some(),
         "two octets of header before the digits",
@@ -342,7 +342,7 @@ fn check_digits(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
     // A trunk call's numbers are copied from its signalling as they came.
     let is_copied = it.from_switch
         && matches!(tag, 15 | 18 | 19 | 22 | 36 | 43)
-        && !super::population::is_from_line(it.story, it.package);
+        && !super::population::is_from_line(it.timeline, it.package);
     let count = number.count - (number.digits.len() - number.digits.without_stop().len()).min(number.count);
     if let Some(allowed) =
         digit_count(tag).filter(|_| (!is_copied || tag == 22) && (count > 0 || !matches!(tag, 36 | 43)))
@@ -350,7 +350,7 @@ fn check_digits(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
         let (least, most) = (allowed.start(), allowed.end());
         expect!(
             j,
-            spot,
+            site,
             [IN_7_3_1_3_4],
             allowed.contains(&count),
             "{least} to {most} digits",
@@ -371,7 +371,7 @@ fn check_digits(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
     let fault = faults.iter().find(|fault| fault.0).map(|fault| fault.1);
     if expect!(
         j,
-        spot,
+        site,
         [IN_7_3_1_3_5],
         fault.is_none(),
         "the defined digit coding",
@@ -382,7 +382,7 @@ fn check_digits(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
     {
         expect!(
             j,
-            spot,
+            site,
             [IN_7_3_1_3_7],
             (number.nature, number.plan) == (0, 0),
             "nature and plan 0 in CollectedDigits",

@@ -8,13 +8,13 @@ use super::super::cain::office;
 use super::super::cain::resources::either;
 use super::super::prelude::*;
 use super::{caller, endings, tandem};
-use crate::audit::Mark;
+use crate::position::MessagePosition;
 use crate::profile::{ConnectionType, TrunkType};
-use crate::story::Interaction;
+use crate::switch::timeline::Interaction;
 
 /// An interaction whose leg to the peripheral is in the capture.
-pub(super) struct Connection<'s, 'a> {
-    pub story: &'s Story<'a>,
+pub(super) struct ResourceConnection<'s, 'a> {
+    pub timeline: &'s CallTimeline<'a>,
     pub interaction: &'s Interaction,
     pub request: &'s Package<'a>,
     pub clear: Option<&'s Package<'a>>,
@@ -26,23 +26,23 @@ pub(super) struct Connection<'s, 'a> {
     pub relays: bool,
 }
 
-impl<'s, 'a> Connection<'s, 'a> {
+impl<'s, 'a> ResourceConnection<'s, 'a> {
     pub(super) fn rule(&self, sent: RuleId, connected: RuleId) -> RuleId {
         either(self.request, sent, connected)
     }
 
     /// What the switch sent to the peripheral, or what it received, before the leg was released.
     pub(super) fn signals(&self, sent: bool) -> Scan!('s, Signal<'a>, 'a) {
-        let signals = self.story.on_leg(self.iam.leg).keyed(|signal| signal.is_sent.into(), sent.into());
+        let signals = self.timeline.on_leg(self.iam.leg).keyed(|signal| signal.is_sent.into(), sent.into());
         match self.release {
-            Some(release) => signals.not_after(release.mark),
+            Some(release) => signals.not_after(release.position),
             None => signals,
         }
     }
 
-    pub(super) fn is_active_at(&self, mark: Mark) -> bool {
-        self.answer.is_some_and(|answer| !answer.is_after(mark))
-            && self.release.is_none_or(|release| release.is_after(mark) || release.mark == mark)
+    pub(super) fn is_active_at(&self, position: MessagePosition) -> bool {
+        self.answer.is_some_and(|answer| !answer.is_after(position))
+            && self.release.is_none_or(|release| release.is_after(position) || release.position == position)
     }
 
     /// The FAR with which the switch cancelled.
@@ -52,46 +52,56 @@ impl<'s, 'a> Connection<'s, 'a> {
         })
     }
 
-    /// The Call_Info_From_Resource that has no answer at `mark`.
-    pub(super) fn asking_at(&self, mark: Mark) -> Option<&'s Package<'a>> {
-        let latest = self.story.during(self.interaction).not_after(mark).rfind(|package| package.mark != mark)?;
-        self.story.package(latest.after.asking)
+    /// The Call_Info_From_Resource that has no answer at `position`.
+    pub(super) fn asking_at(&self, position: MessagePosition) -> Option<&'s Package<'a>> {
+        let latest =
+            self.timeline.during(self.interaction).not_after(position).rfind(|package| package.position != position)?;
+        self.timeline.package(latest.after.asking)
     }
 
     /// `cause` calls for an ISUP message from the switch to the peripheral.
-    pub(super) fn owes(&self, cause: Mark, name: &'static str, due: Time) -> Spot {
-        Spot::new(cause, self.story.switch).calls_for(name, self.story.switch, self.iam.receiver, due)
+    pub(super) fn owes(&self, cause: MessagePosition, name: &'static str, due: Time) -> FindingSite {
+        FindingSite::new(cause, self.timeline.switch).calls_for(name, self.timeline.switch, self.iam.receiver, due)
     }
 
     /// `cause` calls for a package from the switch.
-    pub(super) fn owes_service(&self, cause: Mark, name: &'static str) -> Spot {
-        Spot::new(cause, self.story.switch).calls_for(
+    pub(super) fn owes_service(&self, cause: MessagePosition, name: &'static str) -> FindingSite {
+        FindingSite::new(cause, self.timeline.switch).calls_for(
             name,
-            self.story.switch,
+            self.timeline.switch,
             self.request.service,
             cause.time + REACTION,
         )
     }
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction) {
-    let (request, clear) = (story.request_of(interaction), story.clear_of(interaction));
-    let iam = interaction.legs.last().and_then(|&leg| story.on_leg(leg).next()).filter(|iam| iam.kind == M::IAM);
-    without_leg(j, story, interaction, iam);
-    let Some(iam) = iam.filter(|_| !j.is_faulty(request.mark)) else { return };
-    let on_leg = || story.on_leg(iam.leg);
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, interaction: &Interaction) {
+    let (request, clear) = (timeline.request_of(interaction), timeline.clear_of(interaction));
+    let iam = interaction.legs.last().and_then(|&leg| timeline.on_leg(leg).next()).filter(|iam| iam.kind == M::IAM);
+    without_leg(j, timeline, interaction, iam);
+    let Some(iam) = iam.filter(|_| !j.is_faulty(request.position)) else { return };
+    let on_leg = || timeline.on_leg(iam.leg);
     let (answer, release) = (on_leg().find(|signal| signal.is_answer()), on_leg().find(|signal| signal.kind == M::REL));
-    let connection =
-        Connection { story, interaction, request, clear, iam, answer, release, relays: iam.remote().is_some() };
+    let connection = ResourceConnection {
+        timeline,
+        interaction,
+        request,
+        clear,
+        iam,
+        answer,
+        release,
+        relays: iam.remote().is_some(),
+    };
     let sound = set_up(j, &connection);
     components(j, &connection);
     tandem::check(j, &connection);
     // A leg that was ended by a reset, or whose far end is not heard, shows nothing of how the connection ended.
-    let reset = release.is_none() && !story.leg(iam).is_live();
+    let reset = release.is_none() && !timeline.leg(iam).is_live();
     // A refused attempt may be followed by one on a trunk that is off the tap.
-    let advanced = story.leg(iam).end.filter(|end| answer.is_none() && !end.by_caller).is_some_and(|end| {
-        story.during(interaction).chain(clear).any(|later| {
-            later.mark.time > end.time + REACTION || later.op == Op::CallInfoFromResource && later.mark.time > end.time
+    let advanced = timeline.leg(iam).end.filter(|end| answer.is_none() && !end.by_caller).is_some_and(|end| {
+        timeline.during(interaction).chain(clear).any(|later| {
+            later.position.time > end.time + REACTION
+                || later.op == Op::CallInfoFromResource && later.position.time > end.time
         })
     });
     if sound && !reset && !advanced && j.coverage.sees(iam.receiver.into(), iam.sender.into()) {
@@ -102,47 +112,47 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interact
 }
 
 /// What TCAP shows of a connection by itself.
-fn without_leg(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction, iam: Option<&Signal<'_>>) {
-    let (request, clear) = (story.request_of(interaction), story.clear_of(interaction));
-    if story.package(request.before.point).is_some_and(|point| point.op == Op::TerminationAttempt) {
-        let acted = story
+fn without_leg(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, interaction: &Interaction, iam: Option<&Signal<'_>>) {
+    let (request, clear) = (timeline.request_of(interaction), timeline.clear_of(interaction));
+    if timeline.package(request.before.point).is_some_and(|point| point.op == Op::TerminationAttempt) {
+        let acted = timeline
             .during(interaction)
             .chain(clear)
             .find(|report| report.op == Op::CallInfoFromResource || report.parameters().has(tag::IP_RETURN_BLOCK));
-        let spot = iam.map(Signal::spot).or(acted.map(Package::spot));
+        let site = iam.map(Signal::site).or(acted.map(Package::site));
         expect!(
             j,
-            spot.unwrap_or(request.spot()).in_context(),
+            site.unwrap_or(request.site()).in_context(),
             [CAIN_531],
-            spot.is_none(),
+            site.is_none(),
             "DestinationAddress to be ignored at Termination_Attempt",
             "a connection to it"
         );
     }
     let address = request.parameters().digits(tag::DESTINATION_ADDRESS);
-    let on_isup = office(story, |cain| cain.isup_peripherals.as_ref())
+    let on_isup = office(timeline, |cain| cain.isup_peripherals.as_ref())
         .is_some_and(|known| known.iter().any(|known| known.0 == address));
-    let is_in_view = story.incoming().is_some() && (iam.is_some() || !story.may_lack_leg);
+    let is_in_view = timeline.incoming().is_some() && (iam.is_some() || !timeline.may_lack_leg);
     if let Some(clear) = clear.filter(|clear| on_isup && clear.clear_cause() == Some(0) && is_in_view) {
         expect!(
             j,
-            clear.spot().in_context(),
+            clear.site().in_context(),
             [either(request, CAIN_266, CAIN_560)],
             iam.is_some(),
             "an IAM to the peripheral before a normal Clear",
             "none"
         );
     }
-    let emptied = story.during(interaction).last().filter(|last| {
+    let emptied = timeline.during(interaction).last().filter(|last| {
         last.op == Op::Result && !last.parameters().has_any(&[tag::RESOURCE_TYPE, tag::STR_PARAMETER_BLOCK])
     });
     if let (Some(clear), Some(_), None, None) = (clear, emptied, iam, clear.and_then(|clear| clear.before.cancel)) {
         // Unseen, the peripheral may have released or failed at the same moment, so this is only advice.
-        let spot = clear.at_parameter(tag::CLEAR_CAUSE).in_context().advisory();
+        let site = clear.at_parameter(tag::CLEAR_CAUSE).in_context().advisory();
         let holds = matches!(clear.clear_cause(), Some(0 | 6 | 22));
         expect!(
             j,
-            spot,
+            site,
             [either(request, NBIP_2_36, NBIP_3_18), CAIN_643],
             holds,
             "normal after an empty Call_Info_To_Resource",
@@ -151,11 +161,11 @@ fn without_leg(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction, 
         );
     }
     if let Some(clear) = clear.filter(|clear| matches!(clear.clear_cause(), Some(6 | 22)))
-        && story.during(interaction).any(|package| package.op == Op::CallInfoFromResource)
+        && timeline.during(interaction).any(|package| package.op == Op::CallInfoFromResource)
     {
         expect!(
             j,
-            clear.spot().in_context(),
+            clear.site().in_context(),
             [NBIP_2_56],
             clear.before.asking.is_none(),
             "the Clear to wait for the SCP's answer",
@@ -163,21 +173,21 @@ fn without_leg(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction, 
         );
     }
     // With no leg coming in, the query may be that of another call from the same number.
-    if let Some(iam) = iam.filter(|_| story.incoming().is_some()) {
+    if let Some(iam) = iam.filter(|_| timeline.incoming().is_some()) {
         let busy = |query: &&Package<'_>| {
             query.is_trigger()
-                && !iam.is_after(query.mark)
+                && !iam.is_after(query.position)
                 && interaction.end.is_none_or(|end| query.index < end)
                 && query.op != Op::TerminationAttempt
         };
-        let query = story
+        let query = timeline
             .later(request)
             .find(busy)
             .filter(|query| request.op == Op::SendToResource || query.op == Op::OMidCall);
         let rule = either(request, NBIP_2_65, NBIP_3_43);
         expect!(
             j,
-            query.unwrap_or(request).spot().in_context(),
+            query.unwrap_or(request).site().in_context(),
             [rule],
             query.is_none(),
             "no trigger while a peripheral is connected",
@@ -187,9 +197,9 @@ fn without_leg(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction, 
 }
 
 /// Whether the IAM is as it should be.
-fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
-    let (story, iam, parameters) = (it.story, it.iam, it.request.parameters());
-    let (address, called) = (parameters.digits(tag::DESTINATION_ADDRESS), story.leg(iam).numbers.called);
+fn set_up(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) -> bool {
+    let (timeline, iam, parameters) = (it.timeline, it.iam, it.request.parameters());
+    let (address, called) = (parameters.digits(tag::DESTINATION_ADDRESS), timeline.leg(iam).numbers.called);
     expect!(
         j,
         iam.at(P::CALLED_NUMBER).in_context(),
@@ -199,26 +209,26 @@ fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
         "one to {called}"
     );
     if let Some(kind) =
-        story.profile.group_of(story.switch, iam.receiver, story.leg(iam).cic).and_then(|group| group.kind)
+        timeline.profile.group_of(timeline.switch, iam.receiver, timeline.leg(iam).cic).and_then(|group| group.kind)
     {
         expect!(
             j,
-            iam.spot(),
+            iam.site(),
             [it.rule(NBIP_2_13, NBIP_3_9)],
             kind == TrunkType::Imt,
             "a peripheral to be reached over an IMT",
             "another kind of trunk"
         );
     }
-    let (spot, remote) = (iam.at(P::REMOTE_OPERATIONS).in_context(), iam.remote());
+    let (site, remote) = (iam.at(P::REMOTE_OPERATIONS).in_context(), iam.remote());
     let sends = remote.is_some_and(|remote| remote.invokes(Remote::SEND));
     let mut sound = match (
         it.request.extensions().integer(ext::STR_CONNECTION_TYPE),
-        office(story, |cain| cain.str_connection_type),
+        office(timeline, |cain| cain.str_connection_type),
     ) {
         (Some(1), _) => expect!(
             j,
-            spot,
+            site,
             [it.rule(NBIP_2_15, NBIP_3_12)],
             remote.is_none(),
             "no Remote Operations on a connect-only leg",
@@ -226,7 +236,7 @@ fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
         ),
         (Some(2), _) => expect!(
             j,
-            spot.assumed_if(remote.is_some()),
+            site.assumed_if(remote.is_some()),
             [it.rule(NBIP_2_16, NBIP_3_11)],
             sends,
             "an Invoke of sendToIPResource in the IAM",
@@ -236,7 +246,7 @@ fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
         (None, Some(kind @ (ConnectionType::ConnectOnly | ConnectionType::Relay))) => {
             expect!(
                 j,
-                spot,
+                site,
                 [NBIP_2_10],
                 it.relays == (kind == ConnectionType::Relay),
                 "the interface that STR_CONNECTION_TYPE gives",
@@ -248,7 +258,7 @@ fn set_up(j: &mut Judge<'_>, it: &Connection<'_, '_>) -> bool {
     if let Some(remote) = remote.filter(|_| sends) {
         sound &= expect!(
             j,
-            spot.assumed(),
+            site.assumed(),
             [it.rule(NBIP_2_17, NBIP_3_11)],
             passes_on(it.request, &remote),
             "the request's ResourceType and block, unchanged",
@@ -268,18 +278,18 @@ fn passes_on(package: &Package<'_>, remote: &Remote<'_>) -> bool {
 }
 
 /// The form of every component on the leg and on those that carry it further.
-fn components(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
+fn components(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
     let legs = tandem::chain(it);
-    for signal in it.story.signals.iter().filter(|signal| legs.contains(&signal.leg)) {
+    for signal in it.timeline.signals.iter().filter(|signal| legs.contains(&signal.leg)) {
         let Some(remote) = signal.remote() else { continue };
-        let spot = signal.at(P::REMOTE_OPERATIONS);
-        expect!(j, spot, [NBIP_2_71], signal.kind != M::FAC, "Remote Operations in FAR", "them in FAC");
-        if tandem::source(it.story, signal).mark != signal.mark {
+        let site = signal.at(P::REMOTE_OPERATIONS);
+        expect!(j, site, [NBIP_2_71], signal.kind != M::FAC, "Remote Operations in FAR", "them in FAC");
+        if tandem::source(it.timeline, signal).position != signal.position {
             continue;
         }
         expect!(
             j,
-            spot.assumed(),
+            site.assumed(),
             [NBIP_2_19],
             remote.component.is_some(),
             "an Invoke, Return Result, Return Error or Reject",
@@ -289,7 +299,7 @@ fn components(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         match remote.component {
             Some(component) if component.kind == Component::Invoke => expect!(
                 j,
-                spot.assumed(),
+                site.assumed(),
                 [NBIP_2_20],
                 remote.operation().is_some(),
                 "sendToIPResource or cancelIPResource",
@@ -300,7 +310,7 @@ fn components(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
                     || remote.operation() == Some(Remote::SEND) && component.parameter.is_some();
                 expect!(
                     j,
-                    spot.assumed(),
+                    site.assumed(),
                     [NBIP_2_21],
                     holds,
                     "sendToIPResource with its parameters, or no operation",
@@ -314,7 +324,7 @@ fn components(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         let sent = it.signals(true).find(|signal| signal.kind == M::FAR && signal.remote().is_some());
         expect!(
             j,
-            sent.unwrap_or(it.iam).spot().in_context(),
+            sent.unwrap_or(it.iam).site().in_context(),
             [NBIP_2_52],
             sent.is_none(),
             "no data exchanged with a connect-only peripheral",
@@ -324,17 +334,18 @@ fn components(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
 }
 
 /// Intermediate information, in both directions.
-fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
-    let (story, ending) = (it.story, endings::first(it).map(|ending| ending.mark));
-    let undisturbed = |mark: Mark| {
-        ending.is_none_or(|ending| ending.time > mark.time + CROSSING)
-            && story.end_of(it.interaction).is_none_or(|end| end.mark.time > mark.time + CROSSING)
+fn relay(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
+    let (timeline, ending) = (it.timeline, endings::first(it).map(|ending| ending.position));
+    let undisturbed = |position: MessagePosition| {
+        ending.is_none_or(|ending| ending.time > position.time + SERVICE_CROSSING)
+            && timeline.end_of(it.interaction).is_none_or(|end| end.position.time > position.time + SERVICE_CROSSING)
     };
-    for report in story.during(it.interaction).filter(|package| package.op == Op::CallInfoFromResource) {
-        let active = it.relays && it.answer.is_some_and(|answer| answer.mark.time <= report.mark.time + CROSSING);
+    for report in timeline.during(it.interaction).filter(|package| package.op == Op::CallInfoFromResource) {
+        let active = it.relays
+            && it.answer.is_some_and(|answer| answer.position.time <= report.position.time + SERVICE_CROSSING);
         expect!(
             j,
-            report.spot().in_context(),
+            report.site().in_context(),
             [NBIP_1_9],
             active,
             "Call_Info_From_Resource only on an answered 1129-style connection",
@@ -344,29 +355,30 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     if !it.relays {
         return;
     }
-    let results = it.signals(false).filter(|signal| signal.kind == M::FAR && it.is_active_at(signal.mark));
+    let results = it.signals(false).filter(|signal| signal.kind == M::FAR && it.is_active_at(signal.position));
     for (far, remote) in results
         .filter_map(|far| Some((far, far.remote().filter(|remote| remote.kind() == Some(Component::ReturnResult))?)))
     {
         // The tap may have seen the report first.
-        let is_its_report =
-            |asking: &Package<'_>| far.mark.time <= asking.mark.time + CROSSING && same_block(asking, &remote);
-        if it.asking_at(far.mark).is_some_and(is_its_report) {
+        let is_its_report = |asking: &Package<'_>| {
+            far.position.time <= asking.position.time + SERVICE_CROSSING && same_block(asking, &remote)
+        };
+        if it.asking_at(far.position).is_some_and(is_its_report) {
             continue;
         }
         let report =
-            story.during(it.interaction).after(far.mark).find(|package| package.op == Op::CallInfoFromResource);
+            timeline.during(it.interaction).after(far.position).find(|package| package.op == Op::CallInfoFromResource);
         // A result that crosses the end of the connection may be dropped, but one that is passed on must be unchanged.
         let is_alone = |report: &Package<'_>| {
-            it.asking_at(far.mark).is_none()
-                && it.signals(false).after(far.mark).not_after(report.mark).next().is_none()
+            it.asking_at(far.position).is_none()
+                && it.signals(false).after(far.position).not_after(report.position).next().is_none()
         };
-        if !undisturbed(far.mark) && !report.is_some_and(is_alone) {
+        if !undisturbed(far.position) && !report.is_some_and(is_alone) {
             continue;
         }
         expect!(
             j,
-            it.owes_service(far.mark, "Call_Info_From_Resource"),
+            it.owes_service(far.position, "Call_Info_From_Resource"),
             [it.rule(NBIP_2_31, NBIP_3_16)],
             report.is_some(),
             "the peripheral's result passed to the SCP",
@@ -384,22 +396,22 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             );
         }
     }
-    let replies = story.during(it.interaction).filter(|reply| {
+    let replies = timeline.during(it.interaction).filter(|reply| {
         reply.op == Op::Result
             && reply.before.asking.is_some()
             && reply.parameters().has_any(&[tag::RESOURCE_TYPE, tag::STR_PARAMETER_BLOCK])
     });
     for reply in replies {
-        let asked = story.package(reply.before.asking).map_or(reply.mark, |asking| asking.mark);
+        let asked = timeline.package(reply.before.asking).map_or(reply.position, |asking| asking.position);
         let far = it
             .signals(true)
             .after(asked)
             .find(|signal| signal.remote().is_some_and(|remote| remote.invokes(Remote::SEND)));
         let rule = it.rule(NBIP_2_37, NBIP_3_19);
-        match (far, it.cancel().filter(|cancel| !cancel.is_after(reply.mark))) {
+        match (far, it.cancel().filter(|cancel| !cancel.is_after(reply.position))) {
             (far, Some(_)) => expect!(
                 j,
-                far.map_or(reply.spot(), Signal::spot).in_context(),
+                far.map_or(reply.site(), Signal::site).in_context(),
                 [NBIP_2_56],
                 far.is_none(),
                 "the SCP's answer discarded after the cancel",
@@ -413,9 +425,9 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
                 "the SCP's block, unchanged",
                 "other contents"
             ),
-            (None, _) if undisturbed(reply.mark) && !j.is_faulty(reply.mark) => expect!(
+            (None, _) if undisturbed(reply.position) && !j.is_faulty(reply.position) => expect!(
                 j,
-                it.owes(reply.mark, "FAR", reply.mark.time + REACTION),
+                it.owes(reply.position, "FAR", reply.position.time + REACTION),
                 [rule],
                 false,
                 "the SCP's answer passed to the peripheral",
@@ -432,23 +444,24 @@ fn relay(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
     for far in it
         .signals(false)
         .filter(is_link_request)
-        .filter(|far| it.request.op == Op::ConnectToResource && undisturbed(far.mark))
+        .filter(|far| it.request.op == Op::ConnectToResource && undisturbed(far.position))
     {
-        rejected(j, story, far, NBIP_3_20, "during a Connect_To_Resource");
+        rejected(j, timeline, far, NBIP_3_20, "during a Connect_To_Resource");
     }
 }
 
 /// A facility request that the switch must reject.
-pub(super) fn rejected(j: &mut Judge<'_>, story: &Story<'_>, far: &Signal<'_>, rule: RuleId, when: &str) {
-    let reply = story.on_leg(far.leg).after(far.mark).find(|signal| matches!(signal.kind, M::FAA | M::FRJ | M::REL));
+pub(super) fn rejected(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, far: &Signal<'_>, rule: RuleId, when: &str) {
+    let reply =
+        timeline.on_leg(far.leg).after(far.position).find(|signal| matches!(signal.kind, M::FAA | M::FRJ | M::REL));
     if reply.is_none_or(|reply| reply.kind != M::REL) {
-        let spot = reply
-            .map_or(far.spot().calls_for("FRJ", story.switch, far.sender, far.mark.time + REACTION), |reply| {
-                reply.spot().in_context()
+        let site = reply
+            .map_or(far.site().calls_for("FRJ", timeline.switch, far.sender, far.position.time + REACTION), |reply| {
+                reply.site().in_context()
             });
         expect!(
             j,
-            spot,
+            site,
             [rule],
             reply.is_some_and(|reply| reply.kind == M::FRJ),
             "FRJ for such a request {when}",

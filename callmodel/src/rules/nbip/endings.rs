@@ -6,9 +6,9 @@ use trunkscope_dissectors::tcap::ComponentKind as Component;
 
 use super::super::cain::routing::routes_the_call;
 use super::super::prelude::*;
-use super::connection::{Connection, same_block};
+use super::connection::{ResourceConnection, same_block};
 use super::timers::{cancelled, lifetime, may_have_expired};
-use crate::audit::Mark;
+use crate::position::MessagePosition;
 
 const NORMAL: u64 = 0;
 pub(super) const CANCELLED: u64 = 3;
@@ -41,19 +41,19 @@ pub(super) enum Why {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ending {
     pub why: Why,
-    pub mark: Mark,
+    pub position: MessagePosition,
 }
 
 /// Everything that could have ended the connection, in order.
-fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
-    let (story, mut endings) = (it.story, Vec::new());
-    let abandon = story.abandon(it.interaction).map(|release| release.mark);
-    let departures = story.departures().filter(|release| release.is_after(it.request.mark));
+fn all(it: &ResourceConnection<'_, '_>) -> Vec<Ending> {
+    let (timeline, mut endings) = (it.timeline, Vec::new());
+    let abandon = timeline.abandon(it.interaction).map(|release| release.position);
+    let departures = timeline.departures().filter(|release| release.is_after(it.request.position));
     endings.extend(departures.map(|release| Ending {
-        why: if abandon == Some(release.mark) { Why::Abandon } else { Why::Departure },
-        mark: release.mark,
+        why: if abandon == Some(release.position) { Why::Abandon } else { Why::Departure },
+        position: release.position,
     }));
-    for package in story.during(it.interaction).chain(story.end_of(it.interaction)) {
+    for package in timeline.during(it.interaction).chain(timeline.end_of(it.interaction)) {
         let why = match package.op {
             Op::CancelResourceEvent => Why::Cancel,
             Op::Result if !package.parameters().has_any(&[tag::RESOURCE_TYPE, tag::STR_PARAMETER_BLOCK]) => {
@@ -62,7 +62,7 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
             _ if package.is_error() || !package.from_switch && package.op != Op::Result => Why::ServiceError,
             _ => continue,
         };
-        endings.push(Ending { why, mark: package.mark });
+        endings.push(Ending { why, position: package.position });
     }
     let mut unanswered_result = None;
     for signal in it.signals(false) {
@@ -70,13 +70,13 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
         let why = match (signal.kind, signal.remote().and_then(|remote| remote.kind())) {
             (M::REL, _) => Why::FarEndReleased,
             (M::CPG, Some(Component::ReturnError)) => Why::ErrorInProgress,
-            (M::FAR, _) if !it.relays && facility != Some(0x16) && it.is_active_at(signal.mark) => {
+            (M::FAR, _) if !it.relays && facility != Some(0x16) && it.is_active_at(signal.position) => {
                 Why::FacilityOnConnectOnly
             }
             (M::FAR, Some(Component::ReturnError)) => Why::ErrorInFacility,
             (M::FAR, Some(Component::Reject)) => Why::Rejected,
-            (M::FAR, Some(Component::ReturnResult)) => match unanswered_result.replace(signal.mark) {
-                Some(earlier) if is_second_result(it, earlier, signal.mark) => Why::SecondResult,
+            (M::FAR, Some(Component::ReturnResult)) => match unanswered_result.replace(signal.position) {
+                Some(earlier) if is_second_result(it, earlier, signal.position) => Why::SecondResult,
                 _ => continue,
             },
             (M::FAR, None) if matches!(facility, Some(0x10 | 0x11)) && it.request.op == Op::SendToResource => {
@@ -84,10 +84,10 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
             }
             _ => continue,
         };
-        let refused = story.on_leg(signal.leg).after(signal.mark).any(|reply| reply.kind == M::FRJ);
+        let refused = timeline.on_leg(signal.leg).after(signal.position).any(|reply| reply.kind == M::FRJ);
         endings.extend(
             (!refused || !matches!(why, Why::ReleaseLink | Why::FacilityOnConnectOnly))
-                .then_some(Ending { why, mark: signal.mark }),
+                .then_some(Ending { why, position: signal.position }),
         );
     }
     endings.extend(
@@ -95,33 +95,34 @@ fn all(it: &Connection<'_, '_>) -> Vec<Ending> {
             .find(|signal| signal.kind == M::REL)
             .into_iter()
             .chain(it.cancel())
-            .map(|signal| Ending { why: Why::Unprompted, mark: signal.mark }),
+            .map(|signal| Ending { why: Why::Unprompted, position: signal.position }),
     );
     endings.retain(|ending| {
-        story
+        timeline
             .end_of(it.interaction)
-            .is_none_or(|end| ending.mark.message <= end.mark.message || ending.why == Why::Unprompted)
+            .is_none_or(|end| ending.position.message <= end.position.message || ending.why == Why::Unprompted)
     });
-    endings.sort_by_key(|ending| ending.mark.message);
+    endings.sort_by_key(|ending| ending.position.message);
     endings
 }
 
 /// Whether the SCP has yet to answer the `earlier` result. The tap may have seen this one's report before it.
-fn is_second_result(it: &Connection<'_, '_>, earlier: Mark, result: Mark) -> bool {
+fn is_second_result(it: &ResourceConnection<'_, '_>, earlier: MessagePosition, result: MessagePosition) -> bool {
     it.asking_at(result).is_some_and(|asking| {
-        let is_its_own = earlier.time + CROSSING < asking.mark.time && result.time <= asking.mark.time + CROSSING;
-        asking.mark.message > earlier.message && !is_its_own
+        let is_its_own = earlier.time + SERVICE_CROSSING < asking.position.time
+            && result.time <= asking.position.time + SERVICE_CROSSING;
+        asking.position.message > earlier.message && !is_its_own
     })
 }
 
-pub(super) fn first(it: &Connection<'_, '_>) -> Option<Ending> {
+pub(super) fn first(it: &ResourceConnection<'_, '_>) -> Option<Ending> {
     all(it).first().copied()
 }
 
 /// One ending, and what follows from it.
 pub(super) struct Outcome<'c, 's, 'a> {
-    pub it: &'c Connection<'s, 'a>,
-    pub mark: Mark,
+    pub it: &'c ResourceConnection<'s, 'a>,
+    pub position: MessagePosition,
     /// A party has left meanwhile, or may have unseen.
     pub may_abandon: bool,
     /// The ending was read from a component, whose form no source confirms.
@@ -139,7 +140,7 @@ impl Outcome<'_, '_, '_> {
         fits: impl Fn(u64) -> bool,
     ) {
         let (it, rules) = (self.it, Rules { own, general: &[] });
-        match (it.clear, it.story.end_of(it.interaction)) {
+        match (it.clear, it.timeline.end_of(it.interaction)) {
             (Some(clear), _) if self.may_abandon && clear.clear_cause() == Some(ABANDON) && !fits(ABANDON) => {
                 j.unsettled(own)
             }
@@ -157,10 +158,12 @@ impl Outcome<'_, '_, '_> {
                 );
             }
             // The Clear waits for an answer that the SCP owes.
-            (None, None) if it.story.during(it.interaction).last().is_none_or(|last| last.after.asking.is_none()) => {
-                let due = it
-                    .release
-                    .map_or(self.mark, |release| if release.is_after(self.mark) { release.mark } else { self.mark });
+            (None, None)
+                if it.timeline.during(it.interaction).last().is_none_or(|last| last.after.asking.is_none()) =>
+            {
+                let due = it.release.map_or(self.position, |release| {
+                    if release.is_after(self.position) { release.position } else { self.position }
+                });
                 expect!(j, it.owes_service(due, "Clear"), rules, false, "{expected}", "no Clear");
             }
             _ => j.unsettled(own),
@@ -174,43 +177,46 @@ impl Outcome<'_, '_, '_> {
 
     /// The leg must be released.
     fn releases(&self, j: &mut Judge<'_>, rule: RuleId) {
-        let due = self.mark.time + REACTION;
+        let due = self.position.time + REACTION;
         expect!(
             j,
-            self.it.owes(self.mark, "REL", due).assumed_if(self.assumed),
+            self.it.owes(self.position, "REL", due).assumed_if(self.assumed),
             [rule],
-            self.it.release.is_some_and(|release| release.mark.time <= due),
+            self.it.release.is_some_and(|release| release.position.time <= due),
             "the peripheral's leg released",
             "no REL"
         );
     }
 }
 
-pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
+pub(super) fn check(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
     let endings = all(it);
     lifetime(j, it, endings.first());
     returned(j, it);
-    let Some(&Ending { why, mark }) = endings.first() else { return };
+    let Some(&Ending { why, position }) = endings.first() else { return };
     // Two things at once leave open which of them the switch acted on.
     let rival = |other: &Ending| {
         other.why != Why::Unprompted
-            && other.mark.time <= mark.time + CROSSING
+            && other.position.time <= position.time + SERVICE_CROSSING
             && (other.why != Why::FarEndReleased || it.cancel().is_none())
     };
     if endings[1..].iter().any(rival) {
         return;
     }
-    let may_abandon = it.story.incoming().is_none()
+    let may_abandon = it.timeline.incoming().is_none()
         || it.request.op == Op::ConnectToResource
         || endings.iter().any(|ending| matches!(ending.why, Why::Abandon | Why::Departure));
-    let assumed =
-        it.signals(false).not_after(mark).last().is_some_and(|signal| signal.mark == mark && signal.remote().is_some());
-    let (outcome, sent) = (Outcome { it, mark, may_abandon, assumed }, it.request.op == Op::SendToResource);
+    let assumed = it
+        .signals(false)
+        .not_after(position)
+        .last()
+        .is_some_and(|signal| signal.position == position && signal.remote().is_some());
+    let (outcome, sent) = (Outcome { it, position, may_abandon, assumed }, it.request.op == Op::SendToResource);
     let not_normal = |j: &mut Judge<'_>, rule| {
         outcome.clear(j, &[rule], "the cause that the peripheral's error maps to", None, |cause| cause != NORMAL)
     };
-    let active = it.relays && it.answer.is_some_and(|answer| answer.mark.time + CROSSING < mark.time);
-    let surely_inactive = !it.relays || it.answer.is_none_or(|answer| answer.is_after(mark));
+    let active = it.relays && it.answer.is_some_and(|answer| answer.position.time + SERVICE_CROSSING < position.time);
+    let surely_inactive = !it.relays || it.answer.is_none_or(|answer| answer.is_after(position));
     match why {
         Why::Abandon | Why::Cancel if active => cancelled(j, &outcome, why),
         Why::Abandon if surely_inactive && it.cancel().is_none() => {
@@ -225,7 +231,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         Why::EmptyAnswer => {
             outcome.releases(j, it.rule(NBIP_2_36, NBIP_3_18));
             // If TSTRC ran out during the wait, the answer is discarded.
-            let fits = |cause| cause == NORMAL || cause == IP_TIMEOUT && may_have_expired(it, mark.time);
+            let fits = |cause| cause == NORMAL || cause == IP_TIMEOUT && may_have_expired(it, position.time);
             outcome.clear(j, &[it.rule(NBIP_2_36, NBIP_3_18), CAIN_643], "normal", None, fits);
         }
         Why::ServiceError => after_error(j, &outcome),
@@ -236,7 +242,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
                 outcome.releases(j, it.rule(NBIP_2_49, NBIP_3_24));
             }
         }
-        Why::ErrorInProgress if sent && it.answer.is_none_or(|answer| answer.is_after(mark)) => {
+        Why::ErrorInProgress if sent && it.answer.is_none_or(|answer| answer.is_after(position)) => {
             outcome.clear(j, &[NBIP_2_72], "a Resource_Clear", None, |_| true)
         }
         Why::Rejected | Why::SecondResult => {
@@ -258,7 +264,7 @@ fn released(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>) {
     let (it, Some(release)) = (outcome.it, outcome.it.release) else { return };
     let cause = release.isup.cause().map_or(31, |cause| cause.value);
     // After an unanswered attempt the switch may try a trunk that is not captured.
-    if it.answer.is_none() && it.clear.is_none_or(|clear| clear.mark.time > release.mark.time + REACTION) {
+    if it.answer.is_none() && it.clear.is_none_or(|clear| clear.position.time > release.position.time + REACTION) {
         return;
     }
     match release.remote().map(|remote| remote.kind()) {
@@ -287,15 +293,15 @@ fn released(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>) {
 }
 
 /// What the peripheral returns at the end reaches the SCP.
-fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
+fn returned(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
     let Some(clear) = it.clear else { return };
-    let last = it.signals(false).filter(|signal| !signal.is_after(clear.mark) && signal.remote().is_some()).last();
+    let last = it.signals(false).filter(|signal| !signal.is_after(clear.position) && signal.remote().is_some()).last();
     let remote = last.and_then(Signal::remote);
     if let Some((release, remote)) = last
         .zip(remote)
         .filter(|(last, remote)| it.relays && last.kind == M::REL && remote.parameter(tag::IP_RETURN_BLOCK).is_some())
         && remote.kind() == Some(Component::ReturnResult)
-        && it.asking_at(it.cancel().unwrap_or(release).mark).is_none()
+        && it.asking_at(it.cancel().unwrap_or(release).position).is_none()
     {
         let own = [it.rule(CAIN_512, CAIN_523), it.rule(NBIP_2_44, NBIP_3_22)];
         expect!(
@@ -308,13 +314,13 @@ fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         );
     }
     if clear.parameters().has(tag::CLEAR_CAUSE_DATA) {
-        let error = (it.signals(false).filter(|signal| signal.mark.time <= clear.mark.time + CROSSING))
+        let error = (it.signals(false).filter(|signal| signal.position.time <= clear.position.time + SERVICE_CROSSING))
             .filter_map(|signal| signal.remote()?.component)
             .find(|component| component.kind == Component::ReturnError);
-        let spot = clear.at_parameter(tag::CLEAR_CAUSE_DATA).in_context();
+        let site = clear.at_parameter(tag::CLEAR_CAUSE_DATA).in_context();
         if expect!(
             j,
-            spot,
+            site,
             [NBIP_2_46],
             error.is_some(),
             "ClearCauseData only after a Return Error",
@@ -326,7 +332,7 @@ fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             });
             expect!(
                 j,
-                spot.assumed(),
+                site.assumed(),
                 [CAIN_511],
                 has_octets,
                 "ClearCauseData only for an error that holds an OCTET STRING",
@@ -337,12 +343,13 @@ fn returned(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
 }
 
 fn after_error(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>) {
-    let (it, story) = (outcome.it, outcome.it.story);
-    let Some(error) = story.end_of(it.interaction).filter(|error| error.mark == outcome.mark && error.op.is_error())
+    let (it, timeline) = (outcome.it, outcome.it.timeline);
+    let Some(error) =
+        timeline.end_of(it.interaction).filter(|error| error.position == outcome.position && error.op.is_error())
     else {
         return;
     };
-    let routed = story.caused_by(error).find(|iam| routes_the_call(story, iam));
+    let routed = timeline.caused_by(error).find(|iam| routes_the_call(timeline, iam));
     let rule = if error.before.asking.is_some() { it.rule(NBIP_2_34, NBIP_3_17) } else { NBIP_2_66 };
     if error.before.asking.is_some() {
         outcome.releases(j, rule);
@@ -350,7 +357,7 @@ fn after_error(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>) {
     if error.before.asking.is_some() || error.from_switch && it.request.op == Op::SendToResource {
         expect!(
             j,
-            routed.map_or(error.spot(), Signal::spot).in_context(),
+            routed.map_or(error.site(), Signal::site).in_context(),
             [rule],
             routed.is_none(),
             "treatment after the error",

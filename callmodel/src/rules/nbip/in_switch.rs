@@ -4,24 +4,27 @@ use trunkscope_dissectors::ain::{Collectible, Number, VirtualIp};
 
 use super::super::cain::binds;
 use super::super::prelude::*;
-use crate::story::Interaction;
+use crate::switch::timeline::Interaction;
 
 const USER_ABANDON: u64 = 6;
 
 /// After a Clear that keeps the transaction, the switch waits.
-pub(super) fn check_wait(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction) {
-    let Some(clear) = story.clear_of(interaction).filter(|clear| clear.is_conversation()) else { return };
-    if story.incoming().is_some() || story.outgoing().next().is_some() {
+pub(super) fn check_wait(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, interaction: &Interaction) {
+    let Some(clear) = timeline.clear_of(interaction).filter(|clear| clear.is_conversation()) else { return };
+    if timeline.incoming().is_some() || timeline.outgoing().next().is_some() {
         // T1 may run out and the switch route by default before its report is seen.
         let timed_out = |iam: &Signal<'_>| {
-            story.reaction(clear).is_some_and(|next| next.op.is_error() && next.mark.time <= iam.mark.time + CROSSING)
+            timeline
+                .reaction(clear)
+                .is_some_and(|next| next.op.is_error() && next.position.time <= iam.position.time + SERVICE_CROSSING)
         };
-        let is_answered =
-            |iam: &Signal<'_>| story.rest(clear).until(iam.mark.time + CROSSING).any(|next| !next.from_switch);
-        let early = story.caused_by(clear).find(|iam| !timed_out(iam) && !is_answered(iam));
+        let is_answered = |iam: &Signal<'_>| {
+            timeline.rest(clear).until(iam.position.time + SERVICE_CROSSING).any(|next| !next.from_switch)
+        };
+        let early = timeline.caused_by(clear).find(|iam| !timed_out(iam) && !is_answered(iam));
         expect!(
             j,
-            early.map_or(clear.spot(), Signal::spot).in_context(),
+            early.map_or(clear.site(), Signal::site).in_context(),
             [NBIP_1_42],
             early.is_none(),
             "the switch to wait for the SCP after its Clear",
@@ -30,23 +33,23 @@ pub(super) fn check_wait(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Int
     }
 }
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interaction) {
-    let request = story.request_of(interaction);
-    let Some(clear) = story.clear_of(interaction).filter(|clear| clear.readable) else { return };
-    let (cause, spot, seen) = (clear.clear_cause(), clear.at_parameter(tag::CLEAR_CAUSE).in_context(), || {
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, interaction: &Interaction) {
+    let request = timeline.request_of(interaction);
+    let Some(clear) = timeline.clear_of(interaction).filter(|clear| clear.readable) else { return };
+    let (cause, site, seen) = (clear.clear_cause(), clear.at_parameter(tag::CLEAR_CAUSE).in_context(), || {
         name_of(tag::CLEAR_CAUSE, clear.clear_cause())
     });
     // A Clear that does not name the cancel may have crossed it, but not for long.
-    if story.package(clear.before.cancel).is_some_and(|cancel| {
+    if timeline.package(clear.before.cancel).is_some_and(|cancel| {
         cancel.invoke_id() == clear.correlation_id() && cancel.invoke_id() != request.invoke_id()
-            || cancel.mark.time + REACTION < clear.mark.time && binds(j, story, cancel)
+            || cancel.position.time + REACTION < clear.position.time && binds(j, timeline, cancel)
     }) {
-        expect!(j, spot, [NBIP_1_6], matches!(cause, Some(3 | USER_ABANDON)), "resourceCancelled", "{}", seen());
+        expect!(j, site, [NBIP_1_6], matches!(cause, Some(3 | USER_ABANDON)), "resourceCancelled", "{}", seen());
     }
-    if let (Some(10), Some(point)) = (cause, story.package(request.before.point)) {
+    if let (Some(10), Some(point)) = (cause, timeline.package(request.before.point)) {
         expect!(
             j,
-            spot,
+            site,
             [NBIP_1_24],
             point.op == Op::ONoAnswer,
             "calledPartyAnswered only after O_No_Answer",
@@ -54,11 +57,14 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interact
             point.op
         );
     }
-    if story.abandon(interaction).is_some_and(|release| release.mark.time + CROSSING < clear.mark.time) {
+    if timeline
+        .abandon(interaction)
+        .is_some_and(|release| release.position.time + SERVICE_CROSSING < clear.position.time)
+    {
         let own: &[RuleId] = if request.op == Op::SendToResource { &[NBIP_1_23] } else { &[CAIN_519, NBIP_1_45] };
         expect!(
             j,
-            spot,
+            site,
             Rules { own, general: &[] },
             cause == Some(USER_ABANDON),
             "userAbandon, since the party has released",
@@ -66,25 +72,25 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interact
             seen()
         );
     }
-    if let Some(caller) = story.incoming().filter(|_| {
+    if let Some(caller) = timeline.incoming().filter(|_| {
         request.op == Op::SendToResource
             && request.parameters().has(tag::ANSWER_INDICATOR)
             && matches!(cause, Some(0 | 7))
     }) {
-        let leg = story.leg(caller);
+        let leg = timeline.leg(caller);
         if j.coverage.sees(leg.to.into(), leg.from.into()) {
             let own: &[RuleId] = if cause == Some(0) { &[NBIP_1_38, CAIN_69] } else { &[NBIP_1_38] };
-            let spot = request.at_parameter(tag::ANSWER_INDICATOR).calls_for(
+            let site = request.at_parameter(tag::ANSWER_INDICATOR).calls_for(
                 "ANM",
-                story.switch,
+                timeline.switch,
                 leg.from,
-                clear.mark.time + CROSSING,
+                clear.position.time + SERVICE_CROSSING,
             );
             expect!(
                 j,
-                spot,
+                site,
                 Rules { own, general: &[] },
-                leg.answered.is_some_and(|at| at <= clear.mark.time + CROSSING),
+                leg.answered.is_some_and(|at| at <= clear.position.time + SERVICE_CROSSING),
                 "the caller answered, as AnswerIndicator asks",
                 "no ANM"
             );
@@ -93,22 +99,28 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, interaction: &Interact
     if let Some(list) = request
         .virtual_ip()
         .flatten()
-        .filter(|list| list.is_list() && matches!(cause, Some(0 | 7)) && binds(j, story, request))
+        .filter(|list| list.is_list() && matches!(cause, Some(0 | 7)) && binds(j, timeline, request))
     {
-        virtual_ip(j, story, request, clear, list);
+        virtual_ip(j, timeline, request, clear, list);
     }
 }
 
-fn virtual_ip(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, clear: &Package<'_>, asked: VirtualIp<'_>) {
+fn virtual_ip(
+    j: &mut Judge<'_>,
+    timeline: &CallTimeline<'_>,
+    request: &Package<'_>,
+    clear: &Package<'_>,
+    asked: VirtualIp<'_>,
+) {
     let (block, normal) = (clear.parameters().get(tag::IP_RETURN_BLOCK), clear.clear_cause() == Some(0));
-    let spot = clear.at_parameter(tag::IP_RETURN_BLOCK).in_context();
+    let site = clear.at_parameter(tag::IP_RETURN_BLOCK).in_context();
     if asked.entries().all(|entry| entry.bounds().is_none())
-        || !expect!(j, spot, [NBIP_4_10], block.is_some(), "the collected digits in IPReturnBlock", "none")
+        || !expect!(j, site, [NBIP_4_10], block.is_some(), "the collected digits in IPReturnBlock", "none")
     {
         return;
     }
     let Some(result) = block.and_then(VirtualIp::find).filter(VirtualIp::is_list) else { return };
-    let spot = spot.assumed();
+    let site = site.assumed();
     let kinds = |list: VirtualIp<'_>, kind| list.entries().filter(|entry| entry.kind() == kind).count();
     let absent = asked
         .entries()
@@ -116,7 +128,7 @@ fn virtual_ip(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, clear
     let unasked = result.entries().find(|entry| kinds(asked, entry.kind()) == 0);
     expect!(
         j,
-        spot,
+        site,
         [NBIP_4_11],
         absent.or(unasked).is_none(),
         "an entry for each collectible, and no other",
@@ -125,7 +137,7 @@ fn virtual_ip(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, clear
     );
     for entry in result.entries().take(8) {
         let Some(number) = Number::parse(entry.0.content) else { continue };
-        let (spot, name, count) = (clear.at(entry.0.span).assumed().in_context(), entry.name(), number.count);
+        let (site, name, count) = (clear.at(entry.0.span).assumed().in_context(), entry.name(), number.count);
         if let Some(&(nature, plan)) = (entry.kind() as usize)
             .checked_sub(2)
             .and_then(|index| [(0x64, 5), (0x67, 5), (0x61, 5), (0x66, 5), (0, 0)].get(index))
@@ -133,7 +145,7 @@ fn virtual_ip(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, clear
             let holds = (number.nature, number.plan) == (nature, plan);
             expect!(
                 j,
-                spot,
+                site,
                 [NBIP_4_12],
                 holds,
                 "nature 0x{nature:02X} and plan {plan} for the {name}",
@@ -153,22 +165,22 @@ fn virtual_ip(j: &mut Judge<'_>, story: &Story<'_>, request: &Package<'_>, clear
             let holds = bounds.any(|(least, most)| {
                 count <= usize::from(most) && (!normal || count >= usize::from(least) || count == 0)
             });
-            expect!(j, spot, [NBIP_4_13], holds, "{least} to {most} digits for the {name}", "{count}");
+            expect!(j, site, [NBIP_4_13], holds, "{least} to {most} digits for the {name}", "{count}");
         }
         if entry.kind() == Collectible::ADDRESS && normal && kinds(result, Collectible::ADDRESS) == 1 {
-            later_address(j, story, clear, number);
+            later_address(j, timeline, clear, number);
         }
     }
 }
 
-fn later_address(j: &mut Judge<'_>, story: &Story<'_>, clear: &Package<'_>, collected: Number) {
+fn later_address(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, clear: &Package<'_>, collected: Number) {
     let changes =
         |later: &&Package<'_>| later.is_clear() || matches!(later.op, Op::CollectInformation | Op::OFeatureRequested);
-    let queries = story
+    let queries = timeline
         .later(clear)
-        .up_to(story.later(clear).find(changes).map_or(usize::MAX, |change| change.index))
+        .up_to(timeline.later(clear).find(changes).map_or(usize::MAX, |change| change.index))
         .filter(|later| later.is_trigger())
-        .filter(|later| !story.may_have_reoriginated(clear, later));
+        .filter(|later| !timeline.may_have_reoriginated(clear, later));
     for query in queries {
         let (collected, sent) = (collected.digits, query.parameters().digits(tag::COLLECTED_ADDRESS_INFO));
         if let Some(holds) = matches(collected, sent) {
@@ -184,13 +196,13 @@ fn later_address(j: &mut Judge<'_>, story: &Story<'_>, clear: &Package<'_>, coll
     }
 }
 
-impl<'a> Story<'a> {
+impl<'a> CallTimeline<'a> {
     /// The REL by which the party at the resource surely left during the interaction.
     pub(super) fn abandon(&self, interaction: &Interaction) -> Option<&Signal<'a>> {
         let (request, end) = (self.request_of(interaction), self.end_of(interaction));
-        let mut departures = self
-            .departures()
-            .filter(|release| release.is_after(request.mark) && end.is_none_or(|end| !release.is_after(end.mark)));
+        let mut departures = self.departures().filter(|release| {
+            release.is_after(request.position) && end.is_none_or(|end| !release.is_after(end.position))
+        });
         let by_caller = |release: &&Signal<'_>| self.leg(release).to == self.switch;
         match (request.op, request.parameters().integer(tag::LEG_ID)) {
             (Op::SendToResource, _) => departures.find(by_caller),

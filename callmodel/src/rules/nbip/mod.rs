@@ -12,20 +12,20 @@ mod timers;
 use super::cain::binds;
 use super::prelude::*;
 
-pub(crate) fn check(j: &mut Judge<'_>, story: &Story<'_>) {
-    for package in story.packages.iter().filter(|package| package.readable && !package.from_switch) {
-        refusals::check(j, story, package);
+pub(crate) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>) {
+    for package in timeline.packages.iter().filter(|package| package.readable && !package.from_switch) {
+        refusals::check(j, timeline, package);
     }
-    for interaction in &story.interactions {
-        let request = story.request_of(interaction);
+    for interaction in &timeline.interactions {
+        let request = timeline.request_of(interaction);
         if !request.is_conversation() || !request.readable {
             continue;
         }
-        in_switch::check_wait(j, story, interaction);
+        in_switch::check_wait(j, timeline, interaction);
         if !request.is_for_peripheral() {
-            in_switch::check(j, story, interaction);
-        } else if binds(j, story, request) || !interaction.legs.is_empty() && !j.is_faulty(request.mark) {
-            connection::check(j, story, interaction);
+            in_switch::check(j, timeline, interaction);
+        } else if binds(j, timeline, request) || !interaction.legs.is_empty() && !j.is_faulty(request.position) {
+            connection::check(j, timeline, interaction);
         }
     }
 }

@@ -12,10 +12,10 @@ use crate::profile::ConnectionType;
 const TASK_REFUSED: u64 = 14;
 const ABORT: u64 = 18;
 
-pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    order(j, story, package);
-    let refusal = Refusal { story, package };
-    let broke = |j: &Judge<'_>, rule| j.broke(package.mark, &[rule]);
+pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    order(j, timeline, package);
+    let refusal = Refusal { timeline, package };
+    let broke = |j: &Judge<'_>, rule| j.broke(package.position, &[rule]);
     let is_error = |next: &Package<'_>| matches!(next.op, Op::ApplicationError | Op::ReportError);
     let error_is = |next: &Package<'_>, causes: &[u64]| {
         is_error(next) && next.parameters().error_cause().is_some_and(|cause| causes.contains(&cause))
@@ -31,11 +31,11 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
             });
         }
         refusal.expect(j, NBIP_1_3, "Application_Error", |next| next.op == Op::ApplicationError);
-        if let Some(error) = story.reaction(package).filter(|next| next.op == Op::ApplicationError) {
+        if let Some(error) = timeline.reaction(package).filter(|next| next.op == Op::ApplicationError) {
             let cause = error.parameters().error_cause();
             expect!(
                 j,
-                error.spot().in_context(),
+                error.site().in_context(),
                 [NBIP_2_62],
                 cause == Some(4),
                 "unexpectedMessage",
@@ -45,10 +45,10 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         }
     } else if package.op == Op::CancelResourceEvent && package.before.resource.is_none() && package.before.is_known() {
         // What follows the SCP's next instruction is no answer to the cancel.
-        let answer = story.rest(package).next().filter(|next| next.op == Op::ApplicationError && next.from_switch);
+        let answer = timeline.rest(package).next().filter(|next| next.op == Op::ApplicationError && next.from_switch);
         expect!(
             j,
-            answer.unwrap_or(package).spot().in_context(),
+            answer.unwrap_or(package).site().in_context(),
             [NBIP_1_4],
             answer.is_none(),
             "a cancel that crosses a Clear to be ignored",
@@ -68,7 +68,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
     let refused = |next: &Package<'_>| clear_is(next, &[TASK_REFUSED]);
     match package.op {
         _ if broke(j, NBIP_3_41) => {
-            let found = story.rest(package).find(move |later| refused(later)).or(story.reaction(package));
+            let found = timeline.rest(package).find(move |later| refused(later)).or(timeline.reaction(package));
             refusal.judge(j, NBIP_3_42, "CTR_Clear with taskRefused", found, refused);
         }
         _ if broke(j, NBIP_3_1) && package.is_conversation() => {
@@ -98,7 +98,7 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
         _ if !package.is_conversation() => {}
         // A peripheral reached without Remote Operations is never sent the block.
         _ if broke(j, NBIP_1_11)
-            && story.caused_by(package).all(|iam| iam.remote().is_some())
+            && timeline.caused_by(package).all(|iam| iam.remote().is_some())
             && package.extensions().integer(ext::STR_CONNECTION_TYPE) != Some(1) =>
         {
             refusal.expect_treatment(j, either(package, NBIP_2_5, NBIP_3_5), "a Clear with abort", |next| {
@@ -118,30 +118,31 @@ pub(super) fn check(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>)
 
 /// Well-formed requests that the switch cannot or may not serve.
 fn unserved(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
-    let Refusal { story, package } = refusal;
+    let Refusal { timeline, package } = refusal;
     let refused = |next: &Package<'_>| next.is_clear() && next.clear_cause() == Some(TASK_REFUSED);
-    let at_timeout = story.package(package.before.point).is_some_and(|point| point.op == Op::Timeout);
+    let at_timeout = timeline.package(package.before.point).is_some_and(|point| point.op == Op::Timeout);
     let connection = package.extensions().integer(ext::STR_CONNECTION_TYPE);
-    let group = story
+    let group = timeline
         .package(package.before.opening)
-        .and_then(|query| story.profile.numbered_group(story.switch, query.parameters().user()?.trunk_group()?));
-    let count = story.packages.count_before(
+        .and_then(|query| timeline.profile.numbered_group(timeline.switch, query.parameters().user()?.trunk_group()?));
+    let count = timeline.packages.count_before(
         package.index + 1,
         |it| it.is_conversation().then_some(it.op as u32),
         Op::SendToResource as u32,
     );
     let over_limit = package.op == Op::SendToResource
-        && office(story, |cain| cain.conversation_limit).is_some_and(|limit| limit < 15 && count > usize::from(limit));
+        && office(timeline, |cain| cain.conversation_limit)
+            .is_some_and(|limit| limit < 15 && count > usize::from(limit));
     let remote = package.is_for_peripheral();
     let rule = match package.virtual_ip() {
         Some(_) if at_timeout => NBIP_1_40,
-        Some(_) if office(story, |cain| cain.virtual_ip) == Some(false) => NBIP_4_19,
+        Some(_) if office(timeline, |cain| cain.virtual_ip) == Some(false) => NBIP_4_19,
         _ if at_timeout && package.maximum_digits().is_some_and(|maximum| maximum != 0) => NBIP_3_39,
         _ if over_limit => NBIP_2_8,
         _ if remote && connection == Some(0) => either(package, NBIP_2_9, NBIP_3_6),
         _ if remote
             && connection.is_none()
-            && office(story, |cain| cain.str_connection_type) == Some(ConnectionType::None) =>
+            && office(timeline, |cain| cain.str_connection_type) == Some(ConnectionType::None) =>
         {
             NBIP_2_10
         }
@@ -152,10 +153,12 @@ fn unserved(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
 }
 
 fn provisioning(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
-    let Refusal { story, package } = refusal;
+    let Refusal { timeline, package } = refusal;
     let address = package.parameters().digits(tag::DESTINATION_ADDRESS);
-    let routes =
-        [office(story, |cain| cain.isup_peripherals.as_ref()), office(story, |cain| cain.pri_peripherals.as_ref())];
+    let routes = [
+        office(timeline, |cain| cain.isup_peripherals.as_ref()),
+        office(timeline, |cain| cain.pri_peripherals.as_ref()),
+    ];
     if package.op == Op::SendToResource
         && package.is_for_peripheral()
         && routes.iter().all(Option::is_some)
@@ -167,7 +170,7 @@ fn provisioning(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
         };
         refusal.expect(j, NBIP_2_7, "Application_Error with erroneousDataValue, since the address has no route", holds);
     }
-    let (Op::ConnectToResource, Some(installed)) = (package.op, office(story, |cain| cain.announcements.as_ref()))
+    let (Op::ConnectToResource, Some(installed)) = (package.op, office(timeline, |cain| cain.announcements.as_ref()))
     else {
         return;
     };
@@ -183,19 +186,19 @@ fn provisioning(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
 }
 
 /// What may answer what, where the guide is narrower than the protocol definition.
-fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
-    let (op, before, spot) = (package.op, &package.before, package.spot().in_context());
-    let (request, point) = (story.package(before.request), story.package(before.point));
+fn order(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    let (op, before, site) = (package.op, &package.before, package.site().in_context());
+    let (request, point) = (timeline.package(before.request), timeline.package(before.point));
     if op == Op::ConnectToResource && before.is_known() {
-        let overlaps = story.package(before.resource).is_some_and(|open| open.op == op);
-        expect!(j, spot, [NBIP_3_41], !overlaps, "one Connect_To_Resource at a time", "a second before the CTR_Clear");
+        let overlaps = timeline.package(before.resource).is_some_and(|open| open.op == op);
+        expect!(j, site, [NBIP_3_41], !overlaps, "one Connect_To_Resource at a time", "a second before the CTR_Clear");
         if let Some(asked) = request
             .map(|request| request.op)
             .filter(|asked| !matches!(asked, Op::OAbandon | Op::FailureOutcome | Op::CallInfoFromResource))
         {
             expect!(
                 j,
-                spot,
+                site,
                 [NBIP_3_1],
                 matches!(asked, Op::OMidCall | Op::ODisconnect | Op::Timeout | Op::CtrClear),
                 "Connect_To_Resource only on an existing call",
@@ -220,7 +223,7 @@ fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     if package.is_resource_request() && package.virtual_ip().is_some() {
         expect!(
             j,
-            spot,
+            site,
             [NBIP_4_16],
             place != Op::TerminationAttempt,
             "no Virtual IP at Termination_Attempt",
@@ -228,7 +231,7 @@ fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         );
         expect!(
             j,
-            spot,
+            site,
             [NBIP_4_17],
             place != Op::Timeout && (place, op) != (Op::OMidCall, Op::SendToResource),
             "Virtual IP by the request that {place} allows, if any",
@@ -243,7 +246,7 @@ fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
     if clear.op == Op::CtrClear && place == Op::Timeout {
         expect!(
             j,
-            spot,
+            site,
             [NBIP_1_18],
             !matches!(op, Op::AnalyzeRoute | Op::CollectInformation),
             "Disconnect, Continue or Connect_To_Resource at Timeout",
@@ -251,14 +254,14 @@ fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
         );
     }
     if let (Op::ResourceClear, Some(allowed)) = (clear.op, allows(point, op)) {
-        expect!(j, spot, [NBIP_2_78], allowed || hands_over(point, package), "an answer that {place} allows", "{op}");
+        expect!(j, site, [NBIP_2_78], allowed || hands_over(point, package), "an answer that {place} allows", "{op}");
     }
-    if story.package(clear.before.resource).is_some_and(|request| request.virtual_ip().is_some())
+    if timeline.package(clear.before.resource).is_some_and(|request| request.virtual_ip().is_some())
         && matches!(clear.clear_cause(), Some(0 | 3 | 7))
     {
         expect!(
             j,
-            spot,
+            site,
             [NBIP_4_14],
             !matches!(op, Op::Continue | Op::CollectInformation),
             "neither Continue nor Collect_Information after Virtual IP",
@@ -270,24 +273,24 @@ fn order(j: &mut Judge<'_>, story: &Story<'_>, package: &Package<'_>) {
 /// A package that the switch must turn down.
 #[derive(Clone, Copy)]
 struct Refusal<'s, 'a> {
-    story: &'s Story<'a>,
+    timeline: &'s CallTimeline<'a>,
     package: &'s Package<'a>,
 }
 
 impl Refusal<'_, '_> {
     fn expect(self, j: &mut Judge<'_>, rule: RuleId, expected: &str, holds: impl Fn(&Package<'_>) -> bool) {
-        self.judge(j, rule, expected, self.story.reaction(self.package), holds);
+        self.judge(j, rule, expected, self.timeline.reaction(self.package), holds);
     }
 
     /// As `expect`, and the switch must not call anybody.
     fn expect_treatment(self, j: &mut Judge<'_>, rule: RuleId, expected: &str, holds: impl Fn(&Package<'_>) -> bool) {
-        let Refusal { story, package } = self;
-        let error = story.reaction(package).filter(|next| next.op.is_error());
+        let Refusal { timeline, package } = self;
+        let error = timeline.reaction(package).filter(|next| next.op.is_error());
         let after_error =
-            error.into_iter().flat_map(|error| story.caused_by(error)).filter(|iam| routes_the_call(story, iam));
-        match story.caused_by(package).chain(after_error).next() {
+            error.into_iter().flat_map(|error| timeline.caused_by(error)).filter(|iam| routes_the_call(timeline, iam));
+        match timeline.caused_by(package).chain(after_error).next() {
             Some(iam) => {
-                _ = expect!(j, iam.spot().in_context(), [rule], false, "{expected}, and no call placed", "an IAM")
+                _ = expect!(j, iam.site().in_context(), [rule], false, "{expected}, and no call placed", "an IAM")
             }
             None => self.expect(j, rule, expected, holds),
         }
@@ -301,7 +304,7 @@ impl Refusal<'_, '_> {
         next: Option<&Package<'_>>,
         holds: impl Fn(&Package<'_>) -> bool,
     ) {
-        let Refusal { story, package } = self;
+        let Refusal { timeline, package } = self;
         if package.before.phase == Phase::Ended {
             return;
         }
@@ -317,7 +320,7 @@ impl Refusal<'_, '_> {
             Some(next) => {
                 _ = expect!(
                     j,
-                    next.spot().assumed_if(assumed).in_context(),
+                    next.site().assumed_if(assumed).in_context(),
                     [rule],
                     holds(next),
                     "{expected}",
@@ -326,9 +329,13 @@ impl Refusal<'_, '_> {
                 )
             }
             None => {
-                let spot =
-                    package.spot().calls_for("refusal", story.switch, package.service, package.mark.time + REACTION);
-                expect!(j, spot.assumed_if(assumed), [rule], false, "{expected}", "nothing");
+                let site = package.site().calls_for(
+                    "refusal",
+                    timeline.switch,
+                    package.service,
+                    package.position.time + REACTION,
+                );
+                expect!(j, site.assumed_if(assumed), [rule], false, "{expected}", "nothing");
             }
         }
     }

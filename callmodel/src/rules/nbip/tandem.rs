@@ -7,32 +7,33 @@ use trunkscope_dissectors::ain::Remote;
 use trunkscope_dissectors::tcap::ComponentKind as Component;
 
 use super::super::prelude::*;
-use super::connection::Connection;
+use super::connection::ResourceConnection;
 
 /// The peripheral's leg and the last attempt of each leg that carries it further.
-pub(super) fn chain(it: &Connection<'_, '_>) -> SmallVec<[usize; 4]> {
-    let story = it.story;
+pub(super) fn chain(it: &ResourceConnection<'_, '_>) -> SmallVec<[usize; 4]> {
+    let timeline = it.timeline;
     let onward = |iam: &&Signal<'_>| {
-        let end = story.leg(iam).end.map(|end| end.time);
-        story
+        let end = timeline.leg(iam).end.map(|end| end.time);
+        timeline
             .signals
             .iter()
-            .after(iam.mark)
+            .after(iam.position)
             .filter(|next| next.kind == M::IAM)
-            .rfind(|next| next.sender == iam.receiver && end.is_none_or(|end| next.mark.time <= end))
+            .rfind(|next| next.sender == iam.receiver && end.is_none_or(|end| next.position.time <= end))
     };
     std::iter::successors(Some(it.iam), onward).take(8).map(|iam| iam.leg).collect()
 }
 
 /// The message in which a component began. Those who pass it on may not change it, so its faults are not theirs.
-pub(super) fn source<'s, 'a>(story: &'s Story<'a>, signal: &'s Signal<'a>) -> &'s Signal<'a> {
+pub(super) fn source<'s, 'a>(timeline: &'s CallTimeline<'a>, signal: &'s Signal<'a>) -> &'s Signal<'a> {
     let brought = |copy: &&'s Signal<'a>| {
-        let has_other_leg = story.legs.iter().filter(|leg| [leg.from, leg.to].contains(&copy.sender)).nth(1).is_some();
-        let content = copy.remote().filter(|_| copy.sender != story.switch && has_other_leg)?.content;
-        story
+        let has_other_leg =
+            timeline.legs.iter().filter(|leg| [leg.from, leg.to].contains(&copy.sender)).nth(1).is_some();
+        let content = copy.remote().filter(|_| copy.sender != timeline.switch && has_other_leg)?.content;
+        timeline
             .signals
             .iter()
-            .not_after(copy.mark)
+            .not_after(copy.position)
             .keyed(|earlier| earlier.receiver.value, copy.sender.value)
             .filter(|earlier| earlier.remote().is_some())
             .rfind(|earlier| {
@@ -44,18 +45,18 @@ pub(super) fn source<'s, 'a>(story: &'s Story<'a>, signal: &'s Signal<'a>) -> &'
     std::iter::successors(Some(signal), brought).last().unwrap_or(signal)
 }
 
-pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
-    let (story, legs) = (it.story, chain(it));
+pub(super) fn check(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
+    let (timeline, legs) = (it.timeline, chain(it));
     for (position, pair) in legs.windows(2).enumerate() {
-        let (incoming, onward, tandem) = (pair[0], pair[1], story.legs[pair[0]].to);
-        let (Some(received), Some(sent)) = (story.on_leg(incoming).next(), story.on_leg(onward).next()) else {
+        let (incoming, onward, tandem) = (pair[0], pair[1], timeline.legs[pair[0]].to);
+        let (Some(received), Some(sent)) = (timeline.on_leg(incoming).next(), timeline.on_leg(onward).next()) else {
             continue;
         };
-        let spot = sent.at(P::REMOTE_OPERATIONS).in_context();
+        let site = sent.at(P::REMOTE_OPERATIONS).in_context();
         match received.remote() {
             Some(remote) => expect!(
                 j,
-                spot,
+                site,
                 [NBIP_2_67],
                 sent.remote().is_some_and(|sent| sent.content == remote.content),
                 "the IAM's Remote Operations passed on unchanged",
@@ -63,7 +64,7 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             ),
             None => expect!(
                 j,
-                spot,
+                site,
                 [NBIP_2_68],
                 sent.remote().is_none(),
                 "no Remote Operations added to a connect-only IAM",
@@ -71,14 +72,14 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
             ),
         };
         if it.request.op == Op::ConnectToResource && position + 2 < legs.len() {
-            let query = story
+            let query = timeline
                 .triggers_elsewhere
                 .iter()
                 .find(|(switch, op, _)| (*switch, *op) == (tandem, Op::TerminationAttempt));
-            let spot = query.map_or(spot, |&(_, _, mark)| Spot::new(mark, tandem).in_context());
+            let site = query.map_or(site, |&(_, _, position)| FindingSite::new(position, tandem).in_context());
             expect!(
                 j,
-                spot,
+                site,
                 [NBIP_3_36],
                 query.is_none(),
                 "no trigger at an intermediate switch",
@@ -87,45 +88,45 @@ pub(super) fn check(j: &mut Judge<'_>, it: &Connection<'_, '_>) {
         }
         let seen_whole = [incoming, onward]
             .iter()
-            .all(|&leg| j.coverage.sees(story.legs[leg].to.into(), story.legs[leg].from.into()));
+            .all(|&leg| j.coverage.sees(timeline.legs[leg].to.into(), timeline.legs[leg].from.into()));
         if seen_whole {
-            passes(j, story, incoming, onward);
+            passes(j, timeline, incoming, onward);
         }
     }
 }
 
-fn passes<'a>(j: &mut Judge<'_>, story: &Story<'a>, incoming: usize, onward: usize) {
-    let (tandem, legs) = (story.legs[incoming].to, story.legs);
-    let at_peripheral = story
+fn passes<'a>(j: &mut Judge<'_>, timeline: &CallTimeline<'a>, incoming: usize, onward: usize) {
+    let (tandem, legs) = (timeline.legs[incoming].to, timeline.legs);
+    let at_peripheral = timeline
         .profile
         .group_of(tandem, legs[onward].to, legs[onward].cic)
         .is_some_and(|group| group.ip_trunk == Some(true));
     let content = |signal: &Signal<'a>| signal.remote().map(|remote| remote.content);
     for signal in
-        story.signals.iter().filter(|signal| signal.receiver == tandem && [incoming, onward].contains(&signal.leg))
+        timeline.signals.iter().filter(|signal| signal.receiver == tandem && [incoming, onward].contains(&signal.leg))
     {
         let (backward, other) = if signal.leg == onward { (true, incoming) } else { (false, onward) };
         let other_end = if backward { legs[incoming].from } else { legs[onward].to };
         // Nothing is owed to a leg whose far end has released it, or that was released before.
         if legs[other].end.is_some_and(|end| {
-            end.time <= signal.mark.time
-                || end.time <= signal.mark.time + CROSSING && legs[other].ended_by() != Some(tandem)
+            end.time <= signal.position.time
+                || end.time <= signal.position.time + SERVICE_CROSSING && legs[other].ended_by() != Some(tandem)
         }) {
             continue;
         }
-        let due = signal.mark.time + REACTION;
+        let due = signal.position.time + REACTION;
         let copy = |kind: M| {
-            story.on_leg(other).after(signal.mark).until(due).of_kind(kind).find(|copy| copy.sender == tandem)
+            timeline.on_leg(other).after(signal.position).until(due).of_kind(kind).find(|copy| copy.sender == tandem)
         };
         let mut same = |rule: RuleId, kind: M, name: &'static str, compare: bool| {
             let copy = copy(kind);
-            let spot = copy.map_or(signal.spot().calls_for(name, tandem, other_end, due), |copy| {
+            let site = copy.map_or(signal.site().calls_for(name, tandem, other_end, due), |copy| {
                 copy.at(P::REMOTE_OPERATIONS).in_context()
             });
             let holds = copy.is_some_and(|copy| !compare || content(copy) == content(signal));
             expect!(
                 j,
-                spot,
+                site,
                 [rule],
                 holds,
                 "the tandem to pass it on unchanged, in {name}",
@@ -134,7 +135,7 @@ fn passes<'a>(j: &mut Judge<'_>, story: &Story<'a>, incoming: usize, onward: usi
             );
         };
         match (signal.kind, signal.remote().and_then(|remote| remote.kind())) {
-            (M::ACM, _) if backward && legs[incoming].address_complete.is_none_or(|at| at >= signal.mark.time) => {
+            (M::ACM, _) if backward && legs[incoming].address_complete.is_none_or(|at| at >= signal.position.time) => {
                 same(NBIP_2_69, M::ACM, "ACM", false)
             }
             (M::ANM, _) if backward => same(NBIP_2_69, M::ANM, "ANM", false),
@@ -148,35 +149,36 @@ fn passes<'a>(j: &mut Judge<'_>, story: &Story<'a>, incoming: usize, onward: usi
             _ => {}
         }
     }
-    expiry(j, story, incoming, onward);
+    expiry(j, timeline, incoming, onward);
 }
 
 /// The switch next to the peripheral reports its own timers as an error.
-fn expiry(j: &mut Judge<'_>, story: &Story<'_>, incoming: usize, onward: usize) {
-    let (tandem, leg) = (story.legs[incoming].to, &story.legs[onward]);
-    let own_release =
-        |leg: usize| story.on_leg(leg).find(|signal| signal.kind == M::REL).filter(|release| release.sender == tandem);
+fn expiry(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, incoming: usize, onward: usize) {
+    let (tandem, leg) = (timeline.legs[incoming].to, &timeline.legs[onward]);
+    let own_release = |leg: usize| {
+        timeline.on_leg(leg).find(|signal| signal.kind == M::REL).filter(|release| release.sender == tandem)
+    };
     let (Some(onward_release), Some(back), true) = (
         own_release(onward),
         own_release(incoming),
-        story.on_leg(incoming).next().is_some_and(|iam| iam.remote().is_some()),
+        timeline.on_leg(incoming).next().is_some_and(|iam| iam.remote().is_some()),
     ) else {
         return;
     };
-    let time = onward_release.mark.time;
+    let time = onward_release.position.time;
     let cancel =
-        story.on_leg(onward).find(|signal| signal.remote().is_some_and(|remote| remote.invokes(Remote::CANCEL)));
-    let limit = story
+        timeline.on_leg(onward).find(|signal| signal.remote().is_some_and(|remote| remote.invokes(Remote::CANCEL)));
+    let limit = timeline
         .profile
         .of_node(tandem.into(), |node| node.cain.as_ref()?.tstrc)
         .map_or(Duration::from_secs(360), |seconds| seconds.0);
-    let after_cancel =
-        cancel.is_some_and(|cancel| (CROSSING..=Duration::from_secs(5)).contains(&time.since(cancel.mark.time)));
+    let after_cancel = cancel
+        .is_some_and(|cancel| (SERVICE_CROSSING..=Duration::from_secs(5)).contains(&time.since(cancel.position.time)));
     if after_cancel || leg.answered.is_some_and(|answer| time.since(answer).abs_diff(limit) <= REACTION) {
         let holds = back.remote().is_some_and(|remote| remote.kind() == Some(Component::ReturnError));
         expect!(
             j,
-            back.spot().in_context(),
+            back.site().in_context(),
             [NBIP_2_76],
             holds,
             "a Return Error in the REL when a timer expires",

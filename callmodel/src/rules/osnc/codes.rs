@@ -2,25 +2,26 @@
 
 use super::prelude::*;
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
     // TOPS ignores the codes of an IAM that it does not use (Table 12).
-    for signal in scene.signals.iter().filter(|signal| scene.is_osnc() && signal.carries(P::SERVICE_ACTIVATION)) {
+    for signal in context.signals.iter().filter(|signal| context.is_osnc() && signal.carries(P::SERVICE_ACTIVATION)) {
         if signal.is(M::IAM) {
             judge.held(OSNC_1_9);
         } else {
-            check_message(judge, scene, signal);
+            check_message(judge, context, signal);
         }
-        if !signal.is(M::IAM) && scene.is_osnc_from_start() {
-            check_direction(judge, scene, signal, OSNC_1_7, BACKWARD_ONLY, false);
-            check_direction(judge, scene, signal, OSNC_1_8, FORWARD_ONLY, true);
+        if !signal.is(M::IAM) && context.is_osnc_from_start() {
+            check_direction(judge, context, signal, OSNC_1_7, BACKWARD_ONLY, false);
+            check_direction(judge, context, signal, OSNC_1_8, FORWARD_ONLY, true);
         }
     }
-    let inherited = scene.continued().and_then(Connection::iam).is_some_and(|iam| iam.has(F::RELEASE_TO_PIVOT));
-    for signal in scene.built_by_tops().filter(|signal| signal.carries(P::SERVICE_ACTIVATION) && !inherited) {
-        let (spot, name) = (signal.at_code(F::RELEASE_TO_PIVOT).in_context(), signal.name());
+    let inherited =
+        context.continued().and_then(OperatorConnection::iam).is_some_and(|iam| iam.has(F::RELEASE_TO_PIVOT));
+    for signal in context.built_by_tops().filter(|signal| signal.carries(P::SERVICE_ACTIVATION) && !inherited) {
+        let (site, name) = (signal.at_code(F::RELEASE_TO_PIVOT).in_context(), signal.name());
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_55],
             !signal.has(F::RELEASE_TO_PIVOT),
             "no release to pivot on an OSNC call",
@@ -30,29 +31,30 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
 }
 
 /// A FAC may report the result of a request by repeating its code.
-fn is_echo(scene: &Scene<'_, '_>, signal: &Signal<'_>, codes: F) -> bool {
-    let asked = scene.just_before(signal, ANSWER_WINDOW).filter(|earlier| earlier.forward != signal.forward);
+fn is_echo(context: &OperatorContext<'_, '_>, signal: &Signal<'_>, codes: F) -> bool {
+    let asked = context.just_before(signal, ANSWER_WINDOW).filter(|earlier| earlier.forward != signal.forward);
     let (asked, own) = (asked.fold(F::default(), |all, earlier| all.or(earlier.codes)), signal.codes.and(codes));
     asked.and(own) == own
 }
 
 fn check_direction(
     judge: &mut Judge<'_>,
-    scene: &Scene<'_, '_>,
+    context: &OperatorContext<'_, '_>,
     signal: &Signal<'_>,
     rule: RuleId,
     codes: F,
     forward: bool,
 ) {
-    if !signal.has(codes) || signal.forward != forward && (is_echo(scene, signal, codes) || scene.relays(signal, codes))
+    if !signal.has(codes)
+        || signal.forward != forward && (is_echo(context, signal, codes) || context.relays(signal, codes))
     {
         return;
     }
     let (proper, wrong) = if forward { ("calling", "called") } else { ("called", "calling") };
-    let spot = signal.at_code(codes).in_context();
+    let site = signal.at_code(codes).in_context();
     expect!(
         judge,
-        spot,
+        site,
         [rule],
         signal.forward == forward,
         "this code only from the {proper} side",
@@ -61,14 +63,14 @@ fn check_direction(
     );
 }
 
-fn check_message(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, signal: &Signal<'_>) {
+fn check_message(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, signal: &Signal<'_>) {
     let name = signal.name();
     let set_up = if name == M::ACM { F::INTERCEPT } else { F::INTERCEPT.or(F::HOLD_AVAILABLE) };
-    if signal.has(set_up) && !scene.relays(signal, set_up) {
-        let spot = signal.at_code(set_up).advisory();
+    if signal.has(set_up) && !context.relays(signal, set_up) {
+        let site = signal.at_code(set_up).advisory();
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_1_9],
             false,
             "the hold offer and the intercept type in the IAM",
@@ -76,11 +78,11 @@ fn check_message(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, signal: &Signal<'
             signal.names(set_up)
         );
     }
-    if !scene.relays(signal, F::SPARE) {
-        let spot = signal.at_code(F::SPARE).advisory();
+    if !context.relays(signal, F::SPARE) {
+        let site = signal.at_code(F::SPARE).advisory();
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_9_1],
             !signal.has(F::SPARE),
             "only assigned feature codes",
@@ -88,14 +90,14 @@ fn check_message(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, signal: &Signal<'
             signal.names(F::SPARE)
         );
     }
-    if !signal.has(F::COIN_SIGNAL) || scene.relays(signal, F::COIN_SIGNAL) {
+    if !signal.has(F::COIN_SIGNAL) || context.relays(signal, F::COIN_SIGNAL) {
         return;
     }
-    let spot = signal.at_code(F::COIN_SIGNAL);
-    if !signal.forward || !scene.is_osnc_from_start() {
+    let site = signal.at_code(F::COIN_SIGNAL);
+    if !signal.forward || !context.is_osnc_from_start() {
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_35],
             matches!(name, M::FAC | M::ACM),
             "coin signals in FAC or ACM",
@@ -107,7 +109,7 @@ fn check_message(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, signal: &Signal<'
     if holders > 1 || signal.codes.and(F::COIN_SIGNAL).codes().count() > 1 {
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_36],
             holders == 1,
             "coin signals that go together in one service activation parameter",

@@ -4,22 +4,24 @@ use std::time::Duration;
 
 use super::origination::{access_prefix, is_line};
 use super::prelude::*;
-use crate::tops::office::Product;
+use crate::profile::osnc::Product;
 
 /// Two seconds, less what a probe's timestamps may be off by.
 const SHORTEST_GAP: Duration = Duration::from_millis(1_800);
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
     // Only a DMS is meant to be asked, but a DMS tandem passes the request on to any office.
-    if scene.is_originating() && scene.profile.osnc(scene.leg.from, |office| office.product) != Some(Product::Other) {
-        check_acknowledged(judge, scene);
+    if context.is_originating()
+        && context.profile.osnc(context.leg.from, |office| office.product) != Some(Product::Other)
+    {
+        check_acknowledged(judge, context);
     }
-    if scene.is_osnc_from_start() {
-        check_acknowledgements(judge, scene);
+    if context.is_osnc_from_start() {
+        check_acknowledgements(judge, context);
     }
-    if scene.is_served() {
-        check_requests(judge, scene);
-        check_first_coin(judge, scene);
+    if context.is_served() {
+        check_requests(judge, context);
+        check_first_coin(judge, context);
     }
 }
 
@@ -32,25 +34,25 @@ fn asks_for_acknowledgement(signal: &Signal<'_>) -> bool {
     signal.is(M::FAC) && !signal.forward && signal.service_activations().any(|parameter| asks(parameter.content))
 }
 
-fn is_acknowledged(on: &Connection<'_>, request: &Signal<'_>) -> bool {
+fn is_acknowledged(on: &OperatorConnection<'_>, request: &Signal<'_>) -> bool {
     on.following(request, request.time() + ANSWER_WINDOW).any(|later| later.forward && later.has(F::COIN_COMPLETE))
 }
 
-fn check_acknowledged(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    for request in scene.backward().filter(|signal| asks_for_acknowledgement(signal)) {
-        let (due, acknowledged) = (request.time() + ANSWER_WINDOW, is_acknowledged(scene, request));
+fn check_acknowledged(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    for request in context.backward().filter(|signal| asks_for_acknowledgement(signal)) {
+        let (due, acknowledged) = (request.time() + ANSWER_WINDOW, is_acknowledged(context, request));
         // A tandem that has passed the request on and got nothing back is not to blame.
-        let waits_too = scene.has_hidden_leg(true)
-            || scene.call.parent(scene.connection).is_some_and(|parent| {
+        let waits_too = context.has_hidden_leg(true)
+            || context.call.parent(context.connection).is_some_and(|parent| {
                 let passed = parent.following(request, due).find(|later| asks_for_acknowledgement(later));
                 parent.has_ended_by(due) || passed.is_some_and(|passed| !is_acknowledged(parent, passed))
             });
-        if acknowledged || !scene.has_ended_by(due) && !waits_too {
-            let is_named = scene.profile.osnc(scene.leg.from, |office| office.product).is_some();
-            let spot = scene.awaits(request, "FAC", true, due).assumed_if(!scene.is_served() && !is_named);
+        if acknowledged || !context.has_ended_by(due) && !waits_too {
+            let is_named = context.profile.osnc(context.leg.from, |office| office.product).is_some();
+            let site = context.awaits(request, "FAC", true, due).assumed_if(!context.is_served() && !is_named);
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_40],
                 acknowledged,
                 "the coin signal to be acknowledged, as was asked",
@@ -61,18 +63,18 @@ fn check_acknowledged(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     }
 }
 
-fn check_acknowledgements(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
+fn check_acknowledgements(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
     let mut owed = 0;
-    for signal in scene.signals.iter().filter(|signal| !signal.is(M::IAM)) {
+    for signal in context.signals.iter().filter(|signal| !signal.is(M::IAM)) {
         if !signal.forward && signal.has(F::COIN_DISPOSAL.or(F::ASK_COIN_COMPLETE)) {
             let codes = signal.service_activations().flat_map(|parameter| parameter.content);
             owed += codes.filter(|&&code| F::COIN_DISPOSAL.contains(code)).count().max(1);
         } else if signal.forward && signal.has(F::COIN_COMPLETE) {
-            if owed > 0 || !scene.relays(signal, F::COIN_COMPLETE) {
-                let spot = signal.at_code(F::COIN_COMPLETE).in_context();
+            if owed > 0 || !context.relays(signal, F::COIN_COMPLETE) {
+                let site = signal.at_code(F::COIN_COMPLETE).in_context();
                 expect!(
                     judge,
-                    spot,
+                    site,
                     [OSNC_2_41],
                     owed > 0,
                     "a coin acknowledgement only after a collect or return",
@@ -84,14 +86,14 @@ fn check_acknowledgements(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     }
 }
 
-fn check_requests(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let product = scene.profile.osnc(scene.leg.from, |office| office.product);
-    for signal in scene.built_by_tops() {
+fn check_requests(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let product = context.profile.osnc(context.leg.from, |office| office.product);
+    for signal in context.built_by_tops() {
         for parameter in signal.service_activations().filter(|each| F::of(each.content).has_any(F::ASK_COIN_COMPLETE)) {
-            let (spot, codes) = (signal.spot().at(parameter.span).in_context(), parameter.content);
+            let (site, codes) = (signal.site().at(parameter.span).in_context(), parameter.content);
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_37],
                 starts_with_disposal(codes),
                 "an acknowledgement to be asked for only after coin collect or return as the first code",
@@ -100,12 +102,12 @@ fn check_requests(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             if let Some(product) = product {
                 expect!(
                     judge,
-                    spot,
+                    site,
                     [OSNC_2_38],
                     product != Product::Other,
                     "an acknowledgement to be asked only of a DMS",
                     "it asked of {}",
-                    scene.leg.from
+                    context.leg.from
                 );
             }
         }
@@ -113,27 +115,27 @@ fn check_requests(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
 }
 
 /// Each coin signal that follows an unacknowledged collect or return, with the time between the two.
-pub(crate) fn coin_gaps(scene: &Scene<'_, '_>) -> Vec<(Spot, Duration)> {
+pub(crate) fn coin_gaps(context: &OperatorContext<'_, '_>) -> Vec<(FindingSite, Duration)> {
     // After an interworking CPG an MF carrier may set the pace.
-    let own = scene
-        .built_by_tops()
-        .take_while(|signal| scene.is_served() && !signal.content(P::BACKWARD_INDICATORS).is_some_and(is_interworking));
+    let own = context.built_by_tops().take_while(|signal| {
+        context.is_served() && !signal.content(P::BACKWARD_INDICATORS).is_some_and(is_interworking)
+    });
     let signals: Vec<&Signal<'_>> = own.filter(|signal| signal.is(M::FAC) && signal.has(F::COIN_SIGNAL)).collect();
     let must_wait = |first: &Signal<'_>, next: &Signal<'_>| {
         first.content(P::SERVICE_ACTIVATION).is_some_and(starts_with_disposal)
             && !first.has(F::ASK_COIN_COMPLETE)
-            && !scene.following(first, next.time()).any(|between| between.has(F::COIN_COMPLETE))
+            && !context.following(first, next.time()).any(|between| between.has(F::COIN_COMPLETE))
     };
     let pairs = signals.windows(2).filter(|pair| must_wait(pair[0], pair[1]));
     pairs.map(|pair| (pair[1].at_code(F::COIN_SIGNAL).in_context(), pair[1].time().since(pair[0].time()))).collect()
 }
 
 /// `assumed` is for a neighbour that is only taken not to be a DMS.
-pub(crate) fn check_coin_gaps(judge: &mut Judge<'_>, gaps: &[(Spot, Duration)], assumed: bool) {
-    for &(spot, gap) in gaps {
+pub(crate) fn check_coin_gaps(judge: &mut Judge<'_>, gaps: &[(FindingSite, Duration)], assumed: bool) {
+    for &(site, gap) in gaps {
         expect!(
             judge,
-            spot.assumed_if(assumed),
+            site.assumed_if(assumed),
             [OSNC_2_39],
             gap >= SHORTEST_GAP,
             "2 s after a collect or return before the next coin signal to a switch that is not a DMS",
@@ -143,22 +145,22 @@ pub(crate) fn check_coin_gaps(judge: &mut Judge<'_>, gaps: &[(Spot, Duration)], 
     }
 }
 
-fn check_first_coin(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let Some((iam, acm)) = scene.iam().zip(scene.acm()) else { return };
+fn check_first_coin(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let Some((iam, acm)) = context.iam().zip(context.acm()) else { return };
     // With no prefix given, a local call from a coin station is marked operator requested too (Table 3).
     let dialled_zero = match access_prefix(iam) {
         Some(prefix) => matches!(prefix, ZERO_PLUS | ZERO_MINUS),
         None => (NATIONAL_BY_OPERATOR..=OPERATOR_ONLY).contains(&iam.nature()),
     };
-    let applies = scene.trunks(|trunks| trunks.returns_first_coin) == Some(true)
-        && is_line(iam, scene.office(|office| office.coin_lines.as_ref()));
+    let applies = context.trunks(|trunks| trunks.returns_first_coin) == Some(true)
+        && is_line(iam, context.office(|office| office.coin_lines.as_ref()));
     let due = acm.time() + ANSWER_WINDOW;
-    let returned = scene.following(iam, due).any(|later| !later.forward && later.has(F::COIN_RETURN));
-    if applies && dialled_zero && (returned || !scene.has_ended_by(due)) {
-        let spot = scene.awaits(acm, "FAC", false, due).advisory();
+    let returned = context.following(iam, due).any(|later| !later.forward && later.has(F::COIN_RETURN));
+    if applies && dialled_zero && (returned || !context.has_ended_by(due)) {
+        let site = context.awaits(acm, "FAC", false, due).advisory();
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_5_4],
             returned,
             "the deposit of a coin-first station to be returned",

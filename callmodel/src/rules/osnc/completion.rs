@@ -2,7 +2,7 @@
 
 use super::origination::{carrier, is_same_carrier};
 use super::prelude::*;
-use crate::tops::office::Kind;
+use crate::profile::osnc::Kind;
 
 /// Marked N in Table 37. Operator services information and jurisdiction have rules of their own.
 const NOT_FORWARDED: [u8; 16] =
@@ -19,7 +19,7 @@ struct Iams<'s, 'a> {
 }
 
 impl Iams<'_, '_> {
-    fn at(&self, code: P) -> Spot {
+    fn at(&self, code: P) -> FindingSite {
         self.sent.at(code).in_context()
     }
 
@@ -32,14 +32,16 @@ impl Iams<'_, '_> {
     }
 }
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let Some((received, sent)) = scene.continued().and_then(Connection::iam).zip(scene.iam()) else { return };
-    if !scene.may_have_osnc_route() {
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let Some((received, sent)) = context.continued().and_then(OperatorConnection::iam).zip(context.iam()) else {
+        return;
+    };
+    if !context.may_have_osnc_route() {
         return;
     }
     let iams = Iams { received, sent };
     check_called_party(judge, iams);
-    check_dropped(judge, scene, iams);
+    check_dropped(judge, context, iams);
     check_carrier_selection(judge, iams);
     if received.carries(P::CALLING_NUMBER) && !received.carries(P::CHARGE_NUMBER) {
         expect!(
@@ -51,10 +53,10 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             "one"
         );
     }
-    let is_provisioned = scene.has_osnc_route() == Some(true);
-    if is_provisioned || scene.role() == Some(Role::Transfer) && sent.has(F::HOLD_INDICATION) {
+    let is_provisioned = context.has_osnc_route() == Some(true);
+    if is_provisioned || context.role() == Some(Role::Transfer) && sent.has(F::HOLD_INDICATION) {
         check_caller_description(judge, iams);
-        check_by_trunk_type(judge, scene, iams);
+        check_by_trunk_type(judge, context, iams);
     }
     if is_provisioned {
         check_end_to_end(judge, iams);
@@ -72,7 +74,7 @@ fn check_called_party(judge: &mut Judge<'_>, iams: Iams<'_, '_>) {
         "it in the outgoing IAM"
     );
     let Some(called) = sent.called() else { return };
-    let (count, spot) = (called.digits.without_stop().len(), iams.at(P::CALLED_NUMBER).advisory());
+    let (count, site) = (called.digits.without_stop().len(), iams.at(P::CALLED_NUMBER).advisory());
     let is_national = match called.nature {
         NATIONAL | NATIONAL_BY_OPERATOR => true,
         SUBSCRIBER | SUBSCRIBER_BY_OPERATOR => false,
@@ -82,7 +84,7 @@ fn check_called_party(judge: &mut Judge<'_>, iams: Iams<'_, '_>) {
         let seen = if is_national { "national" } else { "subscriber" };
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_30],
             is_national == (count == 10),
             "a national number for ten digits, and a subscriber number for fewer",
@@ -91,17 +93,17 @@ fn check_called_party(judge: &mut Judge<'_>, iams: Iams<'_, '_>) {
     }
 }
 
-fn check_dropped(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iams: Iams<'_, '_>) {
+fn check_dropped(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, iams: Iams<'_, '_>) {
     let barred = iams.received.parameters().filter(|parameter| {
         NOT_FORWARDED.contains(&parameter.code.0)
             || parameter.code == P::GENERIC_ADDRESS && matches!(parameter.content, [2 | 3, ..])
     });
     for parameter in barred {
         let copy = iams.sent.parameters_with(parameter.code).find(|copy| copy.content == parameter.content);
-        let spot = copy.map_or(iams.sent.spot(), |copy| iams.sent.spot().at(copy.span)).in_context();
+        let site = copy.map_or(iams.sent.site(), |copy| iams.sent.site().at(copy.span)).in_context();
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_31],
             copy.is_none(),
             "TOPS not to forward this parameter",
@@ -110,7 +112,7 @@ fn check_dropped(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iams: Iams<'_, '_
         );
     }
     let has_jurisdiction = iams.sent.carries(P::JURISDICTION);
-    if scene.office(|office| office.bellcore_lnp) == Some(true)
+    if context.office(|office| office.bellcore_lnp) == Some(true)
         && (has_jurisdiction || iams.received.carries(P::JURISDICTION))
     {
         expect!(
@@ -199,15 +201,15 @@ fn check_end_to_end(judge: &mut Judge<'_>, iams: Iams<'_, '_>) {
     }
 }
 
-fn check_by_trunk_type(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iams: Iams<'_, '_>) {
-    let (Some(kind), Iams { received, sent }) = (scene.trunks(|trunks| trunks.kind), iams) else { return };
+fn check_by_trunk_type(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, iams: Iams<'_, '_>) {
+    let (Some(kind), Iams { received, sent }) = (context.trunks(|trunks| trunks.kind), iams) else { return };
     // On an IT group every carrier call names its carrier (Tables 32 and 35).
     let is_carrier_call = kind == Kind::Atc
-        || scene.role() == Some(Role::Transfer)
+        || context.role() == Some(Role::Transfer)
         || sent.carries(P::TRANSIT_NETWORK)
         || sent.carries(P::CARRIER_IDENTIFICATION);
     let (calling, ani) = match kind {
-        Kind::Atc => (scene.trunks(|trunks| trunks.sends_calling_number), scene.trunks(|trunks| trunks.sends_ani)),
+        Kind::Atc => (context.trunks(|trunks| trunks.sends_calling_number), context.trunks(|trunks| trunks.sends_ani)),
         Kind::It => ((!is_carrier_call).then_some(true), (!is_carrier_call).then_some(true)),
     };
     let digits = |code| received.number(code).map(|number| number.digits);
@@ -229,7 +231,7 @@ fn check_by_trunk_type(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iams: Iams<
     }
 
     let keeps_line = !is_carrier_call
-        || scene.office(|office| office.flex_ani) == Some(true) && received.carries(P::ORIGINATING_LINE);
+        || context.office(|office| office.flex_ani) == Some(true) && received.carries(P::ORIGINATING_LINE);
     if let Some(line) = sent.first_octet(P::ORIGINATING_LINE).filter(|_| keeps_line) {
         let before = received.first_octet(P::ORIGINATING_LINE).map_or("none".to_owned(), |line| line.to_string());
         expect!(
@@ -242,20 +244,20 @@ fn check_by_trunk_type(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iams: Iams<
         );
     }
     if kind == Kind::Atc {
-        check_carrier_information(judge, scene, iams);
+        check_carrier_information(judge, context, iams);
     }
 }
 
 /// Only what must be absent: whether TOPS has identified a carrier is not signalled.
-fn check_carrier_information(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iams: Iams<'_, '_>) {
+fn check_carrier_information(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, iams: Iams<'_, '_>) {
     let sent = iams.sent;
     let is_outside_set = carrier(sent, P::CARRIER_IDENTIFICATION)
-        .zip(scene.trunks(|trunks| trunks.cic_set.as_ref()))
+        .zip(context.trunks(|trunks| trunks.cic_set.as_ref()))
         .is_some_and(|(carrier, set)| !set.iter().any(|each| is_same_carrier(each.0, carrier)));
     let is_domestic = matches!(sent.nature(), SUBSCRIBER | NATIONAL | SUBSCRIBER_BY_OPERATOR | NATIONAL_BY_OPERATOR);
     let barred = [
         (P::CARRIER_IDENTIFICATION, is_outside_set),
-        (P::CARRIER_SELECTION, scene.trunks(|trunks| trunks.sends_carrier_selection) == Some(false)),
+        (P::CARRIER_SELECTION, context.trunks(|trunks| trunks.sends_carrier_selection) == Some(false)),
         (P::TRANSIT_NETWORK, is_domestic),
     ];
     let found = barred.into_iter().find(|&(code, is_barred)| is_barred && sent.carries(code)).map(|found| found.0);

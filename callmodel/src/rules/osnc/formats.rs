@@ -29,36 +29,36 @@ const LENGTHS: &[(P, RangeInclusive<usize>, &[M])] = &[
     (P::OPERATOR_INFORMATION,         4..=10,  &[M::FAR]),
 ];
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    if let Some(iam) = scene.iam().filter(|_| scene.is_osnc() || scene.role().is_some_and(Role::is_outgoing)) {
-        check_called_number(judge, scene, iam);
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    if let Some(iam) = context.iam().filter(|_| context.is_osnc() || context.role().is_some_and(Role::is_outgoing)) {
+        check_called_number(judge, context, iam);
     }
-    for signal in scene
+    for signal in context
         .signals
         .iter()
-        .filter(|signal| scene.is_osnc() && (signal.is(M::IAM) || !signal.carries(P::REMOTE_OPERATIONS)))
+        .filter(|signal| context.is_osnc() && (signal.is(M::IAM) || !signal.carries(P::REMOTE_OPERATIONS)))
     {
         for parameter in signal.parameters() {
-            let mut verdict = |rule: RuleId, spot: Spot, fault: Option<(String, String)>| match fault {
+            let mut verdict = |rule: RuleId, site: FindingSite, fault: Option<(String, String)>| match fault {
                 None => judge.held(rule),
-                Some(_) if scene.relays_parameters(signal, &[parameter.code]) => {}
+                Some(_) if context.relays_parameters(signal, &[parameter.code]) => {}
                 Some((expected, seen)) => {
-                    expect!(judge, spot.at(parameter.span), [rule], false, "{expected}", "{seen}");
+                    expect!(judge, site.at(parameter.span), [rule], false, "{expected}", "{seen}");
                 }
             };
             if let Some((_, lengths, _)) =
                 LENGTHS.iter().find(|row| row.0 == parameter.code && row.2.contains(&signal.name()))
             {
-                verdict(OSNC_8_2, signal.spot(), wrong_length(signal, &parameter, lengths));
+                verdict(OSNC_8_2, signal.site(), wrong_length(signal, &parameter, lengths));
             }
             if let Some(filler) = filler(&parameter) {
                 let fault = || ("a zero filler after an odd number of digits".to_owned(), format!("0x{filler:X}"));
-                verdict(OSNC_9_4, signal.spot(), (filler != 0).then(fault));
+                verdict(OSNC_9_4, signal.site(), (filler != 0).then(fault));
             }
             if parameter.code == P::OPERATOR_SERVICES {
                 let expected = "operator services information with assigned values and its last octet marked";
                 let fault = unassigned(parameter.content).map(|seen| (expected.to_owned(), seen.to_owned()));
-                verdict(OSNC_9_2, signal.spot().advisory(), fault);
+                verdict(OSNC_9_2, signal.site().advisory(), fault);
             }
         }
     }
@@ -103,16 +103,16 @@ fn unassigned(information: &[u8]) -> Option<&'static str> {
     spare.or(information.last().filter(|&last| last & 0x80 == 0).map(|_| "a last octet that announces another"))
 }
 
-fn check_called_number(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iam: &Signal<'_>) {
-    let Some(called) = iam.called().filter(|_| !scene.relays_parameters(iam, &[P::CALLED_NUMBER])) else { return };
-    let (count, nature, spot) = (called.digits.without_stop().len(), called.nature, iam.at(P::CALLED_NUMBER));
+fn check_called_number(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, iam: &Signal<'_>) {
+    let Some(called) = iam.called().filter(|_| !context.relays_parameters(iam, &[P::CALLED_NUMBER])) else { return };
+    let (count, nature, site) = (called.digits.without_stop().len(), called.nature, iam.at(P::CALLED_NUMBER));
     match nature {
         OPERATOR_ONLY | CARRIER_ONLY => {
-            expect!(judge, spot, [OSNC_9_3], count == 0, "no digits where no number is present", "{count}");
+            expect!(judge, site, [OSNC_9_3], count == 0, "no digits where no number is present", "{count}");
         }
         SUBSCRIBER | NATIONAL | INTERNATIONAL | INWARD..=INTERNATIONAL_BY_OPERATOR => {
-            let spot = spot.assumed_if(nature == INWARD);
-            expect!(judge, spot, [OSNC_9_3], count > 0, "digits with nature of address 0x{nature:02X}", "none");
+            let site = site.assumed_if(nature == INWARD);
+            expect!(judge, site, [OSNC_9_3], count > 0, "digits with nature of address 0x{nature:02X}", "none");
         }
         _ => {}
     }

@@ -3,6 +3,7 @@
 mod codes;
 mod coins;
 mod completion;
+mod context;
 mod formats;
 mod hold;
 mod origination;
@@ -10,35 +11,34 @@ mod outgoing;
 mod progress;
 mod release_link;
 mod releases;
-mod scene;
 
 pub(crate) use coins::{check_coin_gaps, coin_gaps};
-pub(crate) use scene::Scene;
+pub(crate) use context::OperatorContext;
 
 use crate::audit::Judge;
 
 mod prelude {
     pub(super) use trunkscope_dissectors::isup::{Features as F, MessageType as M, ParameterCode as P};
 
-    pub(super) use super::Scene;
+    pub(super) use super::OperatorContext;
     pub(super) use crate::RuleId;
-    pub(super) use crate::audit::{Judge, Spot};
-    pub(super) use crate::call::Role;
+    pub(super) use crate::audit::{FindingSite, Judge};
+    pub(super) use crate::calls::Role;
     pub(super) use crate::catalogue::ids::*;
-    pub(super) use crate::circuit::{CROSSING, SLACK};
-    pub(super) use crate::tops::codes::*;
-    pub(super) use crate::tops::{ANSWER_WINDOW, Connection, Hold, RELAY, Signal};
+    pub(super) use crate::switch::operator::codes::*;
+    pub(super) use crate::switch::operator::{ANSWER_WINDOW, Hold, OperatorConnection, RELAY, Signal};
+    pub(super) use crate::tolerances::{ISUP_CROSSING, SLACK};
 }
 
-pub(crate) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    formats::check(judge, scene);
-    codes::check(judge, scene);
-    origination::check(judge, scene);
-    hold::check(judge, scene);
-    coins::check(judge, scene);
-    outgoing::check(judge, scene);
-    completion::check(judge, scene);
-    progress::check(judge, scene);
-    releases::check(judge, scene);
-    release_link::check(judge, scene);
+pub(crate) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    formats::check(judge, context);
+    codes::check(judge, context);
+    origination::check(judge, context);
+    hold::check(judge, context);
+    coins::check(judge, context);
+    outgoing::check(judge, context);
+    completion::check(judge, context);
+    progress::check(judge, context);
+    releases::check(judge, context);
+    release_link::check(judge, context);
 }

@@ -1,22 +1,22 @@
 //! The hold indication of an IAM from TOPS, and the IAMs that it sends with the operator as caller.
 
 use super::prelude::*;
-use crate::join::matches;
-use crate::tops::office::Route;
+use crate::calls::matches;
+use crate::profile::osnc::Route;
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let (Some(iam), Some(role)) = (scene.iam(), scene.role()) else { return };
-    if matches!(role, Role::Served | Role::Onward) || !scene.operators.includes(scene.profile, scene.leg.from) {
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let (Some(iam), Some(role)) = (context.iam(), context.role()) else { return };
+    if matches!(role, Role::Served | Role::Onward) || !context.operators.includes(context.profile, context.leg.from) {
         return;
     }
     let (indicates, offers) = (iam.has(F::HOLD_INDICATION), iam.has(F::HOLD_AVAILABLE));
-    let spot = iam.at_code(F::HOLD_INDICATION).in_context();
-    match (role, scene.continued()) {
+    let site = iam.at_code(F::HOLD_INDICATION).in_context();
+    match (role, context.continued()) {
         (Role::Completion, Some(served)) => {
             if matches!(iam.nature(), SUBSCRIBER | NATIONAL | INTERNATIONAL) {
                 expect!(
                     judge,
-                    spot,
+                    site,
                     [OSNC_2_18],
                     !indicates,
                     "no hold indication on a call completion",
@@ -26,7 +26,7 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             }
             let is_operator = |iam: &Signal<'_>| iam.first_octet(P::CATEGORY) == Some(NATIONAL_OPERATOR);
             // On an OSNC route only third number verification changes the caller into an operator.
-            if is_operator(iam) && !served.iam().is_some_and(is_operator) && scene.has_osnc_route() == Some(true) {
+            if is_operator(iam) && !served.iam().is_some_and(is_operator) && context.has_osnc_route() == Some(true) {
                 check_caller_is_hidden(judge, iam, false);
             }
         }
@@ -35,7 +35,7 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             if offers {
                 expect!(
                     judge,
-                    spot,
+                    site,
                     [OSNC_2_20],
                     is_held,
                     "hold to be offered to a carrier only while the caller is held",
@@ -46,14 +46,14 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             if indicates {
                 judge.held(OSNC_2_17);
             }
-            check_route(judge, scene, iam, Some(is_held));
+            check_route(judge, context, iam, Some(is_held));
         }
         (Role::Transfer, None)
-            if scene.call.parent(scene.connection).is_some_and(|caller| !caller.leg.operator.osnc) =>
+            if context.call.parent(context.connection).is_some_and(|caller| !caller.leg.operator.osnc) =>
         {
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_17],
                 !indicates,
                 "a hold indication only for a caller who came by OSNC",
@@ -62,25 +62,25 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             );
         }
         (Role::Inward, _) => {
-            expect!(judge, spot.assumed(), [OSNC_2_19], !offers, "no offer of hold on an inward call", "one");
+            expect!(judge, site.assumed(), [OSNC_2_19], !offers, "no offer of hold on an inward call", "one");
             if indicates {
                 check_caller_is_hidden(judge, iam, true);
                 check_operator_is_caller(judge, iam);
             }
-            check_route(judge, scene, iam, None);
+            check_route(judge, context, iam, None);
         }
         _ => {}
     }
-    if let Some(callers) = scene.office(|office| office.mf_callers.as_ref())
+    if let Some(callers) = context.office(|office| office.mf_callers.as_ref())
         && indicates
         && !iam.has(F::INTERCEPT)
-        && !scene.leg.operator.contested
-        && let Some(caller) = scene.leg.numbers.calling.non_empty().or(scene.leg.numbers.charge.non_empty())
+        && !context.leg.operator.contested
+        && let Some(caller) = context.leg.numbers.calling.non_empty().or(context.leg.numbers.charge.non_empty())
     {
         let came_by_mf = role == Role::Unattached && callers.iter().any(|each| matches(each.0, caller) == Some(true));
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_4_1],
             !came_by_mf,
             "no OSNC for a caller who arrives on an MF or TOPS-type trunk",
@@ -91,19 +91,24 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
 }
 
 /// `caller_is_held` is `None` for an inward call.
-fn check_route(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iam: &Signal<'_>, caller_is_held: Option<bool>) {
-    let Some(route) = scene.trunks(|trunks| trunks.route) else { return };
+fn check_route(
+    judge: &mut Judge<'_>,
+    context: &OperatorContext<'_, '_>,
+    iam: &Signal<'_>,
+    caller_is_held: Option<bool>,
+) {
+    let Some(route) = context.trunks(|trunks| trunks.route) else { return };
     let (indicates, offers) = (iam.has(F::HOLD_INDICATION), iam.has(F::HOLD_AVAILABLE));
-    let spot = iam.at_code(F::HOLD_INDICATION).in_context();
+    let site = iam.at_code(F::HOLD_INDICATION).in_context();
     let seen = || if indicates { iam.names(F::HOLD_INDICATION) } else { "no hold indication".to_owned() };
     let (agrees, expected) = match (route, caller_is_held) {
         (Route::NoSelector, _) => {
-            let default = scene.office(|office| office.outgoing_default);
+            let default = context.office(|office| office.outgoing_default);
             let agrees = !offers && (!indicates || default == Some(true));
-            let spot = spot.assumed_if(!offers && default.is_none());
+            let site = site.assumed_if(!offers && default.is_none());
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_5_2],
                 agrees,
                 "no more of OSNC than the office default gives a route with no OSNCCAP selector",
@@ -117,7 +122,7 @@ fn check_route(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, iam: &Signal<'_>, c
         (Route::On | Route::SapNoHold, _) => (!offers, "no offer of hold on a route without CONNHOLD"),
         (Route::SapHold, Some(is_held)) => (offers || !is_held, "an offer of hold on a route with CONNHOLD"),
     };
-    expect!(judge, spot, [OSNC_5_1], agrees, "{expected}", "{}", seen());
+    expect!(judge, site, [OSNC_5_1], agrees, "{expected}", "{}", seen());
 }
 
 fn check_caller_is_hidden(judge: &mut Judge<'_>, iam: &Signal<'_>, is_inward: bool) {
@@ -127,10 +132,10 @@ fn check_caller_is_hidden(judge: &mut Judge<'_>, iam: &Signal<'_>, is_inward: bo
     ] {
         let found = codes.into_iter().find(|&code| iam.carries(code));
         let code = found.unwrap_or(codes[0]);
-        let spot = iam.at(code).in_context().assumed_if(is_inward);
+        let site = iam.at(code).in_context().assumed_if(is_inward);
         expect!(
             judge,
-            spot,
+            site,
             [rule],
             found.is_none(),
             "no {subject} information where the operator is the caller",
@@ -152,10 +157,10 @@ fn check_operator_is_caller(judge: &mut Judge<'_>, iam: &Signal<'_>) {
         .into_iter()
         .find(|(code, octets)| content(*code).iter().zip(*octets).any(|(octet, (mask, value))| octet & mask != *value));
     let code = wrong.map_or(P::CATEGORY, |wrong| wrong.0);
-    let spot = iam.at(code).in_context().assumed();
+    let site = iam.at(code).in_context().assumed();
     expect!(
         judge,
-        spot,
+        site,
         [OSNC_2_23],
         wrong.is_none(),
         "an inward IAM to describe the operator as the caller",

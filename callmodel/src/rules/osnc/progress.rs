@@ -2,18 +2,18 @@
 
 use super::prelude::*;
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let Some(acm) = scene.acm().filter(|_| scene.is_served()) else { return };
-    for signal in scene.built_by_tops() {
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let Some(acm) = context.acm().filter(|_| context.is_served()) else { return };
+    for signal in context.built_by_tops() {
         match signal.name() {
             M::CPG => {
-                check_form(judge, scene, signal);
-                check_indicators(judge, scene, acm, signal);
+                check_form(judge, context, signal);
+                check_indicators(judge, context, acm, signal);
             }
-            M::ANM if expects_no_answer(scene, acm, signal) => {
+            M::ANM if expects_no_answer(context, acm, signal) => {
                 expect!(
                     judge,
-                    signal.spot().in_context(),
+                    signal.site().in_context(),
                     [OSNC_2_46],
                     false,
                     "the called party's answer to be relayed in CPG",
@@ -23,45 +23,45 @@ pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             _ => {}
         }
     }
-    if scene.leg.answered.is_none()
-        && scene
+    if context.leg.answered.is_none()
+        && context
             .continuations()
-            .flat_map(Connection::backward)
-            .any(|signal| signal.is(M::ANM) && expects_no_answer(scene, acm, signal))
+            .flat_map(OperatorConnection::backward)
+            .any(|signal| signal.is(M::ANM) && expects_no_answer(context, acm, signal))
     {
         judge.held(OSNC_2_46);
     }
-    check_declined_hold(judge, scene);
-    check_tandem_mode(judge, scene);
+    check_declined_hold(judge, context);
+    check_tandem_mode(judge, context);
 }
 
-fn expects_no_answer(scene: &Scene<'_, '_>, acm: &Signal<'_>, now: &Signal<'_>) -> bool {
+fn expects_no_answer(context: &OperatorContext<'_, '_>, acm: &Signal<'_>, now: &Signal<'_>) -> bool {
     acm.indicates_user_network_interaction()
         && acm.has(F::HOLD_REQUEST)
-        && scene.continuations().any(|each| each.role() == Some(Role::Completion) && each.is_up_at(now))
+        && context.continuations().any(|each| each.role() == Some(Role::Completion) && each.is_up_at(now))
 }
 
-fn check_form(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, progress: &Signal<'_>) {
-    let Some(called) = scene.continuations().filter(|each| each.before(progress).next().is_some()).last() else {
+fn check_form(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, progress: &Signal<'_>) {
+    let Some(called) = context.continuations().filter(|each| each.before(progress).next().is_some()).last() else {
         return;
     };
     if progress.carries(P::SERVICE_ACTIVATION)
         || progress.carries(P::CAUSE)
-        || scene.call.is_relayed(scene, progress, |earlier| earlier.is(M::CPG))
+        || context.call.is_relayed(context, progress, |earlier| earlier.is(M::CPG))
     {
         return;
     }
     let event = progress.first_octet(P::EVENT).unwrap_or(0) & 0x7F;
     let had_none =
         called.before(progress).any(|earlier| earlier.is(M::ANM) && !earlier.carries(P::BACKWARD_INDICATORS));
-    let (spot, expected) =
+    let (site, expected) =
         (progress.at(P::EVENT).in_context(), "a CPG with event progress and backward call indicators");
     if event != 2 {
-        expect!(judge, spot, [OSNC_2_44], false, "{expected}", "event {event}");
+        expect!(judge, site, [OSNC_2_44], false, "{expected}", "event {event}");
     } else {
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_44],
             had_none || progress.carries(P::BACKWARD_INDICATORS),
             "{expected}",
@@ -70,28 +70,28 @@ fn check_form(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, progress: &Signal<'_
     }
 }
 
-fn check_indicators(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, acm: &Signal<'_>, progress: &Signal<'_>) {
+fn check_indicators(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, acm: &Signal<'_>, progress: &Signal<'_>) {
     let Some(indicators) = progress.content(P::BACKWARD_INDICATORS) else { return };
-    if !scene
+    if !context
         .continuations()
         .any(|each| each.is_up_at(progress) && each.acm().is_some_and(|acm| progress.is_after(acm)))
     {
         return;
     }
-    let mut received = scene.call.children(scene.connection).flat_map(|child| {
+    let mut received = context.call.children(context.connection).flat_map(|child| {
         child.before(progress).filter(|earlier| !earlier.forward && earlier.carries(P::BACKWARD_INDICATORS))
     });
     let has_source = is_operators_own(indicators)
         || is_interworking(indicators)
         || received.any(|earlier| earlier.content(P::BACKWARD_INDICATORS) == Some(indicators));
-    if !has_source && scene.operators.has_received(scene.tops(), indicators, acm.time()) {
+    if !has_source && context.operators.has_received(context.tops(), indicators, acm.time()) {
         // They may come from a leg of this call that we could not join.
         return judge.unsettled(&[OSNC_2_45]);
     }
-    let spot = progress.at(P::BACKWARD_INDICATORS).in_context();
+    let site = progress.at(P::BACKWARD_INDICATORS).in_context();
     expect!(
         judge,
-        spot,
+        site,
         [OSNC_2_45],
         has_source,
         "the called side's backward call indicators, or those for the operator or interworking",
@@ -99,25 +99,25 @@ fn check_indicators(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, acm: &Signal<'
     );
 }
 
-fn check_declined_hold(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let transfers = scene.continuations().filter(|each| {
+fn check_declined_hold(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let transfers = context.continuations().filter(|each| {
         each.role() == Some(Role::Transfer) && each.iam().is_some_and(|iam| iam.has(F::HOLD_INDICATION))
     });
     for (carrier, acm) in transfers.filter_map(|carrier| Some((carrier, carrier.acm()?))) {
         if acm.has(F::HOLD_REQUEST)
             || acm.carries(P::CAUSE)
-            || !scene.hold_at(acm).is_held()
-            || !scene.is_surely_not_coin()
+            || !context.hold_at(acm).is_held()
+            || !context.is_surely_not_coin()
         {
             continue;
         }
         let due = acm.time() + ANSWER_WINDOW;
-        let released = scene.following(acm, due).any(|later| !later.forward && later.has(F::HOLD_RELEASE));
-        if released || !scene.has_ended_by(due) && !carrier.has_ended_by(due) {
-            let spot = scene.awaits(acm, "CPG", false, due);
+        let released = context.following(acm, due).any(|later| !later.forward && later.has(F::HOLD_RELEASE));
+        if released || !context.has_ended_by(due) && !carrier.has_ended_by(due) {
+            let site = context.awaits(acm, "CPG", false, due);
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_48],
                 released,
                 "hold to be ended toward the caller when the carrier does not take it",
@@ -128,16 +128,17 @@ fn check_declined_hold(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     }
 }
 
-fn check_tandem_mode(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
+fn check_tandem_mode(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
     // What TOPS does with a hold request that it gave no ground for is not laid down.
-    let offered = |(carrier, _): &(&Connection<'_>, _)| carrier.iam().is_some_and(|iam| iam.has(F::HOLD_AVAILABLE));
-    let Some((carrier, acm)) = scene.call.tandem_mode(scene.connection).filter(offered) else { return };
-    let tops = scene.tops();
-    for (from, to) in [(scene.connection, carrier), (carrier, scene.connection)] {
+    let offered =
+        |(carrier, _): &(&OperatorConnection<'_>, _)| carrier.iam().is_some_and(|iam| iam.has(F::HOLD_AVAILABLE));
+    let Some((carrier, acm)) = context.call.tandem_mode(context.connection).filter(offered) else { return };
+    let tops = context.tops();
+    for (from, to) in [(context.connection, carrier), (carrier, context.connection)] {
         let received = from
             .signals
             .iter()
-            .filter(|signal| signal.accepted && signal.sender != tops && signal.time() > acm.time() + CROSSING);
+            .filter(|signal| signal.accepted && signal.sender != tops && signal.time() > acm.time() + ISUP_CROSSING);
         for signal in received.filter(|signal| matches!(signal.name(), M::FAC | M::CPG | M::ANM)) {
             let (due, name) = (signal.time() + ANSWER_WINDOW, signal.name().names().map_or("", |names| names.0));
             let passed = to
@@ -147,10 +148,10 @@ fn check_tandem_mode(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             if !passed && (from.has_ended_by(due) || to.has_ended_by(due)) {
                 continue;
             }
-            let spot = signal.spot().calls_for(name, tops, if signal.forward { to.leg.to } else { to.leg.from }, due);
+            let site = signal.site().calls_for(name, tops, if signal.forward { to.leg.to } else { to.leg.from }, due);
             if !expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_49],
                 passed,
                 "the {name} to be passed on unchanged once the carrier has hold",
@@ -161,14 +162,14 @@ fn check_tandem_mode(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
             }
         }
     }
-    if let Some(release) = carrier.release().filter(|release| !release.forward && scene.is_up_at(release)) {
+    if let Some(release) = carrier.release().filter(|release| !release.forward && context.is_up_at(release)) {
         let due = release.time() + ANSWER_WINDOW;
-        let spot = scene.awaits(release, "REL", false, due);
+        let site = context.awaits(release, "REL", false, due);
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_51],
-            scene.has_ended_by(due),
+            context.has_ended_by(due),
             "the caller to be released when the carrier that has hold releases",
             "no REL within {} s",
             ANSWER_WINDOW.as_secs()

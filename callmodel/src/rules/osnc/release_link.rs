@@ -1,42 +1,42 @@
 //! Release link trunking: variant one by REL, and variant two by FAR.
 
 use super::prelude::*;
-use crate::tops::office::Variant;
+use crate::profile::osnc::Variant;
 
-pub(super) fn check(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    if scene.is_osnc_from_start() {
-        check_replies_are_asked_for(judge, scene);
+pub(super) fn check(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    if context.is_osnc_from_start() {
+        check_replies_are_asked_for(judge, context);
     }
-    if scene.is_originating() {
-        check_answer_after_transfer(judge, scene);
+    if context.is_originating() {
+        check_answer_after_transfer(judge, context);
     }
-    if !scene.is_served() {
+    if !context.is_served() {
         return;
     }
-    for request in scene.signals.iter().filter(|signal| signal.requests_release_link()) {
-        let spot = request.spot().in_context().assumed_if(scene.is_role_inferred());
+    for request in context.signals.iter().filter(|signal| signal.requests_release_link()) {
+        let site = request.site().in_context().assumed_if(context.is_role_inferred());
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_8_3],
             !request.forward,
             "a release link request only from the operator switch",
             "one from the calling side"
         );
     }
-    for signal in scene.built_by_tops() {
+    for signal in context.built_by_tops() {
         match signal.name() {
-            M::REL if scene.release().is_some_and(|first| first.mark == signal.mark) => {
-                check_variant_one(judge, scene, signal)
+            M::REL if context.release().is_some_and(|first| first.position == signal.position) => {
+                check_variant_one(judge, context, signal)
             }
             M::FAR if !signal.carries(P::REMOTE_OPERATIONS) => {
-                check_request(judge, scene, signal);
+                check_request(judge, context, signal);
                 check_billing_fields(judge, signal);
             }
             _ => {}
         }
     }
-    check_sequels(judge, scene);
+    check_sequels(judge, context);
 }
 
 /// A bridge or transfer request, or one of those that prepare for it.
@@ -46,11 +46,11 @@ fn is_step(request: &Signal<'_>) -> bool {
             || request.carries(P::GENERIC_DIGITS))
 }
 
-fn check_provisioned(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, signal: &Signal<'_>, used: Variant) {
-    if let Some(provisioned) = scene.trunks(|trunks| trunks.release_link) {
+fn check_provisioned(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, signal: &Signal<'_>, used: Variant) {
+    if let Some(provisioned) = context.trunks(|trunks| trunks.release_link) {
         expect!(
             judge,
-            signal.spot().in_context(),
+            signal.site().in_context(),
             [OSNC_5_3],
             provisioned == used,
             "only the release link variant that RLTVAR gives this trunk group",
@@ -60,17 +60,17 @@ fn check_provisioned(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, signal: &Sign
     }
 }
 
-fn check_variant_one(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, release: &Signal<'_>) {
+fn check_variant_one(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, release: &Signal<'_>) {
     let (asks, has_number) = (release.has(F::COMPLETE_CALL), release.completion_number().is_some());
     if asks || has_number {
-        let (spot, lacking) = if asks {
+        let (site, lacking) = if asks {
             (release.at_code(F::COMPLETE_CALL), "number")
         } else {
             (release.at(P::GENERIC_ADDRESS), "request")
         };
         expect!(
             judge,
-            spot.in_context(),
+            site.in_context(),
             [OSNC_2_56],
             asks && has_number,
             "a complete call request together with the completion number",
@@ -78,18 +78,19 @@ fn check_variant_one(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, release: &Sig
         );
     }
     if asks {
-        check_provisioned(judge, scene, release, Variant::Rel);
+        check_provisioned(judge, context, release, Variant::Rel);
     }
 }
 
-fn check_request(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, request: &Signal<'_>) {
+fn check_request(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>, request: &Signal<'_>) {
     let due = request.time() + ANSWER_WINDOW;
-    let answered = scene.following(request, due).any(|later| later.forward && matches!(later.name(), M::FAA | M::FRJ));
-    if is_step(request) && (answered || !scene.has_ended_by(due)) {
-        let spot = scene.awaits(request, "FAA or FRJ", true, due).assumed_if(scene.is_role_inferred());
+    let answered =
+        context.following(request, due).any(|later| later.forward && matches!(later.name(), M::FAA | M::FRJ));
+    if is_step(request) && (answered || !context.has_ended_by(due)) {
+        let site = context.awaits(request, "FAA or FRJ", true, due).assumed_if(context.is_role_inferred());
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_62],
             answered,
             "FAA or FRJ in answer to the FAR",
@@ -100,11 +101,11 @@ fn check_request(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, request: &Signal<
     if !request.requests_release_link() {
         return;
     }
-    let spot = request.at(P::FACILITY_INDICATOR).in_context();
-    if scene.is_surely_not_coin() {
+    let site = request.at(P::FACILITY_INDICATOR).in_context();
+    if context.is_surely_not_coin() {
         expect!(
             judge,
-            spot,
+            site,
             [OSNC_2_59],
             !request.hold_before.is_held(),
             "connection hold to be ended before a bridge or transfer",
@@ -113,16 +114,16 @@ fn check_request(judge: &mut Judge<'_>, scene: &Scene<'_, '_>, request: &Signal<
     }
     let names_target =
         |far: &Signal<'_>| far.is(M::FAR) && (far.carries(P::CALLED_NUMBER) || far.carries(P::CALL_REFERENCE));
-    let has_target = names_target(request) || scene.before(request).any(names_target);
+    let has_target = names_target(request) || context.before(request).any(names_target);
     expect!(
         judge,
-        request.spot().in_context(),
+        request.site().in_context(),
         [OSNC_2_65],
         has_target,
         "the forward number or the call to be joined",
         "neither in this FAR or an earlier one"
     );
-    check_provisioned(judge, scene, request, Variant::Far);
+    check_provisioned(judge, context, request, Variant::Far);
 }
 
 fn check_billing_fields(judge: &mut Judge<'_>, request: &Signal<'_>) {
@@ -148,18 +149,18 @@ fn check_billing_fields(judge: &mut Judge<'_>, request: &Signal<'_>) {
     }
 }
 
-fn check_replies_are_asked_for(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
+fn check_replies_are_asked_for(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
     let mut outstanding = [0usize; 2];
-    for signal in &scene.signals {
+    for signal in &context.signals {
         let name = signal.name();
         if name == M::FAR {
             outstanding[usize::from(signal.forward)] += 1;
         } else if matches!(name, M::FAA | M::FRJ) {
             let owed = &mut outstanding[usize::from(!signal.forward)];
-            if *owed > 0 || !scene.call.is_relayed(scene, signal, |earlier| earlier.name() == name) {
+            if *owed > 0 || !context.call.is_relayed(context, signal, |earlier| earlier.name() == name) {
                 expect!(
                     judge,
-                    signal.spot().in_context(),
+                    signal.site().in_context(),
                     [OSNC_2_63],
                     *owed > 0,
                     "{name} only in answer to a FAR",
@@ -172,27 +173,27 @@ fn check_replies_are_asked_for(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
 }
 
 /// What follows an acceptance or a rejection.
-fn check_sequels(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    for exchange in scene.exchanges().iter().filter(|exchange| is_step(exchange.request)) {
+fn check_sequels(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    for exchange in context.exchanges().iter().filter(|exchange| is_step(exchange.request)) {
         let (reply, due) = (exchange.reply, exchange.reply.time() + ANSWER_WINDOW);
         if reply.is(M::FRJ) {
-            let again = scene.following(reply, due).find(|later| !later.forward && later.requests_release_link());
-            let spot = again.unwrap_or(reply).spot().in_context();
+            let again = context.following(reply, due).find(|later| !later.forward && later.requests_release_link());
+            let site = again.unwrap_or(reply).site().in_context();
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_64],
                 again.is_none(),
                 "no further bridge or transfer request after a rejection",
                 "one"
             );
         } else if exchange.request.requests_release_link() {
-            let spot = scene.awaits(reply, "REL", true, due).assumed_if(scene.is_role_inferred());
+            let site = context.awaits(reply, "REL", true, due).assumed_if(context.is_role_inferred());
             expect!(
                 judge,
-                spot,
+                site,
                 [OSNC_2_66],
-                scene.has_ended_by(due),
+                context.has_ended_by(due),
                 "the trunk to TOPS to be released after the request was accepted",
                 "no REL within {} s",
                 ANSWER_WINDOW.as_secs()
@@ -201,19 +202,19 @@ fn check_sequels(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
     }
 }
 
-fn check_answer_after_transfer(judge: &mut Judge<'_>, scene: &Scene<'_, '_>) {
-    let served = scene.call.children(scene.connection).filter(|child| scene.is_answered_by_operator(child));
-    let accepted = served.flat_map(Connection::exchanges).find(|exchange| {
+fn check_answer_after_transfer(judge: &mut Judge<'_>, context: &OperatorContext<'_, '_>) {
+    let served = context.call.children(context.connection).filter(|child| context.is_answered_by_operator(child));
+    let accepted = served.flat_map(OperatorConnection::exchanges).find(|exchange| {
         exchange.reply.is(M::FAA)
             && exchange.request.requests_release_link()
             && exchange.request.first_octet(P::FACILITY_INDICATOR) == Some(REDIRECT)
     });
     let Some(accepted) = accepted else { return };
-    let since = |message: M| scene.backward().find(|signal| signal.is(message) && signal.is_after(accepted.reply));
+    let since = |message: M| context.backward().find(|signal| signal.is(message) && signal.is_after(accepted.reply));
     if let Some(signal) = since(M::ANM).or(since(M::CPG)) {
         expect!(
             judge,
-            signal.spot().in_context().assumed(),
+            signal.site().in_context().assumed(),
             [OSNC_2_69],
             signal.is(M::CPG),
             "the answer after a transfer to be relayed in CPG",

@@ -3,12 +3,12 @@
 use super::prelude::*;
 use super::reports::shown_idle;
 use super::seconds;
-use crate::psn::AUDIT_CYCLE;
+use crate::switch::psn::AUDIT_CYCLE;
 
-pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &mut Watches) {
-    let (item, now) = (turn.item, turn.now());
-    let interval = turn.office.get(|psn| psn.audit_interval).map(|interval| interval.0);
-    let cycles = turn.office.get(|psn| psn.audit_max_retry).map(u32::from);
+pub(super) fn check_event(judge: &mut LossJudge<'_>, context: PsnContext<'_>, watches: &mut Watches) {
+    let (item, now) = (context.item, context.now());
+    let interval = context.office.get(|psn| psn.audit_interval).map(|interval| interval.0);
+    let cycles = context.office.get(|psn| psn.audit_max_retry).map(u32::from);
     let entering = match item.kind {
         Kind::NewCall => item.port(),
         Kind::RouteSelected => item.ports.get(1).copied(),
@@ -20,14 +20,14 @@ pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &m
         watches.add(item, interval * (cycles + 2), Due::FirstAudit(port));
     }
     let Some(port) =
-        item.port().filter(|&port| item.kind == Kind::AuditQuery && turn.ports.state(port) != State::Unknown)
+        item.port().filter(|&port| item.kind == Kind::AuditQuery && context.ports.state(port) != State::Unknown)
     else {
         return;
     };
-    let (agent, spot) = (turn.ports.agent(port), turn.spot());
-    let is_active = shown_idle(turn, port).is_none_or(|idle| now <= idle.1 + DEADLINE);
-    if !expect!(judge, spot, [PSN_7_3], is_active, "audits of active agents only", "one of port {port}, which is idle")
-        || !turn.ports.is_active(port)
+    let (agent, site) = (context.ports.agent(port), context.site());
+    let is_active = shown_idle(context, port).is_none_or(|idle| now <= idle.1 + DEADLINE);
+    if !expect!(judge, site, [PSN_7_3], is_active, "audits of active agents only", "one of port {port}, which is idle")
+        || !context.ports.is_active(port)
     {
         return;
     }
@@ -35,7 +35,7 @@ pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &m
     let span = agent.audits[0].map(|oldest| now.since(oldest));
     expect!(
         judge,
-        spot,
+        site,
         [PSN_7_4],
         span.is_none_or(|span| span >= AUDIT_CYCLE),
         "audit cycles at least five minutes apart",
@@ -44,10 +44,10 @@ pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &m
     );
     match agent.open_audit {
         Some(open) if now >= open.time + AUDIT_CYCLE => {
-            let spot = Spot::new(open, item.switch).calls_for("Port_Status", item.scu_node(), item.switch, now);
+            let site = FindingSite::new(open, item.switch).calls_for("Port_Status", item.scu_node(), item.switch, now);
             expect!(
                 judge,
-                Claim::of_silence(spot.assumed(), false),
+                Claim::of_silence(site.assumed(), false),
                 [PSN_7_1],
                 false,
                 "Port_Status for the audit of port {port}",
@@ -61,7 +61,7 @@ pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &m
         let (age, least) = (now.since(born.time), interval * cycles.unwrap_or(0).saturating_sub(1));
         expect!(
             judge,
-            spot,
+            site,
             [PSN_7_5],
             !interval.is_zero() && age >= least,
             "an audit only when the office's cycles call for it",
@@ -71,32 +71,34 @@ pub(super) fn check_event(judge: &mut LossJudge<'_>, turn: Turn<'_>, watches: &m
     }
 }
 
-pub(super) fn check_primitive(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
-    let item = turn.item;
-    let Some(port) = item.port().filter(|_| item.kind == Kind::AuditStatus && item.fate <= Fate::Flawed) else {
+pub(super) fn check_primitive(judge: &mut LossJudge<'_>, context: PsnContext<'_>) {
+    let item = context.item;
+    let Some(port) =
+        item.port().filter(|_| item.kind == Kind::AuditStatus && item.expected_outcome <= ExpectedOutcome::Flawed)
+    else {
         return;
     };
-    let agent = turn.ports.agent(port);
+    let agent = context.ports.agent(port);
     if agent.open_audit.is_some() {
         judge.held(PSN_7_1);
     }
-    if agent.born.is_some() && !turn.is_at_start() {
+    if agent.born.is_some() && !context.is_at_start() {
         expect!(
             judge,
-            turn.spot().unless(Loss::of_event("a lost Query_Port", turn.now())),
+            context.site().unless(Loss::of_event("a lost Query_Port", context.now())),
             [PSN_3_18],
             agent.queries[1] > 0,
             "Port_Status only for a Query_Port",
             "one unasked"
         );
     }
-    let is_steady = turn.log.crossing(item, port).all(|other| other.kind == Kind::AuditQuery);
-    if turn.ports.is_active(port) && agent.instructed && !agent.given_up && is_steady {
-        let last = agent.last_primitive.map(|last| last.1.time).or(agent.since).unwrap_or(turn.now());
-        let status = turn.unit.value(P::Status, l::AGENT_STATUS).unwrap_or(0);
+    let is_steady = context.log.crossing(item, port).all(|other| other.kind == Kind::AuditQuery);
+    if context.ports.is_active(port) && agent.instructed && !agent.given_up && is_steady {
+        let last = agent.last_primitive.map(|last| last.1.time).or(agent.since).unwrap_or(context.now());
+        let status = context.unit.value(P::Status, l::AGENT_STATUS).unwrap_or(0);
         expect!(
             judge,
-            turn.spot().unless(turn.lost_unanswered("a lost Disconnect", last)),
+            context.site().unless(context.lost_unanswered("a lost Disconnect", last)),
             [PSN_7_2],
             matches!(status, 1 | 2),
             "Seized or Answered for port {port}, which is in a call",

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use super::values::{Checker, require};
-use crate::psn::target;
+use crate::switch::psn::target;
 
 /// The most digits of each type of Billing Digits.
 const BILLING_TYPES: [(u32, usize); 17] = [

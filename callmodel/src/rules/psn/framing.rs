@@ -7,7 +7,7 @@ use trunkscope_dissectors::Span;
 use trunkscope_dissectors::psn::{Datagram, Fault, HEADER, Transport};
 
 use super::prelude::*;
-use crate::audit::Mark;
+use crate::position::MessagePosition;
 
 /// The time over which traffic is averaged. The document gives none.
 const SPAN: Duration = Duration::from_secs(10);
@@ -23,27 +23,27 @@ pub(crate) struct Format {
 }
 
 impl Format {
-    /// The fate of each unit.
+    /// The expected outcome of each unit.
     pub(crate) fn check(
         &mut self,
         judge: &mut Judge<'_>,
         datagram: &Datagram<'_>,
-        mark: Mark,
+        position: MessagePosition,
         sender: Node,
-    ) -> SmallVec<[Fate; 5]> {
-        let spot = Spot::new(mark, sender);
-        let all = |fate| SmallVec::from_elem(fate, datagram.units.len());
-        if !self.check_header(judge, datagram, spot) {
-            return all(Fate::Dropped);
+    ) -> SmallVec<[ExpectedOutcome; 5]> {
+        let site = FindingSite::new(position, sender);
+        let all = |expected_outcome| SmallVec::from_elem(expected_outcome, datagram.units.len());
+        if !self.check_header(judge, datagram, site) {
+            return all(ExpectedOutcome::Dropped);
         }
-        self.check_rate(judge, datagram, spot);
-        let (Some(class), 1..=4) = (datagram.class, datagram.version) else { return all(Fate::Opaque) };
-        let spot = spot.assumed();
-        let mut floor = check_macro(judge, datagram, class, spot);
+        self.check_rate(judge, datagram, site);
+        let (Some(class), 1..=4) = (datagram.class, datagram.version) else { return all(ExpectedOutcome::Opaque) };
+        let site = site.assumed();
+        let mut floor = check_macro(judge, datagram, class, site);
         if datagram.reading.from_switch {
             expect!(
                 judge,
-                spot,
+                site,
                 [PSN_3_5],
                 datagram.units.len() == 1,
                 "one event in a datagram",
@@ -51,31 +51,38 @@ impl Format {
                 datagram.units.len()
             );
         }
-        let fate = |unit: &Unit<'_>| {
-            let own = if floor == Fate::Unreached { floor } else { check_unit(judge, datagram, unit, class, spot) };
-            let fate = own.max(floor);
-            floor =
-                if own == Fate::Undecodable && datagram.wrapper.is_some() { floor.max(Fate::Unreached) } else { floor };
-            fate
+        let expected_outcome = |unit: &Unit<'_>| {
+            let own = if floor == ExpectedOutcome::Unreached {
+                floor
+            } else {
+                check_unit(judge, datagram, unit, class, site)
+            };
+            let expected_outcome = own.max(floor);
+            floor = if own == ExpectedOutcome::Undecodable && datagram.wrapper.is_some() {
+                floor.max(ExpectedOutcome::Unreached)
+            } else {
+                floor
+            };
+            expected_outcome
         };
-        datagram.units.iter().map(fate).collect()
+        datagram.units.iter().map(expected_outcome).collect()
     }
 
-    fn check_header(&mut self, judge: &mut Judge<'_>, datagram: &Datagram<'_>, spot: Spot) -> bool {
+    fn check_header(&mut self, judge: &mut Judge<'_>, datagram: &Datagram<'_>, site: FindingSite) -> bool {
         let (size, version, transport) = (datagram.bytes.len(), datagram.version, datagram.reading.transport);
-        let header = spot.at(Span::new(0, HEADER.min(size))).assumed();
-        let is_whole = expect!(judge, spot, [PSN_2_6], transport != Transport::Tcp, "UDP", "TCP")
+        let header = site.at(Span::new(0, HEADER.min(size))).assumed();
+        let is_whole = expect!(judge, site, [PSN_2_6], transport != Transport::Tcp, "UDP", "TCP")
             && (datagram.reading.from_switch
                 || expect!(
                     judge,
-                    spot,
+                    site,
                     [PSN_2_5],
                     transport == Transport::Udp,
                     "primitives at the switch's PSN port",
                     "one at another UDP port"
                 ))
-            && expect!(judge, spot, [PSN_2_1], size <= 3_000, "at most 3000 bytes", "{size}")
-            && expect!(judge, spot, [PSN_2_2], size >= HEADER, "a header of four bytes", "{size} bytes");
+            && expect!(judge, site, [PSN_2_1], size <= 3_000, "at most 3000 bytes", "{size}")
+            && expect!(judge, site, [PSN_2_2], size >= HEADER, "a header of four bytes", "{size} bytes");
         if is_whole && datagram.reading.from_switch && datagram.highest != 0 {
             self.highest = datagram.highest;
         }
@@ -100,11 +107,11 @@ impl Format {
             )
     }
 
-    fn check_rate(&mut self, judge: &mut Judge<'_>, datagram: &Datagram<'_>, spot: Spot) {
+    fn check_rate(&mut self, judge: &mut Judge<'_>, datagram: &Datagram<'_>, site: FindingSite) {
         if datagram.units.first().is_some_and(|unit| unit.kind == Kind::AgentData) {
             return;
         }
-        let (now, from_switch) = (spot.mark.time, datagram.reading.from_switch);
+        let (now, from_switch) = (site.position.time, datagram.reading.from_switch);
         let ((recent, total), rate) = (&mut self.traffic[usize::from(from_switch)], if from_switch { 12 } else { 24 });
         while let Some((_, size)) = recent.pop_front_if(|oldest| oldest.0 + SPAN < now || oldest.0 > now + SPAN) {
             *total -= size;
@@ -113,7 +120,7 @@ impl Format {
         *total += datagram.bytes.len();
         if !expect!(
             judge,
-            spot.advisory(),
+            site.advisory(),
             [PSN_2_19],
             *total <= rate * 10_240,
             "at most {rate} kbyte/s",
@@ -124,14 +131,14 @@ impl Format {
     }
 }
 
-fn check_macro(judge: &mut Judge<'_>, datagram: &Datagram<'_>, class: Class, spot: Spot) -> Fate {
-    let Some(wrapper) = datagram.wrapper else { return Fate::Sound };
-    let (spot, count, found) = (spot.at(Span::new(HEADER, 4)), wrapper.count, datagram.units.len());
+fn check_macro(judge: &mut Judge<'_>, datagram: &Datagram<'_>, class: Class, site: FindingSite) -> ExpectedOutcome {
+    let Some(wrapper) = datagram.wrapper else { return ExpectedOutcome::Sound };
+    let (site, count, found) = (site.at(Span::new(HEADER, 4)), wrapper.count, datagram.units.len());
     let size = 4 + datagram.units.iter().map(|unit| unit.span.len as usize).sum::<usize>();
     let adds_up = datagram.units.iter().any(|unit| matches!(unit.fault, Some(Fault::Length { .. })))
         || expect!(
             judge,
-            spot,
+            site,
             [PSN_14_5],
             count > 0 && (count, wrapper.length) == (found, size),
             "a macro header that gives the {found} primitives and {size} bytes present",
@@ -143,14 +150,20 @@ fn check_macro(judge: &mut Judge<'_>, datagram: &Datagram<'_>, class: Class, spo
         Class::FlowControl => (PSN_5_2, 1),
         _ => (PSN_3_3, 3),
     };
-    if !expect!(judge, spot, [rule], count <= most, "at most {most} in a macro of this class", "{count} primitives") {
-        return if adds_up { Fate::Overfull } else { Fate::Opaque };
+    if !expect!(judge, site, [rule], count <= most, "at most {most} in a macro of this class", "{count} primitives") {
+        return if adds_up { ExpectedOutcome::Overfull } else { ExpectedOutcome::Opaque };
     }
-    if adds_up { Fate::Sound } else { Fate::Flawed }
+    if adds_up { ExpectedOutcome::Sound } else { ExpectedOutcome::Flawed }
 }
 
-fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, class: Class, spot: Spot) -> Fate {
-    let (spot, kind, from_switch) = (spot.at(unit.span), unit.kind, datagram.reading.from_switch);
+fn check_unit(
+    judge: &mut Judge<'_>,
+    datagram: &Datagram<'_>,
+    unit: &Unit<'_>,
+    class: Class,
+    site: FindingSite,
+) -> ExpectedOutcome {
+    let (site, kind, from_switch) = (site.at(unit.span), unit.kind, datagram.reading.from_switch);
     let (fault, trailing) = (unit.fault, if from_switch || datagram.wrapper.is_some() { 0 } else { datagram.trailing });
     let seen = || fault.map_or_else(|| format!("{trailing} more bytes after it"), |fault| fault.to_string());
     let lacks_signalling =
@@ -163,7 +176,7 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
     };
     let is_read = expect!(
         judge,
-        spot,
+        site,
         [PSN_14_1],
         !matches!(fault, Some(Fault::Length { .. })) && trailing == 0,
         "a length that covers the message exactly",
@@ -171,7 +184,7 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
         seen()
     ) && expect!(
         judge,
-        spot,
+        site,
         [if from_switch { PSN_14_6 } else { PSN_4_41 }],
         kind != Kind::Unknown,
         "a tag that this version defines",
@@ -179,7 +192,7 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
         seen()
     ) && expect!(
         judge,
-        spot,
+        site,
         [PSN_14_2],
         !matches!(fault, Some(Fault::Pointer { .. })),
         "a pointer to the first optional parameter",
@@ -188,7 +201,7 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
     ) && counted.is_none_or(|rule| {
         expect!(
             judge,
-            spot,
+            site,
             [rule],
             !matches!(fault, Some(Fault::Count { .. })),
             "a list as long as its count, within the limits of {kind}",
@@ -199,7 +212,7 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
         || unit.version < 3
         || expect!(
             judge,
-            spot,
+            site,
             [PSN_19_1],
             !lacks_signalling || unit.get(P::ToOutpulse).is_some(),
             "Signalling Info in Transmit_Siginfo",
@@ -207,7 +220,7 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
         ))
         && expect!(
             judge,
-            spot,
+            site,
             [PSN_14_3],
             lacks_signalling || !matches!(fault, Some(Fault::Mandatory { .. })),
             "the mandatory part of {kind} for this version",
@@ -215,12 +228,12 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
             seen()
         );
     if !is_read {
-        return Fate::Undecodable;
+        return ExpectedOutcome::Undecodable;
     }
     let is_intact = match fault {
         Some(Fault::Optional { at, .. }) => expect!(
             judge,
-            spot.at(Span::new(at, 3)),
+            site.at(Span::new(at, 3)),
             [PSN_14_4],
             false,
             "a length that covers the parameter and its header",
@@ -235,14 +248,14 @@ fn check_unit(judge: &mut Judge<'_>, datagram: &Datagram<'_>, unit: &Unit<'_>, c
     let rule = if from_switch { PSN_3_2 } else { PSN_3_1 };
     if !expect!(
         judge,
-        spot,
+        site,
         [rule],
         kind.travels_in(class),
         "{kind} in a user class that handles it",
         "class {}",
         class as u8
     ) {
-        return Fate::WrongClass;
+        return ExpectedOutcome::WrongClass;
     }
-    if is_intact { Fate::Sound } else { Fate::Flawed }
+    if is_intact { ExpectedOutcome::Sound } else { ExpectedOutcome::Flawed }
 }

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use super::signalling;
 use crate::Severity;
-use crate::psn::needs_answer;
+use crate::switch::psn::needs_answer;
 
 const MOST_PARTIES: usize = 30;
 
@@ -20,18 +20,21 @@ pub(super) enum Validity {
 
 struct Instruction<'a, 'j> {
     judge: &'a mut LossJudge<'j>,
-    turn: Turn<'a>,
+    context: PsnContext<'a>,
     validity: Validity,
 }
 
-pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) -> Validity {
-    let item = turn.item;
-    if item.fate > Fate::Flawed || item.class != Some(Class::CallP) || item.kind == Kind::ScuError {
+pub(super) fn check(judge: &mut LossJudge<'_>, context: PsnContext<'_>, link: &Link) -> Validity {
+    let item = context.item;
+    if item.expected_outcome > ExpectedOutcome::Flawed
+        || item.class != Some(Class::CallP)
+        || item.kind == Kind::ScuError
+    {
         return Validity::Valid;
     }
-    let suits_port = signalling::check_port(judge, turn, link) & check_party_b(judge, turn);
+    let suits_port = signalling::check_port(judge, context, link) & check_party_b(judge, context);
     let mut instruction =
-        Instruction { judge, turn, validity: if suits_port { Validity::Valid } else { Validity::Improper } };
+        Instruction { judge, context, validity: if suits_port { Validity::Valid } else { Validity::Improper } };
     for port in real(&item.ports).filter(|_| item.kind != Kind::QueryPort) {
         if instruction.check_agent_state(port) {
             instruction.check_sequence(port);
@@ -39,10 +42,10 @@ pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) -> V
         }
     }
     if let Some(port) = item.port().filter(|_| item.kind == Kind::Bridge) {
-        let all = turn.ports.with_partners(real(&item.ports));
+        let all = context.ports.with_partners(real(&item.ports));
         let is_sure = |port: &&Port| {
             item.ports.contains(port)
-                || turn.ports.is_active(**port) && turn.ports.agent(**port).path_known && turn.is_quiet(**port)
+                || context.ports.is_active(**port) && context.ports.agent(**port).path_known && context.is_quiet(**port)
         };
         let count = all.iter().filter(is_sure).count();
         instruction.require(port, PSN_4_11, count <= MOST_PARTIES, || {
@@ -53,17 +56,17 @@ pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) -> V
 }
 
 /// Up to version 2, a parameter names party B by its group and the nil member.
-fn check_party_b(judge: &mut LossJudge<'_>, turn: Turn<'_>) -> bool {
-    let (item, unit) = (turn.item, turn.unit);
+fn check_party_b(judge: &mut LossJudge<'_>, context: PsnContext<'_>) -> bool {
+    let (item, unit) = (context.item, context.unit);
     let Some(group) = unit.value(P::Destination, l::DESTINATION) else { return true };
-    let seized = item.success.and_then(|reply| turn.log.get(reply.seq)?.ports.get(1).copied());
+    let seized = item.success.and_then(|reply| context.log.get(reply.seq)?.ports.get(1).copied());
     let named =
         unit.parameters.iter().filter(|p| matches!(p.kind, P::Billing | P::Service)).filter_map(Parameter::port);
     named.filter(|&port| u32::from(port.group) == group && Some(port) != item.port()).all(|port| {
-        let is_party_b = port.is_real() && (Some(port) == seized || turn.ports.state(port) == State::Idle);
+        let is_party_b = port.is_real() && (Some(port) == seized || context.ports.state(port) == State::Idle);
         expect!(
             judge,
-            turn.spot().unless(turn.lost_seizure(port).ruled_out_if(Some(port) == seized)),
+            context.site().unless(context.lost_seizure(port).ruled_out_if(Some(port) == seized)),
             [PSN_4_31],
             !is_party_b,
             "party B by its trunk group and the nil member",
@@ -75,7 +78,7 @@ fn check_party_b(judge: &mut LossJudge<'_>, turn: Turn<'_>) -> bool {
 impl Instruction<'_, '_> {
     /// Whether the primitive may have been valid before the port's latest event. No event undoes the SCU's own steps.
     fn was_valid(&self, port: Port, rule: RuleId) -> bool {
-        let agent = self.turn.ports.agent(port);
+        let agent = self.context.ports.agent(port);
         match rule {
             PSN_4_1 | PSN_4_10 => !matches!(agent.idled, Some((Idled::Disconnected { .. }, _))),
             PSN_4_4 => agent.step == Step::Collected,
@@ -87,13 +90,15 @@ impl Instruction<'_, '_> {
 
     /// The event, missing from the capture, that would have made the primitive valid.
     fn lost_event(&self, port: Port, rule: RuleId) -> Loss {
-        let Turn { item, ports, .. } = self.turn;
+        let PsnContext { item, ports, .. } = self.context;
         match rule {
-            PSN_4_2 | PSN_4_36 => self.turn.lost_answer(port),
+            PSN_4_2 | PSN_4_36 => self.context.lost_answer(port),
             PSN_4_11 => {
                 let unnamed =
                     ports.with_partners(real(&item.ports)).into_iter().filter(|port| !item.ports.contains(port));
-                self.turn.lost_release(unnamed).ruled_out_if(item.ports.len() > MOST_PARTIES || item.refusal.is_some())
+                self.context
+                    .lost_release(unnamed)
+                    .ruled_out_if(item.ports.len() > MOST_PARTIES || item.refusal.is_some())
             }
             _ => Loss::RuledOut,
         }
@@ -102,24 +107,24 @@ impl Instruction<'_, '_> {
     /// The event that made the primitive invalid, had it not reached the SCU.
     fn undelivered_event(&self, port: Port, rule: RuleId) -> Loss {
         let rests_on_event = [PSN_4_1, PSN_4_10, PSN_4_4, PSN_4_6].contains(&rule) && self.was_valid(port, rule);
-        self.turn.undelivered_event(port).ruled_out_if(!rests_on_event)
+        self.context.undelivered_event(port).ruled_out_if(!rests_on_event)
     }
 
     /// Whether the SCU may have acted on another state than the one that we see.
     fn is_excused(&self, port: Port, rule: RuleId) -> bool {
-        let Turn { item, log, ports, horizon, .. } = self.turn;
-        let now = item.mark.time;
+        let PsnContext { item, log, ports, horizon, .. } = self.context;
+        let now = item.position.time;
         let is_news = |other: &Item| match other.kind {
             // It may be meant for the call that the port has just left.
-            _ if other.mark.message < item.mark.message => other.reading.from_switch && other.releases(),
+            _ if other.position.message < item.position.message => other.reading.from_switch && other.releases(),
             Kind::NewCall => true,
             Kind::RouteSelected => other.ports.get(1) == Some(&port),
             Kind::OffHook => ports.state(port) != State::Answered,
             _ => false,
         };
         let failed_late = |other: &Item| {
-            (other.mark.message, other.index) < (item.mark.message, item.index)
-                && other.refusal.is_some_and(|refusal| refusal.mark.message > item.mark.message)
+            (other.position.message, other.index) < (item.position.message, item.index)
+                && other.refusal.is_some_and(|refusal| refusal.position.message > item.position.message)
         };
         // The switch carried it out, so it never got the unanswered primitive that our state rests on.
         let agent = ports.agent(port);
@@ -132,11 +137,12 @@ impl Instruction<'_, '_> {
             };
         item.repeats.is_some()
             || follows_a_loss
-            || agent.surprised.is_some_and(|surprised| now <= surprised + CROSSING) && self.was_valid(port, rule)
+            || agent.surprised.is_some_and(|surprised| now <= surprised + SERVICE_CROSSING)
+                && self.was_valid(port, rule)
             || log.crossing(item, port).any(is_news)
-            || log.of_link(now - CROSSING, now).any(|other| other.kind == Kind::InService)
+            || log.of_link(now - SERVICE_CROSSING, now).any(|other| other.kind == Kind::InService)
             || log.of_port(port, now - DEADLINE, now).any(failed_late)
-            || horizon < now + CROSSING && !item.is_answered()
+            || horizon < now + SERVICE_CROSSING && !item.is_answered()
     }
 
     fn require(&mut self, port: Port, rule: RuleId, holds: bool, texts: impl FnOnce() -> (String, String)) -> bool {
@@ -147,11 +153,11 @@ impl Instruction<'_, '_> {
             self.validity = self.validity.max(Validity::Excused);
         } else {
             let (expected, seen) = texts();
-            let (turn, unseen) = (self.turn, self.lost_event(port, rule));
-            let claim = turn.spot().unless(unseen).unless(self.undelivered_event(port, rule));
+            let (context, unseen) = (self.context, self.lost_event(port, rule));
+            let claim = context.site().unless(unseen).unless(self.undelivered_event(port, rule));
             let severity = self.judge.fail(claim, crate::audit::Rules { own: &[rule], general: &[] }, expected, seen);
             // The switch knows the state, whatever the SCU has missed.
-            let is_state_sure = matches!(unseen.or(turn.lost_history()), Loss::RuledOut);
+            let is_state_sure = matches!(unseen.or(context.lost_history()), Loss::RuledOut);
             self.validity = self.validity.max(if !is_state_sure && severity != Some(Severity::Violation) {
                 Validity::Excused
             } else if [PSN_4_34, PSN_4_36, PSN_4_37, PSN_13_21].contains(&rule) {
@@ -165,7 +171,7 @@ impl Instruction<'_, '_> {
 
     /// False unless the port is known to be active and may take the primitive.
     fn check_agent_state(&mut self, port: Port) -> bool {
-        let (ports, kind) = (self.turn.ports, self.turn.item.kind);
+        let (ports, kind) = (self.context.ports, self.context.item.kind);
         let (state, agent) = (ports.state(port), ports.agent(port));
         if state == State::Unknown {
             return false;
@@ -184,8 +190,8 @@ impl Instruction<'_, '_> {
     }
 
     fn check_sequence(&mut self, port: Port) {
-        let (item, agent) = (self.turn.item, self.turn.ports.agent(port));
-        let (step, kind, now) = (agent.step, item.kind, item.mark.time);
+        let (item, agent) = (self.context.item, self.context.ports.agent(port));
+        let (step, kind, now) = (agent.step, item.kind, item.position.time);
         let held = matches!(step, Step::Hold | Step::Accepted | Step::Collected | Step::PartnerDisconnected);
         // Hold leaves the event timer running, yet Table 4-2 forbids these after it.
         let is_first = agent.offered && !agent.instructed && step != Step::Hold;
@@ -201,11 +207,11 @@ impl Instruction<'_, '_> {
             Kind::StopMessage => {
                 let hears = agent.heard.iter().any(|heard| heard.ended.is_none());
                 let is_allowed = hears || step == Step::Other;
-                let id = self.turn.unit.value(P::Message, l::MESSAGE_ID).unwrap_or(0);
+                let id = self.context.unit.value(P::Message, l::MESSAGE_ID).unwrap_or(0);
                 let is_heard = agent
                     .heard
                     .iter()
-                    .any(|heard| heard.id == id && heard.ended.is_none_or(|ended| now <= ended + CROSSING));
+                    .any(|heard| heard.id == id && heard.ended.is_none_or(|ended| now <= ended + SERVICE_CROSSING));
                 self.require(port, PSN_4_6, is_allowed, || {
                     ("Stop_Message only while a message plays".into(), format!("it while port {port} hears none"))
                 }) && hears
@@ -219,8 +225,9 @@ impl Instruction<'_, '_> {
     }
 
     fn check_signalling(&mut self, port: Port) {
-        let (ports, agent) = (self.turn.ports, self.turn.ports.agent(port));
-        let Some(signalling) = self.turn.unit.signalling().filter(|_| self.turn.item.kind == Kind::Transmit) else {
+        let (ports, agent) = (self.context.ports, self.context.ports.agent(port));
+        let Some(signalling) = self.context.unit.signalling().filter(|_| self.context.item.kind == Kind::Transmit)
+        else {
             return;
         };
         let (carried, answered) = (signalling.carried(), ports.state(port) == State::Answered);

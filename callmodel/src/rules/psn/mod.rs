@@ -38,60 +38,65 @@ mod prelude {
     pub(super) use super::severity::{Claim, LossJudge};
     pub(super) use super::watches::{Due, Watches};
     pub(super) use crate::RuleId;
-    pub(super) use crate::audit::{Judge, Spot};
+    pub(super) use crate::audit::{FindingSite, Judge};
     pub(super) use crate::catalogue::ids::*;
-    pub(super) use crate::psn::{
-        DEADLINE, Fate, INVALID_IN_STATE, Idled, Item, Link, Loss, NOT_AN_AGENT, Office, Outcome, Reports, State, Step,
-        Turn, real,
+    pub(super) use crate::switch::psn::{
+        DEADLINE, ExpectedOutcome, INVALID_IN_STATE, Idled, Item, Link, Loss, NOT_AN_AGENT, Office, Outcome,
+        PsnContext, Reports, State, Step, real,
     };
-    pub(super) use crate::story::CROSSING;
+    pub(super) use crate::tolerances::SERVICE_CROSSING;
 
     pub(super) const SECOND: Duration = Duration::from_secs(1);
 }
 
 /// Judges one message against the state that it finds. For a primitive, says what became of it.
-pub(crate) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &mut Link, watches: &mut Watches) -> Outcome {
-    let item = turn.item;
+pub(crate) fn check(
+    judge: &mut LossJudge<'_>,
+    context: PsnContext<'_>,
+    link: &mut Link,
+    watches: &mut Watches,
+) -> Outcome {
+    let item = context.item;
     if item.reading.from_switch {
-        if item.fate < Fate::Undecodable {
-            signalling::check_port(judge, turn, link);
-            quoting::check(judge, turn, link);
-            routes::check(judge, turn);
-            reports::check(judge, turn);
-            audit::check_event(judge, turn, watches);
-            link::check_event(judge, turn, link, watches);
-            flow::check_new_call(judge, turn, link);
-            office::check_event(judge, turn, watches);
+        if item.expected_outcome < ExpectedOutcome::Undecodable {
+            signalling::check_port(judge, context, link);
+            quoting::check(judge, context, link);
+            routes::check(judge, context);
+            reports::check(judge, context);
+            audit::check_event(judge, context, watches);
+            link::check_event(judge, context, link, watches);
+            flow::check_new_call(judge, context, link);
+            office::check_event(judge, context, watches);
         }
         return Outcome::NoEffect;
     }
-    let validity = instructions::check(judge, turn, link);
-    let outcome = replies::check(judge, turn, link, validity);
-    audit::check_primitive(judge, turn);
-    link::check_primitive(judge, turn, outcome, link, watches);
-    office::check_primitive(judge, turn, watches);
+    let validity = instructions::check(judge, context, link);
+    let outcome = replies::check(judge, context, link, validity);
+    audit::check_primitive(judge, context);
+    link::check_primitive(judge, context, outcome, link, watches);
+    office::check_primitive(judge, context, watches);
     outcome
 }
 
-impl Turn<'_> {
+impl PsnContext<'_> {
     /// The sender's fault, given what came before.
-    fn spot(&self) -> Claim {
-        Claim::from_history(self.item.spot().in_context())
+    fn site(&self) -> Claim {
+        Claim::from_history(self.item.site().in_context())
     }
 
     /// The switch's fault, shown by its reply to this primitive and by what came before.
-    fn at_reply(&self, reply: &crate::psn::Reply) -> Claim {
+    fn at_reply(&self, reply: &crate::switch::psn::Reply) -> Claim {
         Claim::from_history(self.item.at_reply(reply))
     }
 
     /// The switch's fault, if this primitive does not draw the event named.
     fn calls_for(&self, name: &'static str) -> Claim {
         let item = self.item;
-        Claim::of_silence(item.spot().calls_for(name, item.switch, item.scu_node(), self.now() + DEADLINE), true)
+        Claim::of_silence(item.site().calls_for(name, item.switch, item.scu_node(), self.now() + DEADLINE), true)
     }
 
     fn now(&self) -> Time {
-        self.item.mark.time
+        self.item.position.time
     }
 
     /// The primitive that this event answers.
@@ -102,7 +107,10 @@ impl Turn<'_> {
     /// Whether nothing else names the port within the crossing window, queries aside.
     fn is_quiet(&self, port: Port) -> bool {
         let is_own_reply = |other: &Item| {
-            other.answers.and_then(|(seq, _)| self.log.get(seq)).is_some_and(|asked| asked.mark == self.item.mark)
+            other
+                .answers
+                .and_then(|(seq, _)| self.log.get(seq))
+                .is_some_and(|asked| asked.position == self.item.position)
         };
         self.log
             .crossing(self.item, port)
@@ -111,7 +119,7 @@ impl Turn<'_> {
 
     /// An answer to what was sent before the capture began may still come.
     fn is_at_start(&self) -> bool {
-        self.now() <= self.started + CROSSING
+        self.now() <= self.started + SERVICE_CROSSING
     }
 }
 

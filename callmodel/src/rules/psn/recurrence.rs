@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::prelude::*;
-use crate::psn::Gap;
+use crate::switch::psn::Gap;
 
 /// The share of datagrams that any link is allowed to lose.
 const ORDINARY_LOSS: f64 = 0.01;

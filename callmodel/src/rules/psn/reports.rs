@@ -2,53 +2,53 @@
 
 use super::prelude::*;
 use super::{seconds, undelivered};
-use crate::psn::{Agent, Request};
+use crate::switch::psn::{Agent, Request};
 
-pub(super) fn check(judge: &mut LossJudge<'_>, turn: Turn<'_>) {
-    let Some(port) = turn.item.port() else { return };
-    let (agent, is_followed) = (turn.ports.agent(port), turn.ports.is_followed(port));
-    match turn.item.kind {
-        Kind::PortStatus => return check_status(judge, turn, port),
+pub(super) fn check(judge: &mut LossJudge<'_>, context: PsnContext<'_>) {
+    let Some(port) = context.item.port() else { return };
+    let (agent, is_followed) = (context.ports.agent(port), context.ports.is_followed(port));
+    match context.item.kind {
+        Kind::PortStatus => return check_status(judge, context, port),
         Kind::OffHook
         | Kind::OnHook
         | Kind::SignallingEvent
         | Kind::DigitsCollected
         | Kind::MessagePlayed
-        | Kind::ToneDetected => check_in_call(judge, turn, port),
+        | Kind::ToneDetected => check_in_call(judge, context, port),
         _ => return,
     }
-    match turn.item.kind {
-        Kind::DigitsCollected if is_followed => check_digits(judge, turn, agent),
-        Kind::MessagePlayed if is_followed && agent.path_known => check_message(judge, turn, port),
-        Kind::ToneDetected if is_followed => check_tone(judge, turn, agent),
+    match context.item.kind {
+        Kind::DigitsCollected if is_followed => check_digits(judge, context, agent),
+        Kind::MessagePlayed if is_followed && agent.path_known => check_message(judge, context, port),
+        Kind::ToneDetected if is_followed => check_tone(judge, context, agent),
         Kind::OffHook if is_followed && !agent.offered && agent.signalling != Some(3) => {
-            let is_pri = turn.unit.value(P::Signalling, l::SIGNALLING_TYPE) == Some(3);
+            let is_pri = context.unit.value(P::Signalling, l::SIGNALLING_TYPE) == Some(3);
             let holds = agent.off_hook.is_none() || agent.may_answer_again || is_pri;
-            expect!(judge, turn.spot().advisory(), [PSN_3_26], holds, "one Off_Hook for port {port}", "a second");
+            expect!(judge, context.site().advisory(), [PSN_3_26], holds, "one Off_Hook for port {port}", "a second");
         }
         _ => {}
     }
-    check_switched_off(judge, turn, port);
+    check_switched_off(judge, context, port);
 }
 
 /// When the switch itself showed the port to be idle, if it still is.
-pub(super) fn shown_idle(turn: Turn<'_>, port: Port) -> Option<(Idled, Time)> {
+pub(super) fn shown_idle(context: PsnContext<'_>, port: Port) -> Option<(Idled, Time)> {
     let is_shown = |idled: &(Idled, Time)| matches!(idled.0, Idled::Reported | Idled::Disconnected { confirmed: true });
-    turn.ports.agent(port).idled.filter(is_shown).filter(|_| turn.ports.state(port) == State::Idle)
+    context.ports.agent(port).idled.filter(is_shown).filter(|_| context.ports.state(port) == State::Idle)
 }
 
-fn check_in_call(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
-    let (kind, now, idle) = (turn.item.kind, turn.now(), shown_idle(turn, port));
+fn check_in_call(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port) {
+    let (kind, now, idle) = (context.item.kind, context.now(), shown_idle(context, port));
     let may_be_release_complete =
-        turn.unit.signalling().is_some_and(|signalling| signalling.carried() == Carried::Unknown);
-    if turn.ports.state(port) == State::Unknown || may_be_release_complete {
+        context.unit.signalling().is_some_and(|signalling| signalling.carried() == Carried::Unknown);
+    if context.ports.state(port) == State::Unknown || may_be_release_complete {
         return;
     }
-    let after_disconnect = idle.is_some_and(|(why, since)| why != Idled::Reported && now > since + CROSSING);
+    let after_disconnect = idle.is_some_and(|(why, since)| why != Idled::Reported && now > since + SERVICE_CROSSING);
     if kind != Kind::OnHook
         || expect!(
             judge,
-            turn.spot(),
+            context.site(),
             [PSN_4_32],
             !after_disconnect,
             "no On_Hook for a port that the SCU has disconnected",
@@ -57,7 +57,7 @@ fn check_in_call(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     {
         expect!(
             judge,
-            turn.spot(),
+            context.site(),
             [PSN_3_27],
             idle.is_none_or(|idle| now <= idle.1 + DEADLINE),
             "{kind} only for a port in a call",
@@ -66,12 +66,12 @@ fn check_in_call(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     }
 }
 
-fn check_switched_off(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
-    let (item, reports) = (turn.item, turn.ports.agent(port).reports);
-    if reports.changed.is_none_or(|changed| turn.now() <= changed + CROSSING) {
+fn check_switched_off(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port) {
+    let (item, reports) = (context.item, context.ports.agent(port).reports);
+    if reports.changed.is_none_or(|changed| context.now() <= changed + SERVICE_CROSSING) {
         return;
     }
-    let carried = turn.unit.signalling().map(|signalling| signalling.carried());
+    let carried = context.unit.signalling().map(|signalling| signalling.carried());
     let bit = match carried {
         Some(Carried::Isup(M::ACM) | Carried::Pri(1)) => 1,
         Some(Carried::Isup(M::COT) | Carried::Pri(2)) => 1 << 1,
@@ -91,39 +91,45 @@ fn check_switched_off(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
         Kind::SignallingEvent => &[(PSN_13_34, bit), (PSN_16_2, if terminating { Reports::TERMINATION } else { 0 })],
         _ => &[],
     };
-    let (spot, kind) = (turn.spot().unless(undelivered(reports.changed, !reports.unconfirmed)), item.kind);
+    let (site, kind) = (context.site().unless(undelivered(reports.changed, !reports.unconfirmed)), item.kind);
     for &(rule, report) in switches.iter().filter(|entry| entry.1 != 0) {
-        expect!(judge, spot, [rule], !reports.is_off(report), "no report that port {port} has turned off", "{kind}");
+        expect!(judge, site, [rule], !reports.is_off(report), "no report that port {port} has turned off", "{kind}");
     }
 }
 
-fn check_digits(judge: &mut LossJudge<'_>, turn: Turn<'_>, agent: &Agent) {
+fn check_digits(judge: &mut LossJudge<'_>, context: PsnContext<'_>, agent: &Agent) {
     let holds = !agent.requests.is_empty() || agent.may_report_digits;
     expect!(
         judge,
-        turn.spot(),
+        context.site(),
         [PSN_3_12],
         holds,
         "one Digits_Collected for each request",
         "one that nothing asked for"
     );
-    let ([request], Some(digits)) = (&agent.requests[..], turn.unit.get(P::Digits)) else { return };
+    let ([request], Some(digits)) = (&agent.requests[..], context.unit.get(P::Digits)) else { return };
     if request.owed {
         judge.held(PSN_4_23);
     }
     // Buffered digits are not the request's to answer for.
-    if request.discards && !(agent.may_report_digits && turn.item.tag != request.tag) {
-        check_against_request(judge, turn, request, digits);
+    if request.discards && !(agent.may_report_digits && context.item.tag != request.tag) {
+        check_against_request(judge, context, request, digits);
     }
 }
 
-fn check_against_request(judge: &mut LossJudge<'_>, turn: Turn<'_>, request: &Request, digits: &Parameter<'_>) {
-    let (spot, signals, most) = (turn.spot().at(digits.span()), digits.signals().collect::<Vec<u8>>(), request.maximum);
+fn check_against_request(
+    judge: &mut LossJudge<'_>,
+    context: PsnContext<'_>,
+    request: &Request,
+    digits: &Parameter<'_>,
+) {
+    let (site, signals, most) =
+        (context.site().at(digits.span()), digits.signals().collect::<Vec<u8>>(), request.maximum);
     let is_delimiter = |signal: &u8| matches!(signal, 11 | 12) && request.delimiter >> (signal - 11) & 1 == 1;
     let dialled = &signals[..signals.len() - usize::from(signals.last().is_some_and(is_delimiter))];
     expect!(
         judge,
-        spot,
+        site,
         [PSN_4_21],
         dialled.len() as u32 <= most,
         "at most the {most} digits asked for",
@@ -131,38 +137,41 @@ fn check_against_request(judge: &mut LossJudge<'_>, turn: Turn<'_>, request: &Re
         dialled.len()
     );
     if let Some(&first) = signals.first() {
-        expect!(judge, spot, [PSN_4_22], first < 13, "a special digit dialled first to be ignored", "it reported");
+        expect!(judge, site, [PSN_4_22], first < 13, "a special digit dialled first to be ignored", "it reported");
     }
     if request.delimiter != 0 {
         expect!(
             judge,
-            spot,
+            site,
             [PSN_13_10],
             !dialled.iter().any(is_delimiter),
             "collection to stop at the delimiter",
             "digits after it"
         );
     }
-    let Some(port) = turn
+    let Some(port) = context
         .item
         .port()
         .filter(|_| signals.is_empty() && request.minimum > 0 && request.delimiter == 0 && !request.has_prompt)
     else {
         return;
     };
-    let undisturbed = turn
+    let undisturbed = context
         .ports
         .agent(port)
         .last_primitive
-        .is_some_and(|last| last.1 == request.mark && last.0 == Kind::CollectDigits);
+        .is_some_and(|last| last.1 == request.position && last.0 == Kind::CollectDigits);
     if undisturbed
-        && turn.log.crossing(turn.item, port).all(|other| other.mark == request.mark || other.kind == Kind::Completed)
+        && context
+            .log
+            .crossing(context.item, port)
+            .all(|other| other.position == request.position || other.kind == Kind::Completed)
     {
-        let (waited, timer) = (turn.now().since(request.mark.time), request.first_digit);
+        let (waited, timer) = (context.now().since(request.position.time), request.first_digit);
         let holds = waited >= SECOND.mul_f64(f64::from(timer) * 0.9);
         expect!(
             judge,
-            spot.until(turn.now() + CROSSING),
+            site.until(context.now() + SERVICE_CROSSING),
             [PSN_4_24],
             holds,
             "no empty report before the first-digit timer of {timer} s",
@@ -172,31 +181,31 @@ fn check_against_request(judge: &mut LossJudge<'_>, turn: Turn<'_>, request: &Re
     }
 }
 
-fn check_message(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
-    let (agent, now) = (turn.ports.agent(port), turn.now());
+fn check_message(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port) {
+    let (agent, now) = (context.ports.agent(port), context.now());
     let mut open =
         agent.heard.iter().filter(|heard| !heard.reported && heard.ended.is_none_or(|ended| now <= ended + DEADLINE));
     let (first, second) = (open.next(), open.next());
     expect!(
         judge,
-        turn.spot(),
+        context.site(),
         [PSN_3_13],
         first.is_some(),
         "Message_Played only for a message that was started",
         "one for port {port}, which hears none"
     );
-    let Some(heard) = first.filter(|heard| second.is_none() && heard.tag == turn.item.tag && heard.ended.is_none())
+    let Some(heard) = first.filter(|heard| second.is_none() && heard.tag == context.item.tag && heard.ended.is_none())
     else {
         return;
     };
     judge.held(PSN_3_14);
-    if agent.last_primitive.is_some_and(|last| last.1 == heard.mark)
-        && turn.log.crossing(turn.item, port).all(|other| !other.releases() && other.error.is_none())
+    if agent.last_primitive.is_some_and(|last| last.1 == heard.position)
+        && context.log.crossing(context.item, port).all(|other| !other.releases() && other.error.is_none())
     {
         let id = heard.id;
         expect!(
             judge,
-            turn.spot().until(now + CROSSING).advisory(),
+            context.site().until(now + SERVICE_CROSSING).advisory(),
             [PSN_13_22],
             !heard.endless,
             "message {id} to play until it is stopped",
@@ -205,15 +214,18 @@ fn check_message(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
     }
 }
 
-fn check_tone(judge: &mut LossJudge<'_>, turn: Turn<'_>, agent: &Agent) {
-    let (spot, now, tone) = (turn.spot(), turn.now(), turn.unit.value(P::Tone, l::TONE).unwrap_or(0));
-    let mut armed =
-        agent.monitors.iter().filter(|monitor| monitor.ended.is_none_or(|ended| now <= ended + CROSSING)).peekable();
+fn check_tone(judge: &mut LossJudge<'_>, context: PsnContext<'_>, agent: &Agent) {
+    let (site, now, tone) = (context.site(), context.now(), context.unit.value(P::Tone, l::TONE).unwrap_or(0));
+    let mut armed = agent
+        .monitors
+        .iter()
+        .filter(|monitor| monitor.ended.is_none_or(|ended| now <= ended + SERVICE_CROSSING))
+        .peekable();
     let holds =
         armed.peek().is_some() || tone == 0 && agent.monitor_touched.is_some_and(|touched| now <= touched + DEADLINE);
     if !expect!(
         judge,
-        spot,
+        site,
         [PSN_3_15],
         holds,
         "Tone_Detected only while a Monitor is armed",
@@ -223,12 +235,12 @@ fn check_tone(judge: &mut LossJudge<'_>, turn: Turn<'_>, agent: &Agent) {
         return;
     }
     let is_wanted = armed.any(|monitor| if tone == 2 { monitor.octothorpe } else { monitor.other });
-    if expect!(judge, spot, [PSN_3_16], is_wanted, "only a tone that the Monitor asked for", "tone {tone}")
+    if expect!(judge, site, [PSN_3_16], is_wanted, "only a tone that the Monitor asked for", "tone {tone}")
         && matches!(tone, 3..=5)
     {
         expect!(
             judge,
-            spot,
+            site,
             [PSN_4_33],
             agent.was_party_a,
             "blue box reports only for party A of a connection",
@@ -238,24 +250,24 @@ fn check_tone(judge: &mut LossJudge<'_>, turn: Turn<'_>, agent: &Agent) {
 }
 
 /// Only what was confirmed, and has been steady, is compared.
-fn check_status(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
-    let (ports, agent) = (turn.ports, turn.ports.agent(port));
-    if agent.born.is_some() && !turn.is_at_start() {
+fn check_status(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port) {
+    let (ports, agent) = (context.ports, context.ports.agent(port));
+    if agent.born.is_some() && !context.is_at_start() {
         expect!(
             judge,
-            turn.spot().unless(turn.lost_request()),
+            context.site().unless(context.lost_request()),
             [PSN_3_18],
             agent.queries[0] > 0,
             "Port_Status only for a Query_Port",
             "one unasked"
         );
     }
-    let Some(status) = turn.unit.get(P::Status).filter(|status| matches!(status.get(l::AGENT_STATUS), 1 | 2)) else {
+    let Some(status) = context.unit.get(P::Status).filter(|status| matches!(status.get(l::AGENT_STATUS), 1 | 2)) else {
         return;
     };
     let company = ports.with_partners([port].into_iter());
-    let is_prompt = turn.asked().is_some_and(|asked| turn.now() <= asked.mark.time + CROSSING);
-    if !is_prompt || !company.iter().all(|&member| ports.is_active(member) && turn.is_quiet(member)) {
+    let is_prompt = context.asked().is_some_and(|asked| context.now() <= asked.position.time + SERVICE_CROSSING);
+    if !is_prompt || !company.iter().all(|&member| ports.is_active(member) && context.is_quiet(member)) {
         return;
     }
     let is_pair = ports.connection(port).is_some_and(|connection| connection.ports.len() == 2 && !connection.bridged)
@@ -283,11 +295,11 @@ fn check_status(judge: &mut LossJudge<'_>, turn: Turn<'_>, port: Port) {
         ),
     ];
     let fault = faults.iter().find(|fault| fault.0).map(|fault| fault.1);
-    let spot = turn.spot().at(status.span()).until(turn.now() + CROSSING);
+    let site = context.site().at(status.span()).until(context.now() + SERVICE_CROSSING);
     let partners = company.iter().copied().filter(|&member| member != port);
     expect!(
         judge,
-        spot.unless(turn.lost_release(partners).ruled_out_if(faults[..2].iter().any(|fault| fault.0))),
+        site.unless(context.lost_release(partners).ruled_out_if(faults[..2].iter().any(|fault| fault.0))),
         [PSN_3_29],
         fault.is_none(),
         "the true state of port {port}",

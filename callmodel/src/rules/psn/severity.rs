@@ -16,7 +16,7 @@ use crate::audit::Rules;
 /// Where a fault would be, and the loss that would explain it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Claim {
-    spot: Spot,
+    site: FindingSite,
     loss: Loss,
     /// Whether it rests on the history of the message's ports.
     reads_history: bool,
@@ -25,21 +25,21 @@ pub(super) struct Claim {
 }
 
 /// A fault that no loss explains.
-impl From<Spot> for Claim {
-    fn from(spot: Spot) -> Claim {
-        Claim { spot, loss: Loss::RuledOut, reads_history: false, is_silence: false }
+impl From<FindingSite> for Claim {
+    fn from(site: FindingSite) -> Claim {
+        Claim { site, loss: Loss::RuledOut, reads_history: false, is_silence: false }
     }
 }
 
 impl Claim {
-    pub(super) fn from_history(spot: Spot) -> Claim {
-        Claim { reads_history: true, ..spot.into() }
+    pub(super) fn from_history(site: FindingSite) -> Claim {
+        Claim { reads_history: true, ..site.into() }
     }
 
-    /// The message at `spot` calls for another, which may have been sent and lost.
-    pub(super) fn of_silence(spot: Spot, from_switch: bool) -> Claim {
+    /// The message at `site` calls for another, which may have been sent and lost.
+    pub(super) fn of_silence(site: FindingSite, from_switch: bool) -> Claim {
         let lost = if from_switch { Loss::of_event } else { Loss::of_primitive };
-        Claim { loss: lost("a lost datagram", spot.mark.time), is_silence: true, ..spot.into() }
+        Claim { loss: lost("a lost datagram", site.position.time), is_silence: true, ..site.into() }
     }
 
     pub(super) fn unless(self, loss: Loss) -> Claim {
@@ -47,16 +47,16 @@ impl Claim {
     }
 
     pub(super) fn at(self, field: Span) -> Claim {
-        Claim { spot: self.spot.at(field), ..self }
+        Claim { site: self.site.at(field), ..self }
     }
 
     pub(super) fn until(self, time: Time) -> Claim {
-        Claim { spot: self.spot.until(time), ..self }
+        Claim { site: self.site.until(time), ..self }
     }
 
     /// The document does not firmly require it, so it is never more than an advisory.
     pub(super) fn advisory(self) -> Claim {
-        Claim { spot: self.spot.advisory(), ..self }
+        Claim { site: self.site.advisory(), ..self }
     }
 }
 
@@ -64,13 +64,17 @@ impl Claim {
 pub(crate) struct LossJudge<'a> {
     judge: Judge<'a>,
     recurrence: &'a mut Recurrence,
-    turn: Option<Turn<'a>>,
+    context: Option<PsnContext<'a>>,
 }
 
 impl<'a> LossJudge<'a> {
-    pub(crate) fn new(judge: Judge<'a>, recurrence: &'a mut Recurrence, turn: Option<Turn<'a>>) -> LossJudge<'a> {
-        turn.into_iter().for_each(|turn| recurrence.count_message(turn.item.reading.from_switch));
-        LossJudge { judge, recurrence, turn }
+    pub(crate) fn new(
+        judge: Judge<'a>,
+        recurrence: &'a mut Recurrence,
+        context: Option<PsnContext<'a>>,
+    ) -> LossJudge<'a> {
+        context.into_iter().for_each(|context| recurrence.count_message(context.item.reading.from_switch));
+        LossJudge { judge, recurrence, context }
     }
 
     pub(super) fn pass(&mut self, rules: Rules<'_>) {
@@ -100,8 +104,8 @@ impl<'a> LossJudge<'a> {
         expected: impl Into<Cow<'static, str>>,
         seen: impl Into<Cow<'static, str>>,
     ) -> Option<Severity> {
-        let (Claim { spot, loss, reads_history, is_silence }, seen) = (claim.into(), seen.into());
-        let loss = self.turn.filter(|_| reads_history).map_or(loss, |turn| turn.lost_history().or(loss));
+        let (Claim { site, loss, reads_history, is_silence }, seen) = (claim.into(), seen.into());
+        let loss = self.context.filter(|_| reads_history).map_or(loss, |context| context.lost_history().or(loss));
         let recurs = match (loss, rules.own.first()) {
             (Loss::Possible(gap) | Loss::Likely(gap), Some(&rule)) => self.recurrence.count_fault(rule, gap),
             _ => None,
@@ -121,7 +125,7 @@ impl<'a> LossJudge<'a> {
                 return None;
             }
         };
-        self.judge.fail(if severity == Severity::Advisory { spot.advisory() } else { spot }, rules, expected, seen);
+        self.judge.fail(if severity == Severity::Advisory { site.advisory() } else { site }, rules, expected, seen);
         Some(severity)
     }
 }

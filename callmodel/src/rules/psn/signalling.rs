@@ -132,22 +132,22 @@ pub(super) fn check_streams(checker: &mut Checker<'_, '_>) {
 }
 
 /// Judges a message against its port's signalling type. In a Connect, that is party B's.
-pub(super) fn check_port(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link) -> bool {
-    let (item, unit) = (turn.item, turn.unit);
+pub(super) fn check_port(judge: &mut LossJudge<'_>, context: PsnContext<'_>, link: &Link) -> bool {
+    let (item, unit) = (context.item, context.unit);
     let of_group = |group: u16| link.groups.get(&group).copied();
     let known = match item.kind {
-        Kind::NewCall => crate::psn::signalling_type(unit).filter(|_| item.version > 1),
+        Kind::NewCall => crate::switch::psn::signalling_type(unit).filter(|_| item.version > 1),
         Kind::Connect => unit.value(P::Destination, l::DESTINATION).and_then(|group| of_group(group as u16)),
-        _ => item.port().and_then(|port| turn.ports.agent(port).signalling.or(of_group(port.group))),
+        _ => item.port().and_then(|port| context.ports.agent(port).signalling.or(of_group(port.group))),
     };
     let Some(known) = known else { return true };
-    let (spot, carried) = (item.spot().in_context(), unit.signalling().map(|signalling| signalling.carried()));
+    let (site, carried) = (item.site().in_context(), unit.signalling().map(|signalling| signalling.carried()));
     let (stated, name) =
         (unit.value(P::Signalling, l::SIGNALLING_TYPE), |code: u32| ["PTS", "PTS", "SS7", "PRI"][code as usize & 3]);
     let mut holds = stated.is_none_or(|stated| {
         expect!(
             judge,
-            spot,
+            site,
             [PSN_13_31],
             name(stated) == name(known),
             "signalling of the port's type",
@@ -158,13 +158,13 @@ pub(super) fn check_port(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link)
     });
     if item.kind == Kind::Connect && known == PRI {
         let has_setup = stated == Some(PRI) && matches!(carried, Some(SETUP | Carried::Unknown));
-        holds &= expect!(judge, spot, [PSN_4_28], has_setup, "SETUP in a Connect to a PRI trunk group", "none");
+        holds &= expect!(judge, site, [PSN_4_28], has_setup, "SETUP in a Connect to a PRI trunk group", "none");
     }
     if unit
         .get(P::Mask)
         .is_some_and(|mask| [l::ASTERISK, l::OCTOTHORPE, l::BLUE_BOX].iter().any(|&tone| mask.is_set(tone)))
     {
-        holds &= expect!(judge, spot, [PSN_4_40], known != PRI, "no tone monitoring on a PRI port", "Monitor");
+        holds &= expect!(judge, site, [PSN_4_40], known != PRI, "no tone monitoring on a PRI port", "Monitor");
     }
     if item.version == 4
         && !item.reading.from_switch
@@ -172,7 +172,7 @@ pub(super) fn check_port(judge: &mut LossJudge<'_>, turn: Turn<'_>, link: &Link)
     {
         holds &= expect!(
             judge,
-            spot,
+            site,
             [PSN_20_6],
             known != 1,
             "neither outpulsing nor off-hook on a two-wire port",

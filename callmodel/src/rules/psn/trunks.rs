@@ -6,12 +6,12 @@ use trunkscope_dissectors::tcap::Package;
 use trunkscope_dissectors::{Message, PointCode};
 
 use super::prelude::*;
-use crate::audit::Mark;
-use crate::join::matches;
+use crate::calls::matches;
+use crate::position::MessagePosition;
 use crate::{Call, JoinReason, Leg, Numbers, PartId, PortUse};
 
 struct Seen<'a> {
-    mark: Mark,
+    position: MessagePosition,
     part: PartId,
     message: Message<'a>,
 }
@@ -34,7 +34,11 @@ pub(crate) fn check_trunks(judge: &mut LossJudge<'_>, call: &Call, office: Offic
     let counted = call.events().iter().filter(|event| event.placement.accepted);
     let seen: Vec<Seen<'_>> = counted
         .map(|event| Seen {
-            mark: Mark { message: event.message, frame: event.envelope.frame, time: event.envelope.time },
+            position: MessagePosition {
+                message: event.message,
+                frame: event.envelope.frame,
+                time: event.envelope.time,
+            },
             part: event.placement.part,
             message: call.message(event),
         })
@@ -73,14 +77,14 @@ fn check_circuit(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, l
     {
         return;
     }
-    for cause in seen
-        .iter()
-        .filter(|cause| cause.mark.time >= used.start && used.end.is_none_or(|end| cause.mark.frame <= end.frame))
-    {
-        let due = cause.mark.time + DEADLINE;
-        let mut following =
-            seen.iter().filter(|other| other.mark.time + CROSSING >= cause.mark.time && other.mark.time <= due);
-        let spot = Spot::new(cause.mark, switch).assumed();
+    for cause in seen.iter().filter(|cause| {
+        cause.position.time >= used.start && used.end.is_none_or(|end| cause.position.frame <= end.frame)
+    }) {
+        let due = cause.position.time + DEADLINE;
+        let mut following = seen.iter().filter(|other| {
+            other.position.time + SERVICE_CROSSING >= cause.position.time && other.position.time <= due
+        });
+        let site = FindingSite::new(cause.position, switch).assumed();
         if let Some((message @ (M::ANM | M::REL | M::RSC), _)) = cause.isup_from(index).filter(|sent| sent.1 == far) {
             let report = if message == M::ANM { Kind::OffHook } else { Kind::OnHook };
             let settles = |unit: &Unit<'_>| {
@@ -91,7 +95,7 @@ fn check_circuit(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, l
             let holds = following.any(|other| other.units().any(settles));
             expect!(
                 judge,
-                Claim::of_silence(spot.calls_for(report.name(), switch, Node::Host(used.scu), due), true),
+                Claim::of_silence(site.calls_for(report.name(), switch, Node::Host(used.scu), due), true),
                 [PSN_3_32],
                 holds,
                 "{report} for the {message} on port {port}",
@@ -105,7 +109,7 @@ fn check_circuit(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, l
                 .clone()
                 .flat_map(Seen::units)
                 .any(|reply| reply.kind == Kind::Completed && reply.tag() == unit.tag())
-            && leg.end.is_none_or(|end| end.time >= cause.mark.time)
+            && leg.end.is_none_or(|end| end.time >= cause.position.time)
         {
             let holds = following
                 .filter_map(|other| other.isup_from(index))
@@ -113,7 +117,7 @@ fn check_circuit(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, l
             let name = message.names().map_or("ISUP", |names| names.0);
             expect!(
                 judge,
-                spot.calls_for(name, near, far, due).advisory(),
+                site.calls_for(name, near, far, due).advisory(),
                 [PSN_3_33],
                 holds,
                 "the {message} on the circuit of port {port}",
@@ -139,12 +143,12 @@ fn check_handover(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, 
     let hands_over =
         |invocation: &Invocation<'_>| invocation.op == Op::Continue && invocation.extensions.has(ext::CONNECT_TO_SCU);
     let was_handed =
-        seen.iter().any(|package| package.mark.message < offer.mark.message && operation(package, &hands_over));
-    let spot = Spot::new(offer.mark, switch).at(unit.span).assumed().in_context();
+        seen.iter().any(|package| package.position.message < offer.position.message && operation(package, &hands_over));
+    let site = FindingSite::new(offer.position, switch).at(unit.span).assumed().in_context();
     if has_leg && office.group(used.port.group).is_some_and(|group| group.queries_scu == Some(false)) {
         expect!(
             judge,
-            spot,
+            site,
             [PSN_22_1],
             was_handed,
             "New_Call on this trunk group only after connectToSCU",
@@ -158,7 +162,7 @@ fn check_handover(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, 
     {
         expect!(
             judge,
-            spot,
+            site,
             [PSN_22_7],
             unit.get(P::Signalling).is_none(),
             "no Signalling Info in a New_Call that follows a query",
@@ -166,7 +170,7 @@ fn check_handover(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, 
         );
     }
     let while_active = |package: &&Seen<'_>| {
-        package.mark.time > used.start + SECOND && used.end.is_some_and(|end| package.mark.time < end.time)
+        package.position.time > used.start + SECOND && used.end.is_some_and(|end| package.position.time < end.time)
     };
     let asks_again = |invocation: &Invocation<'_>| {
         invocation.op.role() == Role::Event
@@ -178,10 +182,10 @@ fn check_handover(judge: &mut LossJudge<'_>, seen: &[Seen<'_>], used: &PortUse, 
     // Without a leg of its own, a second call from the same caller would be joined to this one.
     if has_leg && has_both_numbers && used.join.is_some() {
         let query = seen.iter().filter(while_active).find(is_own_query);
-        let spot = query.map_or(spot, |query| Spot::new(query.mark, switch).assumed().in_context());
+        let site = query.map_or(site, |query| FindingSite::new(query.position, switch).assumed().in_context());
         expect!(
             judge,
-            spot,
+            site,
             [PSN_22_6],
             query.is_none(),
             "no CAIN processing once the SCU has the call",

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use super::{Format, signalling};
-use crate::psn::{Control, changes_switch_id};
+use crate::switch::psn::{Control, changes_switch_id};
 
 /// Judges one message's values, and keeps the worst that they do to it.
 pub(super) struct Checker<'a, 'j> {
@@ -10,15 +10,15 @@ pub(super) struct Checker<'a, 'j> {
     pub item: &'a Item,
     pub unit: &'a Unit<'a>,
     pub office: Office<'a>,
-    pub fate: Fate,
+    pub expected_outcome: ExpectedOutcome,
 }
 
-/// As `expect!`, at a parameter. A fault gives the message the fate named, but one in an optional parameter is a mere flaw.
+/// As `expect!`, at a parameter. A fault gives the message the outcome named, but one in an optional parameter is a mere flaw.
 macro_rules! require {
-    ($checker:expr, $parameter:expr, $fate:ident, $($rest:tt)+) => {{
-        let holds = expect!($checker.judge, $checker.item.spot().at($parameter.span()), $($rest)+);
+    ($checker:expr, $parameter:expr, $expected_outcome:ident, $($rest:tt)+) => {{
+        let holds = expect!($checker.judge, $checker.item.site().at($parameter.span()), $($rest)+);
         if !holds {
-            $checker.fate = $checker.fate.max(if $parameter.id.is_some() { Fate::$fate.min(Fate::Flawed) } else { Fate::$fate });
+            $checker.expected_outcome = $checker.expected_outcome.max(if $parameter.id.is_some() { ExpectedOutcome::$expected_outcome.min(ExpectedOutcome::Flawed) } else { ExpectedOutcome::$expected_outcome });
         }
         holds
     }};
@@ -32,8 +32,8 @@ impl Format {
         item: &Item,
         unit: &Unit<'_>,
         office: Office<'_>,
-    ) -> Fate {
-        let mut checker = Checker { judge, item, unit, office, fate: Fate::Sound };
+    ) -> ExpectedOutcome {
+        let mut checker = Checker { judge, item, unit, office, expected_outcome: ExpectedOutcome::Sound };
         for (index, parameter) in unit.parameters.iter().enumerate().take(80) {
             // An error may repeat a bad value.
             let is_quoted = matches!(item.kind, Kind::Error | Kind::ScuError) && parameter.id.is_some();
@@ -46,7 +46,7 @@ impl Format {
             let count = unit.all(P::Service).count().saturating_sub(1);
             let holds = expect!(
                 checker.judge,
-                item.spot(),
+                item.site(),
                 [PSN_13_26],
                 count <= 20,
                 "at most 20 addresses to reset",
@@ -70,13 +70,14 @@ impl Format {
                 parameter.switch_id()
             );
         }
-        checker.fate
+        checker.expected_outcome
     }
 }
 
 impl Checker<'_, '_> {
     fn flaw_unless(&mut self, holds: bool) {
-        self.fate = self.fate.max(if holds { Fate::Sound } else { Fate::Flawed });
+        self.expected_outcome =
+            self.expected_outcome.max(if holds { ExpectedOutcome::Sound } else { ExpectedOutcome::Flawed });
     }
 
     /// Whether an optional parameter belongs here.
@@ -310,7 +311,7 @@ impl Checker<'_, '_> {
     }
 
     fn check_flow(&mut self, p: &Parameter<'_>) {
-        let (index, control) = (p.get(l::DURATION), Control::of(p, self.item.mark.time));
+        let (index, control) = (p.get(l::DURATION), Control::of(p, self.item.position.time));
         let is_defined = index <= 12 && (index > 0 || !p.is_set(l::GAP));
         if require!(self, p, Flawed, [PSN_13_13], is_defined, "a duration index from 1 to 12", "{index}")
             && let Some(gap) = control.gap.filter(|gap| !gap.is_zero())

@@ -5,9 +5,9 @@ use std::net::Ipv4Addr;
 
 use super::prelude::*;
 use super::seconds;
-use crate::audit::Mark;
 use crate::limits;
-use crate::psn::Ports;
+use crate::position::MessagePosition;
+use crate::switch::psn::Ports;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Due {
@@ -25,7 +25,7 @@ pub(super) enum Due {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Watch {
-    pub mark: Mark,
+    pub position: MessagePosition,
     pub call: Option<u64>,
     scu: Node,
     limit: Duration,
@@ -43,8 +43,8 @@ impl Watches {
         if self.by_time.len() < limits::PSN_BACKLOG {
             self.added += 1;
             self.by_time.insert(
-                (item.mark.time + limit, self.added),
-                Watch { mark: item.mark, call: item.call(), scu: item.scu_node(), limit, due },
+                (item.position.time + limit, self.added),
+                Watch { position: item.position, call: item.call(), scu: item.scu_node(), limit, due },
             );
         }
     }
@@ -56,17 +56,20 @@ impl Watches {
 
 impl Watch {
     pub(crate) fn check(self, judge: &mut LossJudge<'_>, ports: &Ports, link: &Link, office: Office<'_>) {
-        let (mark, switch, scu) = (self.mark, office.node(), self.scu);
+        let (position, switch, scu) = (self.position, office.node(), self.scu);
         let stays =
-            |port| ports.is_active(port) && ports.agent(port).born.is_none_or(|born| born.message <= mark.message);
-        let is_silent = link.beat == Some(mark);
+            |port| ports.is_active(port) && ports.agent(port).born.is_none_or(|born| born.message <= position.message);
+        let is_silent = link.beat == Some(position);
         let (rule, name, from, to) = match self.due {
             Due::FirstInstruction(port) if stays(port) && ports.agent(port).last_primitive.is_none() => {
                 (PSN_3_25, "An instruction", scu, switch)
             }
             Due::Digits(port)
                 if stays(port)
-                    && ports.agent(port).collection().is_some_and(|request| request.owed && request.mark == mark) =>
+                    && ports
+                        .agent(port)
+                        .collection()
+                        .is_some_and(|request| request.owed && request.position == position) =>
             {
                 (PSN_4_23, "Digits_Collected", switch, scu)
             }
@@ -76,7 +79,7 @@ impl Watch {
                     && ports
                         .connection(port)
                         .and_then(|connection| connection.message)
-                        .is_some_and(|message| message.mark == mark) =>
+                        .is_some_and(|message| message.position == position) =>
             {
                 (PSN_3_14, "Message_Played", switch, scu)
             }
@@ -85,29 +88,36 @@ impl Watch {
             {
                 (PSN_7_5, "Query_Port", switch, scu)
             }
-            Due::AuditAnswer(port) if stays(port) && ports.agent(port).open_audit == Some(mark) => {
+            Due::AuditAnswer(port) if stays(port) && ports.agent(port).open_audit == Some(position) => {
                 (PSN_7_1, "Port_Status", scu, switch)
             }
             Due::Heartbeat(rule, host) if is_silent => (rule, "Heartbeat", Node::Host(host), switch),
-            Due::Polling if is_silent && link.polls && link.polling.is_none() && link.any_beat <= Some(mark.time) => {
+            Due::Polling
+                if is_silent && link.polls && link.polling.is_none() && link.any_beat <= Some(position.time) =>
+            {
                 (PSN_6_3, "In_Service", switch, scu)
             }
-            Due::NextPoll if link.polling.is_some() && link.last_poll.is_some_and(|poll| poll.0 == mark) => {
+            Due::NextPoll if link.polling.is_some() && link.last_poll.is_some_and(|poll| poll.0 == position) => {
                 (PSN_2_9, "In_Service", switch, scu)
             }
             // A silent contact may be down, which is no fault.
             Due::Arbitrator => {
-                match link.polling.as_ref().filter(|polling| polling.first == mark).and_then(|polling| polling.alive) {
+                match link
+                    .polling
+                    .as_ref()
+                    .filter(|polling| polling.first == position)
+                    .and_then(|polling| polling.alive)
+                {
                     Some(host) => (PSN_3_23, "Set_IP_Address", Node::Host(host), switch),
                     None => return,
                 }
             }
             _ => return,
         };
-        let spot = Spot::new(mark, from).calls_for(name, from, to, mark.time + self.limit).assumed();
+        let site = FindingSite::new(position, from).calls_for(name, from, to, position.time + self.limit).assumed();
         expect!(
             judge,
-            Claim::of_silence(spot, from == switch),
+            Claim::of_silence(site, from == switch),
             [rule],
             false,
             "{name} from {from}",

@@ -1,0 +1,273 @@
+//! A call in one line: who called whom, how long each phase took, and how it ended.
+
+use std::time::Duration;
+
+use trunkscope_dissectors::isup::Cause;
+use trunkscope_dissectors::{Digits, Node, Time};
+
+use super::Point;
+use super::transaction::is_returned;
+use super::{Ending, Leg, Numbers, Outline, PortUse, ReleaseLink, Role};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub calling: Digits,
+    pub called: Digits,
+    /// Where the last outgoing leg went, if that is not the number called.
+    pub routed_to: Digits,
+    /// The first node of the call and the last.
+    pub route: Option<(Node, Node)>,
+    /// Whether it began before the capture.
+    pub partial: bool,
+    /// By the called party, or by an operator, for whom no ANM is sent.
+    pub answered: bool,
+    /// Whether an operator switch gave it back to the previous office to complete.
+    pub handed_back: bool,
+    /// From the first message to address complete, or to an answer that came without it.
+    pub setup: Option<Duration>,
+    /// From address complete to answer or release.
+    pub ringing: Option<Duration>,
+    /// From answer to release.
+    pub talk: Option<Duration>,
+    /// `None` while the call is in progress.
+    pub outcome: Option<Outcome>,
+    /// The operation that ended the last transaction and its sender, where no leg says more.
+    pub last_word: Option<(&'static str, Node)>,
+}
+
+/// How a call ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub by: Node,
+    /// Unknown for a call whose direction the capture does not show.
+    pub by_caller: Option<bool>,
+    pub how: Ending,
+    /// The originating point in call.
+    pub at: Option<Point>,
+}
+
+impl Summary {
+    pub fn cause(&self) -> Option<Cause> {
+        match self.outcome?.how {
+            Ending::Released(cause) | Ending::Interrupted(_, cause) => cause,
+            _ => None,
+        }
+    }
+
+    /// A word or two for a table cell.
+    pub fn result(&self) -> &'static str {
+        let Some(outcome) = self.outcome else {
+            return match self.last_word.map(|word| word.0) {
+                _ if self.answered && self.last_word.is_some() => "Answered",
+                None => "In progress",
+                Some("Disconnect") => "Refused",
+                Some("Analyze_Route" | "Continue" | "Authorize_Termination" | "Forward_Call") => "Routed",
+                Some("Report_Error" | "Application_Error" | "Failure_Report" | "Reject" | "Abort") => "Failed",
+                Some(word) if is_returned(word) => "Failed",
+                Some(_) => "Ended",
+            };
+        };
+        match (outcome.how, self.cause().map(|cause| cause.value)) {
+            _ if self.handed_back => "Handed back",
+            _ if self.answered => "Answered",
+            (Ending::Released(_), Some(17)) => "Busy",
+            (Ending::Released(_), Some(18 | 19)) => "No answer",
+            (Ending::Released(_), None | Some(16 | 31)) => match outcome.at {
+                None | Some(Point::OActive) => "Released",
+                Some(_) if outcome.by_caller == Some(true) => "Abandoned",
+                Some(_) => "Released",
+            },
+            (Ending::OnHook, _) if outcome.by_caller == Some(true) => "Abandoned",
+            (Ending::OnHook | Ending::Disconnected, _) => "Released",
+            (Ending::Rejected, _) => "Refused",
+            _ => "Failed",
+        }
+    }
+
+    /// Who ended the call, why, and at which point in call.
+    pub fn outcome_text(&self, name: impl Fn(Node) -> String) -> String {
+        let word = self.last_word.map(|(word, sender)| format!("{word} from {}", name(sender)));
+        match (word, self.outcome) {
+            (Some(word), None) => word,
+            (Some(word), Some(_)) => format!("{word}. {}", self.release_text(name)),
+            (None, _) => self.release_text(name),
+        }
+    }
+
+    fn release_text(&self, name: impl Fn(Node) -> String) -> String {
+        let Some(outcome) = self.outcome else {
+            return if self.answered { "Answered; no release seen" } else { "No answer or release seen" }.to_owned();
+        };
+        let who = match outcome.by_caller {
+            Some(true) => format!("calling side {}", name(outcome.by)),
+            Some(false) => format!("called side {}", name(outcome.by)),
+            None => name(outcome.by),
+        };
+        let at = outcome.at.map(|point| format!(" in {}", point.name())).unwrap_or_default();
+        match outcome.how {
+            Ending::Released(_) if self.handed_back => {
+                format!("Handed back by release link trunking; released by {who}")
+            }
+            Ending::Released(Some(cause)) => format!("{} ({}) from {who}{at}", cause.text(), cause.value),
+            Ending::Released(None) => format!("Released by {who}{at}; the REL was not captured"),
+            Ending::Interrupted(interruption, None) => format!("No answer: {}", interruption.text()),
+            Ending::Interrupted(interruption, Some(cause)) => {
+                format!("No answer: {}. {} ({}) from {who}{at}", interruption.text(), cause.text(), cause.value)
+            }
+            Ending::Reset => format!("Circuit reset by {who}{at}"),
+            Ending::ContinuityFailed => format!("Continuity check failed at {who}"),
+            Ending::LostDualSeizure => format!("Dual seizure: {who} yielded"),
+            Ending::HardwareBlocked => format!("Circuit blocked for a hardware failure by {who}{at}"),
+            Ending::Unequipped => format!("Circuit not equipped at {who}"),
+            Ending::Superseded => format!("No release seen; the circuit was seized again by {}", name(outcome.by)),
+            Ending::OnHook => format!("On_Hook from {who}{at}"),
+            Ending::Disconnected => format!("Disconnect from SCU {}{at}", name(outcome.by)),
+            Ending::Rejected => format!("Rejected by SCU {}", name(outcome.by)),
+            Ending::FatalError | Ending::Advanced | Ending::Restart => {
+                format!("At {}, {}{at}", name(outcome.by), outcome.how.text())
+            }
+        }
+    }
+}
+
+impl Outline {
+    pub fn summary(&self) -> Summary {
+        let summary = self.summary_of_legs();
+        let mut summary = self.ports.first().map_or(summary, |first| self.summary_of_ports(first, summary));
+        if !summary.answered {
+            summary.outcome = self.interrupted(&summary).or(summary.outcome);
+        }
+        if self.is_timed() { summary } else { Summary { setup: None, ringing: None, talk: None, ..summary } }
+    }
+
+    /// The outcome of a call whose last attempt, or whose only query, went into an outage.
+    fn interrupted(&self, summary: &Summary) -> Option<Outcome> {
+        let query = self.transactions.last().filter(|query| self.legs.iter().all(|leg| leg.from != query.switch));
+        let of_leg = self.legs.last().and_then(|leg| Some((leg.interruption?, leg.from)));
+        let (interruption, sender) = of_leg.or(query.and_then(|query| Some((query.interruption?, query.switch))))?;
+        let how = Ending::Interrupted(interruption, summary.cause());
+        Some(
+            summary
+                .outcome
+                .map_or(Outcome { by: sender.into(), by_caller: None, how, at: None }, |it| Outcome { how, ..it }),
+        )
+    }
+
+    /// Fills in what the ISUP legs and transactions do not tell.
+    fn summary_of_ports(&self, first: &PortUse, known: Summary) -> Summary {
+        let answered = self.ports.iter().filter(|port| !port.offered).filter_map(|port| port.answered).min();
+        let parties = self.ports.iter().enumerate().filter(|&(index, port)| index == 0 || port.answered.is_some());
+        // The call is over for its caller when the last of the others, or the caller, leaves.
+        let (caller, others) =
+            (first.end.map(|end| (0, end)), parties.skip(1).map(|(index, port)| port.end.map(|end| (index, end))));
+        let others = others.collect::<Option<Vec<_>>>().and_then(|ends| ends.into_iter().max_by_key(|end| end.1.frame));
+        let end = caller.into_iter().chain(others).min_by_key(|end| end.1.frame).filter(|_| caller.is_some());
+        let routed = self.ports.iter().skip(1).rev().find_map(|port| port.numbers.called.non_empty());
+        let outcome = end.map(|(index, end)| Outcome {
+            by: Node::Host(if end.by_switch { first.switch } else { first.scu }),
+            by_caller: (end.by_switch && first.offered).then_some(index == 0),
+            how: end.how,
+            at: answered.map(|_| Point::OActive),
+        });
+        let called = known.called.non_empty().unwrap_or(first.numbers.called);
+        Summary {
+            calling: known.calling.non_empty().unwrap_or(first.numbers.calling),
+            called,
+            routed_to: known.routed_to.non_empty().or(routed.filter(|&routed| routed != called)).unwrap_or_default(),
+            route: known.route.or(Some((Node::Host(first.switch), Node::Host(first.scu)))),
+            partial: if first.join.is_some() { known.partial } else { !first.from_start },
+            answered: known.answered || answered.is_some(),
+            setup: known.setup.or(answered.filter(|_| first.from_start).map(|time| time.since(self.start))),
+            talk: known.talk.or(answered.zip(end).map(|(from, (_, end))| end.time.since(from))),
+            outcome: known.outcome.or(outcome),
+            last_word: None,
+            ..known
+        }
+    }
+
+    fn summary_of_legs(&self) -> Summary {
+        let query = self
+            .transactions
+            .iter()
+            .find(|transaction| transaction.numbers != Numbers::default())
+            .or(self.transactions.first());
+        let incoming = self.legs.first().filter(|leg| query.is_none_or(|query| leg.from != query.switch));
+        let numbers = incoming.map(|leg| leg.numbers).or(query.map(|query| query.numbers)).unwrap_or_default();
+        let instructed = self.transactions.iter().rev().find_map(|transaction| transaction.routed_to.non_empty());
+        let is_aside =
+            |leg: &Leg| leg.join.is_some() && matches!(leg.operator.role, Some(Role::Inward | Role::ThirdNumber));
+        let last = self.legs.iter().rfind(|leg| !is_aside(leg));
+        let outgoing = last.filter(|leg| leg.join.is_some()).map(|leg| leg.numbers.called);
+        let last_word = self
+            .transactions
+            .iter()
+            .rev()
+            .find_map(|transaction| transaction.last_word.map(|word| (transaction, word)));
+        let mut summary = Summary {
+            calling: numbers.calling.non_empty().unwrap_or(numbers.charge),
+            called: numbers.called,
+            routed_to: outgoing.or(instructed).filter(|&routed| routed != numbers.called).unwrap_or_default(),
+            route: query.map(|query| (query.switch.into(), query.service.into())),
+            partial: incoming.map_or(query.is_some_and(|query| !query.from_start), |leg| !leg.from_start),
+            answered: self.transactions.iter().any(|transaction| transaction.answered),
+            last_word: last_word.map(|(transaction, (word, from_switch))| {
+                (word, if from_switch { transaction.switch } else { transaction.service }.into())
+            }),
+            ..Summary::default()
+        };
+        // With no incoming leg, the last attempt tells how the call went.
+        let Some((leg, last)) = incoming.or(last).zip(last) else { return summary };
+        let (progress, end) = (leg.address_complete.or(leg.answered), leg.end.map(|end| end.time));
+        summary.route = Some((self.legs[0].from.into(), last.to.into()));
+        let answered = self.answered(leg);
+        summary.answered |= answered.is_some();
+        summary.handed_back = leg.operator.release_link == ReleaseLink::HandedBack;
+        summary.setup = progress.filter(|_| leg.from_start).map(|time| time.since(self.start));
+        summary.ringing = leg.address_complete.zip(answered.or(end)).map(|(from, to)| to.since(from));
+        summary.talk = answered.zip(end).map(|(from, to)| to.since(from));
+        summary.outcome = self.outcome(leg);
+        summary.last_word = summary.last_word.filter(|word| word.0 == "Disconnect" || is_returned(word.0));
+        // Whoever hangs up after a busy tone, the call failed when the tone began.
+        if let Some(failed) = self
+            .legs
+            .iter()
+            .rfind(|each| each.failure.is_some())
+            .filter(|_| leg.failure.is_some() && answered.is_none())
+        {
+            let at = Some(if leg.has_rung { Point::OAlerting } else { Point::SendCall });
+            let how = Ending::Released(leg.failure);
+            summary.outcome = Some(Outcome { by: failed.to.into(), by_caller: Some(false), how, at });
+            summary.ringing = summary.ringing.filter(|_| leg.has_rung);
+        }
+        summary
+    }
+
+    /// An operator's ACM stands for the answer.
+    fn answered(&self, leg: &Leg) -> Option<Time> {
+        let has_operator = leg.operator.osnc && self.legs.iter().any(|leg| leg.operator.is_served());
+        leg.address_complete.filter(|_| has_operator).or(leg.answered)
+    }
+
+    fn outcome(&self, first: &Leg) -> Option<Outcome> {
+        // A release passed back by a tandem is the work of the switch where it began.
+        let mut leg = first;
+        let mut end = first.end?;
+        while !end.by_caller
+            && let Some(onward) =
+                self.legs.iter().rev().find(|onward| onward.from == leg.to && onward.start >= leg.start)
+            && let Some(earlier) = onward.end.filter(|earlier| !earlier.by_caller && earlier.frame < end.frame)
+            && onward.cause().map(|cause| cause.value) == leg.cause().map(|cause| cause.value)
+        {
+            (leg, end) = (onward, earlier);
+        }
+        let at = match (self.answered(first), first.address_complete) {
+            (Some(_), _) => Some(Point::OActive),
+            (None, Some(_)) => Some(Point::OAlerting),
+            (None, None) if self.legs.len() == 1 && first.join.is_none() => {
+                self.transactions.last().and_then(|last| last.point).or(first.from_start.then_some(Point::SendCall))
+            }
+            (None, None) => first.from_start.then_some(Point::SendCall),
+        };
+        Some(Outcome { by: leg.ended_by()?.into(), by_caller: at.map(|_| end.by_caller), how: end.how, at })
+    }
+}

@@ -1,0 +1,70 @@
+//! Judges the calls that are over, by the rules of each family that applies to their switches or may turn out to.
+
+use trunkscope_dissectors::Time;
+
+use super::switches::Switches;
+use crate::audit::{Judge, Ledger};
+use crate::network::{Coverage, EvidenceScope};
+use crate::switch::hardware::Pools;
+use crate::switch::timeline::CallTimeline;
+use crate::{Call, Dialect, Families, Family, Settings, allowance, rules};
+
+/// A call that is over, with what was known at that moment.
+#[derive(Clone, Debug, Default)]
+pub(super) struct FinishedCall {
+    pub call: Call,
+    /// `None` for messages that are judged together but are no call.
+    pub serial: Option<u64>,
+    pub is_incomplete: bool,
+    pub now: Time,
+}
+
+/// All that judging reads and writes beside its cases.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ServiceAuditor {
+    pub settings: Settings,
+    pub switches: Switches,
+    pub ledger: Ledger,
+    pub pools: Pools,
+}
+
+impl ServiceAuditor {
+    pub(super) fn audit(&mut self, finished: &FinishedCall, coverage: &Coverage) {
+        let (ServiceAuditor { settings, switches, ledger, pools }, call) = (self, &finished.call);
+        let trusts_history = !finished.is_incomplete && call.events().is_sorted_by_key(|event| event.envelope.time);
+        let (start, horizon) = (call.outline.start, call.outline.horizon(finished.now));
+        for timeline in CallTimeline::of_each_switch(call, &settings.profile) {
+            // It is only an estimate, on which no finding rests.
+            let holds = allowance::allow(timeline.len(), || timeline.hardware()).unwrap_or_default();
+            pools.add(timeline.switch.into(), &holds, finished.now);
+            let Some(record) = switches.record(timeline.switch) else { continue };
+            record.learn(&timeline);
+            let chosen = record.chosen(settings, timeline.switch);
+            for dialect in [Dialect::Cain, Dialect::In] {
+                let families: Families =
+                    dialect.families().iter().copied().filter(|&family| settings.allows(family)).collect();
+                let ledger = match record.ledgers.for_dialect(dialect, chosen, record.evidence, ledger) {
+                    Some(ledger) if families != Families::default() => ledger,
+                    _ => continue,
+                };
+                let scope = EvidenceScope::Switch(timeline.switch.into());
+                let mut judge = Judge::new(ledger, coverage, families, finished.serial, scope, start, horizon);
+                (judge.trusts_history, judge.peers) = (trusts_history, timeline.peers());
+                let check = || {
+                    if dialect == Dialect::In {
+                        return rules::inap::check(&mut judge, &timeline, &record.history);
+                    }
+                    rules::cain::check(&mut judge, &timeline, &record.history);
+                    if families.contains(Family::Nbip) {
+                        rules::nbip::check(&mut judge, &timeline);
+                    }
+                };
+                let is_finished = timeline.is_whole && allowance::allow(timeline.len(), check).is_some();
+                drop(judge);
+                if !is_finished {
+                    ledger.note_unfinished(families, call.outline.first_frame);
+                }
+            }
+        }
+    }
+}

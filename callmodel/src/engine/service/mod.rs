@@ -1,0 +1,10 @@
+//! Switches that ask service logic over TCAP: their transactions as they pass, and their calls once they are over.
+
+mod auditor;
+mod queue;
+mod switches;
+mod transactions;
+mod unaddressed;
+
+pub(crate) use queue::{AuditQueue, judge};
+pub(crate) use transactions::Transactions;

@@ -1,0 +1,8 @@
+//! The model of a switch: its calls, its ports and its hardware. Nothing here knows a rule.
+
+pub mod bcsm;
+pub(crate) mod hardware;
+pub(crate) mod history;
+pub(crate) mod operator;
+pub(crate) mod psn;
+pub(crate) mod timeline;

@@ -1,0 +1,280 @@
+//! What is known of one port (chapter 4 of the document).
+
+use std::net::SocketAddrV4;
+
+use trunkscope_dissectors::Time;
+use trunkscope_dissectors::psn::layout::SPI_VERSION;
+use trunkscope_dissectors::psn::{Kind, Parameter, Port};
+
+use crate::calls::PortRef;
+use crate::position::MessagePosition;
+
+/// The entries that each of an agent's lists keeps.
+const KEPT: usize = 32;
+
+pub(crate) fn remember<T>(list: &mut Vec<T>, entry: T) {
+    list.drain(..list.len().saturating_sub(KEPT - 1));
+    list.push(entry);
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum State {
+    #[default]
+    Unknown,
+    Idle,
+    Seized,
+    Answered,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Idled {
+    /// By On_Hook or a fatal error.
+    Reported,
+    Disconnected {
+        confirmed: bool,
+    },
+    Rejected,
+    /// By a member advance or a restart.
+    Implied,
+}
+
+/// The last thing to change a port's connection, as Tables 4-2 and 4-3 tell them apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Step {
+    #[default]
+    Other,
+    Accepted,
+    Hold,
+    Collecting,
+    Collected,
+    /// Connect or Reconnect.
+    Linked,
+    /// Stop_Message, and whether that left it alone.
+    Stopped(bool),
+    Played,
+    PartnerDisconnected,
+}
+
+/// Where events go, and in which SPI version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Home {
+    pub address: SocketAddrV4,
+    pub version: u8,
+    /// When it stopped being acceptable.
+    pub until: Time,
+}
+
+impl Home {
+    pub(crate) fn of(service: &Parameter<'_>) -> Home {
+        Home { address: service.address(), version: service.get(SPI_VERSION) as u8, until: Time::MAX }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        !self.address.ip().is_unspecified() && self.address.port() != 0 && self.version != 0
+    }
+}
+
+/// Which reports are on, in the bits of `Parameter::reports`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reports {
+    known: u16,
+    on: u16,
+    pub changed: Option<Time>,
+    pub unconfirmed: bool,
+}
+
+impl Reports {
+    pub(crate) const ON_HOOK: u16 = 1 << 9;
+    pub(crate) const OFF_HOOK: u16 = 1 << 10;
+    pub(crate) const COMPLETED: u16 = 1 << 11;
+    pub(crate) const TERMINATION: u16 = 1 << 12;
+    /// ACM and PROGRESS, which the termination bit of version 2 covers as well.
+    const TERMINATING: u16 = 1 | 1 << 4;
+    /// The default signalling mask is not stated.
+    pub(crate) const DEFAULT: Reports = Reports { known: 0xF << 9, on: 0xF << 9, changed: None, unconfirmed: false };
+
+    pub(crate) fn is_on(self, report: u16) -> bool {
+        self.known & self.on & report != 0
+    }
+
+    pub(crate) fn is_off(self, report: u16) -> bool {
+        self.known & !self.on & report != 0
+    }
+
+    pub(crate) fn set(&mut self, (named, on): (u16, u16)) {
+        self.known &= !(if on & Reports::TERMINATION != 0 { Reports::TERMINATING } else { 0 });
+        self.known &= !(if on & Reports::TERMINATING != 0 { Reports::TERMINATION } else { 0 });
+        (self.known, self.on) = (self.known | named, self.on & !named | on);
+    }
+}
+
+/// A digit collection that has not been reported.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub position: MessagePosition,
+    pub tag: Option<u8>,
+    pub minimum: u32,
+    pub maximum: u32,
+    pub delimiter: u32,
+    pub first_digit: u32,
+    pub discards: bool,
+    pub has_prompt: bool,
+    pub aborted: Option<Time>,
+    /// Whether it was confirmed, and nothing since may have ended it unreported.
+    pub owed: bool,
+}
+
+/// An announcement or tone that the port hears or has heard.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heard {
+    pub position: MessagePosition,
+    pub tag: Option<u8>,
+    pub id: u32,
+    /// Played to this port alone, with a length of zero.
+    pub endless: bool,
+    pub ended: Option<Time>,
+    pub reported: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Monitor {
+    pub tag: Option<u8>,
+    pub octothorpe: bool,
+    /// The asterisk or the blue box bit. Their order is not known.
+    pub other: bool,
+    pub ended: Option<Time>,
+    pub owed: bool,
+}
+
+/// A Connect, and what has come of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Routing {
+    pub position: MessagePosition,
+    pub tag: Option<u8>,
+    pub session: Option<u32>,
+    pub group: u16,
+    pub routes: u32,
+    pub party: Option<Port>,
+    /// When member advancing had to stop.
+    pub stopped: Option<Time>,
+    /// What it gives party B.
+    pub home: Option<Home>,
+    pub controls: Vec<(u16, u16)>,
+    pub has_iam: bool,
+    pub bearer: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Agent {
+    /// Our best guess, for display. Rules ask `Ports::state`.
+    pub(crate) state: State,
+    /// Since when the state is known.
+    pub(crate) sure: Option<Time>,
+    pub idled: Option<(Idled, Time)>,
+    /// Its New_Call or seizing Route_Selected.
+    pub born: Option<MessagePosition>,
+    /// From when a loss in the capture could mislead us about it.
+    pub since: Option<Time>,
+    pub offered: bool,
+    /// When it was offered, or a port whose address it may have kept, if no New_Call_Accepted has followed.
+    pub(crate) unaccepted_since: Option<Time>,
+    /// When it was seized, if we then had it as active in another call.
+    pub(crate) superseded: Option<Time>,
+    /// Since when a primitive for it could go missing and leave no telling reply: they are off, or its tags repeat.
+    pub(crate) unconfirmed_since: Option<Time>,
+    pub(crate) last_tag: Option<u8>,
+    pub(crate) port_ref: Option<PortRef>,
+    pub(crate) linked_calls: u64,
+    /// The latest change of state by an event, which a primitive may have crossed.
+    pub surprised: Option<Time>,
+    pub step: Step,
+    pub step_confirmed: bool,
+    pub(crate) connection: Option<u64>,
+    /// Whether `connection` is all that it is connected to.
+    pub path_known: bool,
+    /// The Connect whose party B it will be linked to.
+    pub(crate) awaiting: Option<u64>,
+    pub muted: Option<bool>,
+    pub mutes: u32,
+    pub may_be_answered: bool,
+    pub off_hook: Option<Time>,
+    /// Whether anything since its Off_Hook could make a second one true.
+    pub may_answer_again: bool,
+    /// Whether a primitive has stopped the event timer.
+    pub instructed: bool,
+    pub last_primitive: Option<(Kind, MessagePosition)>,
+    /// Whether the SCU has tried to let it go.
+    pub given_up: bool,
+    pub was_party_a: bool,
+    pub has_iam: bool,
+    pub signalling: Option<u32>,
+    pub bearer: Option<u32>,
+    pub reports: Reports,
+    pub homes: Vec<Home>,
+    /// Whether the primitive that gave the latest one had no reply.
+    pub home_unconfirmed: bool,
+    /// When its events stopped going to the arbitrator.
+    pub left_arbitrator: Option<Time>,
+    pub session_given: Option<Time>,
+    /// Whether a primitive that gave one had a reply.
+    pub session_confirmed: bool,
+    /// The tag, Instruction ID and time of each primitive that may yet draw an Instruction_Completed.
+    pub instructions: Vec<(Option<u8>, u8, Time)>,
+    /// Unanswered Query_Ports from the SCU and from the switch.
+    pub queries: [u32; 2],
+    pub requests: Vec<Request>,
+    /// An offered port may report digits unasked, once.
+    pub may_report_digits: bool,
+    pub heard: Vec<Heard>,
+    pub monitors: Vec<Monitor>,
+    pub monitor_touched: Option<Time>,
+    pub routings: Vec<Routing>,
+    /// Party A and the message of the Connect that seized it.
+    pub(crate) seized_by: Option<(Port, u64)>,
+    /// Its last two audits, and the one that is unanswered.
+    pub audits: [Option<Time>; 2],
+    pub open_audit: Option<MessagePosition>,
+    /// When a reset or a failed audit left it to the office's parameters.
+    pub dropping: Option<(PendingDrop, Time)>,
+    /// Since when it holds a digit receiver, a tone receiver and a prompt.
+    pub(crate) hardware: [Option<Time>; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PendingDrop {
+    SystemReset,
+    ShelfReset,
+    ServiceReset,
+    Audit,
+}
+
+impl Agent {
+    /// Its own addresses stay the latest.
+    pub(crate) fn inherit<'h>(&mut self, homes: impl Iterator<Item = &'h Home>) {
+        for home in homes {
+            if self.homes.len() < KEPT && !self.homes.contains(home) {
+                self.homes.insert(0, *home);
+            }
+        }
+    }
+
+    /// Whether its seizure may have overtaken the On_Hook of its last call.
+    pub(crate) fn may_hear_of_last_call(&self, now: Time) -> bool {
+        self.superseded.is_some_and(|seized| now <= seized + crate::tolerances::SERVICE_CROSSING)
+    }
+
+    /// The collection that is running.
+    pub(crate) fn collection(&self) -> Option<&Request> {
+        self.requests.iter().rfind(|request| request.aborted.is_none())
+    }
+
+    pub(crate) fn armed(&self) -> Option<&Monitor> {
+        self.monitors.iter().rfind(|monitor| monitor.ended.is_none())
+    }
+
+    /// The Connects that a route event with this tag may answer.
+    pub(crate) fn routings_for(&self, tag: Option<u8>) -> impl Iterator<Item = &Routing> + Clone {
+        let by_tag = tag != Some(1) && self.routings.iter().any(|routing| routing.tag == tag);
+        self.routings.iter().filter(move |routing| !by_tag || routing.tag == tag)
+    }
+}
