@@ -116,7 +116,7 @@ impl<'a> Matcher<'a> {
             return false;
         };
         if let Some(soon) = self.capture.call(number + 6).filter(|_| test.field.kind != Kind::Requirement) {
-            soon.outline.warm();
+            soon.outline.prefetch_read();
         }
         read(&CallFacts { scan: self, entry, summary: OnceCell::new() }, &mut |value| test.accepts(&value))
     }
