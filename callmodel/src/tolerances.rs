@@ -12,3 +12,5 @@ pub(crate) const SLACK: Duration = Duration::from_secs(2);
 pub(crate) const REACTION: Duration = Duration::from_secs(2);
 /// A switch routes a call, or acts on an instruction, within this time.
 pub(crate) const JOIN_WINDOW: Duration = Duration::from_secs(5);
+/// A branding announcement, which plays before the call is routed, lasts at most this long.
+pub(crate) const BRANDING: Duration = Duration::from_secs(25);

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use trunkscope_dissectors::{Node, Span, Time};
 
 use super::{Breach, Ledger};
+use crate::calls::Guess;
 use crate::network::{Coverage, EvidenceScope, MARGIN, Peers, Reliance};
 use crate::position::MessagePosition;
 use crate::{Families, Missing, RuleId};
@@ -129,6 +130,7 @@ pub(crate) struct Judge<'a> {
     pub trusts_history: bool,
     /// The other switches that the call needed.
     pub peers: Peers,
+    pub guess: Option<Guess>,
     /// Every fault found, by message, whether or not its family is reported.
     faults: BTreeMap<u64, SmallVec<[RuleId; 4]>>,
 }
@@ -153,6 +155,7 @@ impl<'a> Judge<'a> {
             horizon,
             trusts_history: true,
             peers: Peers::ANY,
+            guess: None,
             faults: BTreeMap::new(),
         }
     }
@@ -203,11 +206,19 @@ impl<'a> Judge<'a> {
         let is_misplaced = |missing: Missing| {
             missing.is_error_report() && self.coverage.may_have_reported(missing.from, site.position.time, missing.due)
         };
+        let guess = self.guess.filter(|guess| site.whole_until.is_some_and(|until| until >= guess.time));
         if site.whole_until.is_some_and(|until| !self.trusts_history || until > self.horizon)
+            || guess.is_some_and(|guess| guess.is_contradicted)
             || site.missing.is_some_and(|missing| is_unseen(missing) || is_misplaced(missing))
         {
             return self.applied(rules).for_each(|rule| self.ledger.unsettled(rule));
         }
+        let seen = match guess {
+            Some(Guess { frame, .. }) => {
+                format!("{seen} (frame {frame} was joined to this call by one number alone)").into()
+            }
+            None => seen,
+        };
         let is_new = |rule: &RuleId| !self.broke(site.position, &[*rule]);
         let mut fresh: Vec<RuleId> = self.applied(rules).filter(is_new).collect();
         fresh.dedup();

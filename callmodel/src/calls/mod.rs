@@ -1,6 +1,7 @@
 //! A call: its parts, the evidence that joined them, and its messages.
 
 mod circuit_state;
+mod guess;
 mod leg;
 mod numbers;
 mod observed;
@@ -15,6 +16,7 @@ mod transaction;
 use std::time::Duration;
 
 pub use circuit_state::CircuitState;
+pub(crate) use guess::Guess;
 pub use leg::{Ending, Leg, LegEnd};
 pub(crate) use numbers::{Agreement, SIGNIFICANT, matches};
 pub(crate) use operator::{OperatorUse, ReleaseLink, Role};
@@ -101,7 +103,9 @@ impl JoinReason {
             JoinReason::RepeatAttempt => "it left within 5 s of a failed attempt for the same incoming call",
             JoinReason::QueryForLeg => "the switch has a live incoming leg whose numbers agree",
             JoinReason::LaterQuery => "the same switch asks again about the same caller",
-            JoinReason::Instructed => "it left within 5 s of the service's last word, and the numbers agree",
+            JoinReason::Instructed => {
+                "it left while the switch was acting on the service's last word, and the numbers agree"
+            }
             JoinReason::OnlyCandidate => "one number matches, and no other call fits within 5 s",
             JoinReason::Correlated => "the peripheral quotes the correlation ID that the switch was given",
             JoinReason::SameIam => "the SCU link and the circuit carry the same IAM within 5 s",

@@ -6,7 +6,18 @@ use trunkscope_dissectors::{Digits, PointCode, Time};
 
 use super::numbers::{Agreement, matches};
 use crate::Numbers;
-use crate::tolerances::JOIN_WINDOW;
+use crate::tolerances::{BRANDING, JOIN_WINDOW};
+
+/// What the switch is doing with the call, as far as that decides which parts may join it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// It has asked, or has an instruction, or an attempt has failed. An outgoing leg may follow.
+    Routing,
+    /// The caller hears a resource, so the only leg that should follow is the one to a peripheral.
+    AtResource,
+    /// An outgoing leg has joined since the last instruction.
+    Routed,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Routing {
@@ -22,9 +33,12 @@ pub(crate) struct Routing {
     pub indexed_callers: usize,
     /// Every number dialled or instructed.
     pub called: SmallVec<[Digits; 4]>,
+    /// The numbers that the latest instruction gave, if it gave any.
+    instructed: [Digits; 2],
     pub latest: Time,
-    /// No outgoing leg has joined since the last instruction, or the one that did has failed.
-    pub expects_leg: bool,
+    /// Whether an announcement plays before the switch acts on the latest instruction.
+    is_branded: bool,
+    pub stage: Stage,
     /// The caller has yet to dial, so neither the number nor the time of the next step is known.
     pub dialling: bool,
     /// The trigger that opened the latest transaction.
@@ -59,8 +73,10 @@ impl Routing {
             callers,
             indexed_callers: 0,
             called,
+            instructed: Default::default(),
             latest: time,
-            expects_leg: true,
+            is_branded: false,
+            stage: Stage::Routing,
             dialling: false,
             trigger: query.op,
         }
@@ -106,16 +122,64 @@ impl Routing {
                 Op::OAnswer | Op::OTermSeized | Op::Close | Op::TerminationNotification | Op::AcgOverflow
             );
         let is_relayed = matches!(invocation.op, Op::CallInfoFromResource | Op::Result | Op::CancelResourceEvent);
-        self.expects_leg |= !is_idle && !is_relayed;
+        if !is_idle && !is_relayed {
+            self.advance(invocation, from_switch);
+        }
+    }
+
+    fn advance(&mut self, invocation: &Invocation<'_>, from_switch: bool) {
+        let digits = |tag| invocation.parameters.digits(tag);
+        (self.stage, self.instructed) = match invocation.op {
+            _ if from_switch => (Stage::Routing, Default::default()),
+            Op::SendToResource | Op::ConnectToResource => (Stage::AtResource, [digits(tag::DESTINATION_ADDRESS); 2]),
+            op if op.is_call_related() => (Stage::Routing, [tag::CALLED_PARTY_ID, tag::OUTPULSE_NUMBER].map(digits)),
+            _ if self.stage == Stage::Routed => (Stage::Routing, self.instructed),
+            _ => return,
+        };
+        self.is_branded = invocation.op == Op::AnalyzeRoute && invocation.extensions.has(ext::CALL_BRANDING);
+    }
+
+    /// An outgoing leg has joined. An announcement is played only once.
+    pub(crate) fn note_routed(&mut self) {
+        (self.stage, self.dialling, self.is_branded) = (Stage::Routed, false, false);
+    }
+
+    /// The outgoing leg came to nothing, so the switch may try another.
+    pub(crate) fn note_failed_attempt(&mut self, now: Time) {
+        (self.stage, self.latest) = (Stage::Routing, now);
+    }
+
+    pub(crate) fn expects_leg(&self) -> bool {
+        self.stage != Stage::Routed
+    }
+
+    /// By when the switch will have acted, unless it waits for the caller to dial.
+    pub(crate) fn due(&self) -> Time {
+        self.latest + if self.is_branded { BRANDING + JOIN_WINDOW } else { JOIN_WINDOW }
     }
 
     pub(crate) fn is_recent(&self, now: Time) -> bool {
-        self.dialling || now <= self.latest + JOIN_WINDOW
+        self.dialling || now <= self.due()
+    }
+
+    /// Whether a leg with one wrong number may be the one that is expected. A number that the call had earlier, from
+    /// another caller, is wrong twice.
+    pub(crate) fn may_have_erred(&self, numbers: &Numbers, now: Time) -> bool {
+        let called = self.instructed.iter().map(|&known| matches(known, numbers.called)).max().flatten();
+        let is_due = self.dialling || now <= self.latest + JOIN_WINDOW;
+        match called {
+            None => is_due && self.stage == Stage::Routing,
+            Some(is_instructed) => is_due && (is_instructed || self.has_caller(numbers) == Some(true)),
+        }
+    }
+
+    /// `None` if there is nothing to compare.
+    pub(crate) fn has_called(&self, dialled: &[Digits]) -> Option<bool> {
+        dialled.iter().flat_map(|&digits| self.called.iter().map(move |&known| matches(known, digits))).max().flatten()
     }
 
     pub(crate) fn may_have_dialled(&self, dialled: &[Digits]) -> bool {
-        let compared = dialled.iter().flat_map(|&digits| self.called.iter().map(move |&known| matches(known, digits)));
-        self.dialling || compared.max().flatten() != Some(false)
+        self.dialling || self.has_called(dialled) != Some(false)
     }
 
     /// `None` if there is nothing to compare. Three digits are only an area code.
@@ -125,7 +189,7 @@ impl Routing {
     }
 
     pub(crate) fn agreement(&self, numbers: &Numbers) -> Agreement {
-        let called = self.called.iter().map(|&known| matches(known, numbers.called)).max().flatten();
+        let called = self.has_called(&[numbers.called]);
         let only_area_code = self.callers.iter().all(|caller| caller.len() <= 3);
         Agreement::of(
             called.filter(|&matched| matched || !self.dialling),

@@ -1,8 +1,9 @@
 //! Which call a new part belongs to. No identifier ties parts together, so joins rest on switch, numbers and time.
 //!
-//! A part joins the one call whose numbers agree. If two do, it joins neither. If only one number matches, the part
+//! A part joins the one call that expects it and whose numbers agree. If two do, it joins neither. If only one number matches, the part
 //! starts a call of its own, which is merged into the other once the window has passed with no better claim.
 
+mod fit;
 mod index;
 mod operator;
 mod ports;
@@ -10,28 +11,22 @@ mod ports;
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use fit::{Fit, Query, incoming, is_from_operator, routing, unrouted_since};
 use index::{Candidates, Index};
 use smallvec::SmallVec;
 use trunkscope_dissectors::ain::{Invocation, Op, ext};
 use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::{PointCode, Time};
 
-use crate::calls::{Agreement, CallRef, Calls, Role, Routing, Seeker, matches, push_snugly, routing};
+use crate::calls::routing::REMEMBERED;
+use crate::calls::{CallRef, Calls, Role, Routing, Seeker, matches, push_snugly};
 use crate::position::MessagePosition;
 use crate::tolerances::JOIN_WINDOW;
 use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, Transaction, footprint, limits};
+use operator::Placing;
 
 /// How often the index of callers is cleared of calls that have gone.
 const CALLER_SWEEP: Duration = Duration::from_secs(60);
-
-/// How well a call fits, weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    Partial,
-    /// By the caller alone, with no window.
-    Caller,
-    Full,
-}
 
 #[derive(Clone, Copy, Debug)]
 struct Tentative {
@@ -90,30 +85,6 @@ fn keys(numbers: &Numbers) -> [trunkscope_dissectors::Digits; 3] {
     [numbers.called, numbers.calling, numbers.charge]
 }
 
-/// The live leg that brought the call to `switch`. An operator's leg may come back through a switch that has one.
-fn incoming(call: &Call, switch: PointCode) -> Option<(u8, &Leg)> {
-    let live =
-        || (0..=u8::MAX).zip(&call.outline.legs).filter(|(_, leg)| leg.to == switch && leg.is_live() && leg.from_start);
-    live().find(|(_, leg)| is_from_operator(leg) && leg.address_complete.is_none()).or_else(|| live().next())
-}
-
-fn is_from_operator(leg: &Leg) -> bool {
-    leg.operator.role.is_some_and(|role| role != Role::Served)
-}
-
-fn routing(call: &Call, switch: PointCode) -> Option<&Routing> {
-    call.routing.iter().find(|routing| routing.switch == switch)
-}
-
-/// Since when the incoming leg has waited for its switch to route it, if it still does.
-fn unrouted_since(call: &Call, leg: &Leg) -> Option<Time> {
-    let mut onward = call.outline.legs.iter().filter(|onward| {
-        onward.from == leg.to && onward.join.is_some() && (!is_from_operator(leg) || onward.start >= leg.start)
-    });
-    let since = onward.try_fold(leg.routable, |since, onward| Some(since.max(onward.given_up?)))?;
-    leg.address_complete.or(leg.answered).is_none().then_some(since)
-}
-
 impl Joins {
     /// Puts a leg that begins with an IAM into the call that it continues, or into a new one. `from_operator` says
     /// that it is an OSNC IAM from a known operator switch.
@@ -126,31 +97,20 @@ impl Joins {
         position: MessagePosition,
     ) -> (CallRef, u8) {
         let (switch, numbers, now, iam) = (leg.from, leg.numbers, position.time, isup.from_type_on());
-        let fit = |call: &Call| {
-            if let Some(routing) = routing(call, switch) {
-                let join = Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::Instructed };
-                return match routing.agreement(&numbers) {
-                    _ if !routing.expects_leg || !routing.is_recent(now) => None,
-                    Agreement::Full => {
-                        Some((if now <= routing.latest + JOIN_WINDOW { Fit::Full } else { Fit::Caller }, join))
-                    }
-                    Agreement::Partial => Some((Fit::Partial, join)),
-                    Agreement::None => None,
-                };
+        let fit = |call: &Call| fit::of_leg(call, switch, &numbers, now);
+        let announced = self.announced.claim(calls, iam, now);
+        let placing = match announced {
+            Some((call, join)) => Placing::In(call, join),
+            None if from_operator || !self.operator.is_idle() => {
+                self.place_for_operator(calls, &mut leg, isup, from_operator, |call| fit(call).is_some())
             }
-            let (index, incoming) = incoming(call, switch)?;
-            let since = unrouted_since(call, incoming).filter(|&since| now <= since + JOIN_WINDOW)?;
-            let reason = if since > incoming.routable { JoinReason::RepeatAttempt } else { JoinReason::Transit };
-            (incoming.numbers.agreement(&numbers) == Agreement::Full)
-                .then_some((Fit::Full, Join { to: PartId::Leg(index), reason }))
+            None => Placing::AsUsual,
         };
-        let announced = self.announced.claim(calls, iam, now).map(|(call, join)| (call, Some(join)));
-        let mut placed = announced;
-        if placed.is_none() && (from_operator || !self.operator.is_idle()) {
-            let found = self.place_for_operator(calls, &mut leg, isup, from_operator, |call| fit(call).is_some());
-            placed = found.map(|(call, join)| (call, Some(join)));
-        }
-        let (call, join) = placed.unwrap_or_else(|| self.place(calls, Seeker::Leg, switch, &numbers, position, fit));
+        let (call, join) = match placing {
+            Placing::In(call, join) => (call, Some(join)),
+            Placing::Alone => (calls.begin(position), None),
+            Placing::AsUsual => self.place(calls, Seeker::Leg, switch, &numbers, position, fit),
+        };
         leg.join = join;
         if leg.operator.osnc {
             self.operator.add(&leg, isup, call, now);
@@ -158,11 +118,7 @@ impl Joins {
         self.recent.add(leg.to, &keys(&numbers), call, now + JOIN_WINDOW);
         self.callers.add(leg.to, &keys(&numbers)[1..], call, now + CALLER_SWEEP);
         let Some(entry) = calls.get_mut(call) else { return (call, 0) };
-        entry
-            .routing
-            .iter_mut()
-            .filter(|routing| routing.switch == switch)
-            .for_each(|routing| (routing.expects_leg, routing.dialling) = (false, false));
+        entry.routing.iter_mut().filter(|routing| routing.switch == switch).for_each(Routing::note_routed);
         if let Some(Join { to: PartId::Leg(parent), .. }) = join
             && entry.outline.legs.get(usize::from(parent)).is_some_and(is_from_operator)
         {
@@ -189,71 +145,8 @@ impl Joins {
         if !self.operator.is_idle() {
             self.operator.note_onward(calls, switch, &numbers, now);
         }
-        let mut key = numbers;
-        let (dialled, access) = (Numbers::dialled(query), query.extensions.digits(ext::UNIVERSAL_ACCESS));
-        key.called = dialled.into_iter().find(|digits| !digits.is_empty()).unwrap_or_default();
-        let late = !matches!(
-            query.op,
-            Op::OriginationAttempt
-                | Op::InfoCollected
-                | Op::InfoAnalyzed
-                | Op::OFeatureRequested
-                | Op::TerminationAttempt
-        );
-        let again = query.extensions.has_any(&[ext::REORIG_CALL, ext::T1_OVERFLOW, ext::ACG_REQUERY]);
-        let (user, member) =
-            (query.parameters.user().filter(|_| query.op != Op::TerminationAttempt), routing::trunk_member(query));
-
-        let (call, join) = self.place(calls, Seeker::Query, switch, &key, position, |call| {
-            if let Some(routing) = routing(call, switch) {
-                let differs =
-                    |one: Option<u64>, other: Option<u64>| one.zip(other).is_some_and(|(one, other)| one != other);
-                let group = |user: Option<trunkscope_dissectors::ain::UserId>| user.and_then(|user| user.trunk_group());
-                let live = routing.is_recent(now)
-                    || call.outline.legs.iter().any(Leg::is_live)
-                    || call.outline.transactions.iter().any(|each| each.open);
-                // A switch that waits for an answer does not trigger again at set-up, so that is another call.
-                let waits =
-                    call.outline.transactions.iter().any(|each| {
-                        each.switch == switch && each.waiting.is_some_and(|since| now <= since + JOIN_WINDOW)
-                    });
-                let gone = call.outline.legs.iter().any(|leg| leg.to == switch) && incoming(call, switch).is_none();
-                // A PBX has many calls with one number. One that has no leg to go by, or is connected, triggers again
-                // at set-up only for a number that it has, and the former only while it is being routed.
-                let is_connected = |leg: &Leg| leg.from == switch && leg.is_live() && leg.answered.is_some();
-                let is_other = match incoming(call, switch) {
-                    None => !(routing.expects_leg && routing.is_recent(now) && routing.may_have_dialled(&dialled)),
-                    Some(_) => {
-                        query.op != Op::TerminationAttempt
-                            && call.outline.legs.iter().any(is_connected)
-                            && !routing.may_have_dialled(&dialled)
-                    }
-                };
-                let fresh = !late && !again && (waits || gone || is_other || query.op == Op::OriginationAttempt);
-                let fits = live
-                    && !fresh
-                    && routing.has_caller(&numbers) == Some(true)
-                    && !differs(group(routing.user), group(user))
-                    && !differs(routing.member, member);
-                return fits.then_some((
-                    Fit::Caller,
-                    Join { to: PartId::Transaction(routing.transaction), reason: JoinReason::LaterQuery },
-                ));
-            }
-            let (index, leg) = incoming(call, switch)?;
-            let join = Join { to: PartId::Leg(index), reason: JoinReason::QueryForLeg };
-            let called = dialled.iter().map(|&digits| matches(digits, leg.numbers.called)).max().flatten();
-            let agreement = Agreement::of(called, numbers.same_caller(&leg.numbers));
-            match agreement {
-                _ if unrouted_since(call, leg).is_none_or(|since| now > since + JOIN_WINDOW) => {
-                    let dialling = matches(access, leg.numbers.called) == Some(true);
-                    (agreement == Agreement::Full && (late || again || dialling)).then_some((Fit::Caller, join))
-                }
-                Agreement::Full => Some((Fit::Full, join)),
-                Agreement::Partial => Some((Fit::Partial, join)),
-                Agreement::None => None,
-            }
-        });
+        let asked = Query::new(query, switch, numbers, now);
+        let (call, join) = self.place(calls, Seeker::Query, switch, &asked.key(), position, |call| asked.fit(call));
         transaction.join = join;
         let Some(entry) = calls.get_mut(call) else { return (call, 0) };
         if routing(entry, switch).is_none() {
@@ -293,14 +186,14 @@ impl Joins {
     }
 
     fn index(&mut self, routing: &mut Routing, call: CallRef, now: Time) {
-        if routing.expects_leg {
-            self.recent.add(routing.switch, &routing.called, call, now + JOIN_WINDOW);
+        if routing.expects_leg() {
+            self.recent.add(routing.switch, &routing.called, call, routing.due());
             if routing.dialling || routing.called.is_empty() {
-                self.undialled_until = self.undialled_until.max(now + JOIN_WINDOW);
+                self.undialled_until = self.undialled_until.max(routing.due());
             }
         }
         self.callers.add(routing.switch, &routing.callers[routing.indexed_callers..], call, now + CALLER_SWEEP);
-        routing.indexed_callers = routing.callers.len().min(routing::REMEMBERED - 1);
+        routing.indexed_callers = routing.callers.len().min(REMEMBERED - 1);
     }
 
     /// More digits have come for an incoming leg.
@@ -317,7 +210,7 @@ impl Joins {
         leg.given_up = Some(now);
         let switch = leg.from;
         if let Some(routing) = entry.routing.iter_mut().find(|routing| routing.switch == switch) {
-            (routing.expects_leg, routing.latest) = (true, now);
+            routing.note_failed_attempt(now);
             self.index(routing, call, now);
         } else if let Some((_, incoming)) = incoming(entry, switch) {
             self.recent.add(switch, &keys(&incoming.numbers), call, now + JOIN_WINDOW);
@@ -337,7 +230,7 @@ impl Joins {
         let (mut candidates, exists) = (Candidates::new(), |call| calls.has(call));
         let waits = |call| {
             calls.get(call).is_some_and(|call| match routing(call, switch) {
-                Some(routing) => routing.expects_leg,
+                Some(routing) => routing.expects_leg(),
                 None => incoming(call, switch).is_some_and(|(_, leg)| unrouted_since(call, leg).is_some()),
             })
         };
@@ -364,7 +257,7 @@ impl Joins {
         let has_leg = |call| calls.get(call).is_some_and(|call| incoming(call, switch).is_some());
         match fitting[..] {
             [(Fit::Full, join, call)] => (call, Some(join)),
-            [(Fit::Caller, join, call)] if all_callers => (call, Some(join)),
+            [(Fit::Unexpected | Fit::Caller | Fit::Numbers, join, call)] if all_callers => (call, Some(join)),
             [(Fit::Partial, join, parent)] if all_recent && all_callers && has_leg(parent) => {
                 let rival = self
                     .tentative

@@ -15,6 +15,14 @@ use crate::{Call, Join, JoinReason, Leg, Numbers, PartId, limits};
 
 type LegAt = (CallRef, u8);
 
+/// Where a leg goes that an operator switch may have placed.
+pub(super) enum Placing {
+    In(CallRef, Join),
+    /// It fits a served call and a call in transit alike.
+    Alone,
+    AsUsual,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct OperatorLegs {
     /// OSNC legs by their numbers, at their called switch, for as long as their calls last.
@@ -50,9 +58,19 @@ fn is_inward(iam: &Isup<'_>) -> bool {
     iam.called().is_some_and(|called| called.nature == INWARD)
 }
 
-fn is_completed(call: &Call, served: u8) -> bool {
-    call.outline.legs.iter().any(|leg| {
-        matches!(leg.operator.role, Some(Role::Completion | Role::Transfer))
+fn is_unanswered(leg: &Leg) -> bool {
+    leg.address_complete.or(leg.answered).is_none()
+}
+
+fn awaits_completion(calls: &Calls, at: LegAt) -> bool {
+    leg_at(calls, at).is_some_and(|leg| leg.operator.is_served())
+        && !is_continued(calls, at, &[Role::Completion, Role::Transfer])
+}
+
+/// Whether a live leg in one of these roles carries the served leg's call on.
+fn is_continued(calls: &Calls, (call, served): LegAt, roles: &[Role]) -> bool {
+    calls.get(call).into_iter().flat_map(|call| &call.outline.legs).any(|leg| {
+        leg.operator.role.is_some_and(|role| roles.contains(&role))
             && leg.join.is_some_and(|join| join.to == PartId::Leg(served))
             && leg.is_live()
             && leg.given_up.is_none()
@@ -96,14 +114,25 @@ impl OperatorLegs {
         let mut found = false;
         for (call, index) in self.find(calls, switch, numbers, now).0 {
             let leg = calls.get_mut(call).and_then(|call| call.outline.legs.get_mut(usize::from(index)));
-            if let Some(leg) = leg.filter(|leg| leg.address_complete.or(leg.answered).is_none()) {
+            if let Some(leg) = leg.filter(|leg| is_unanswered(leg)) {
                 (leg.operator.passed_on, found) = (true, true);
             }
         }
         found
     }
 
-    /// The same for an inward call, which has no caller to go by and whose code a tandem may shorten.
+    /// Of this caller's legs into `switch`: whether one that awaits completion asked for the number called, and
+    /// whether one that is yet to be answered did. `None` if there is not one of each kind.
+    fn rivals(&mut self, calls: &Calls, switch: PointCode, numbers: &Numbers, now: Time) -> Option<(bool, bool)> {
+        let found = self.find(calls, switch, numbers, now).0;
+        let asked = |is_of_kind: &dyn Fn(LegAt) -> bool| {
+            let legs = found.iter().filter(|&&at| is_of_kind(at)).filter_map(|&at| leg_at(calls, at));
+            legs.map(|leg| matches(leg.numbers.called, numbers.called) == Some(true)).max()
+        };
+        asked(&|at| awaits_completion(calls, at)).zip(asked(&|at| leg_at(calls, at).is_some_and(is_unanswered)))
+    }
+
+    /// As `note_onward`, for an inward call, which has no caller to go by and whose code a tandem may shorten.
     fn note_onward_inward(&self, calls: &mut Calls, switch: PointCode, now: Time) -> bool {
         let latest = self.inward.get(&switch).filter(|latest| now <= latest.0 + JOIN_WINDOW);
         let mut legs =
@@ -125,8 +154,11 @@ impl OperatorLegs {
         let mut fitting = recent.take(limits::JOIN_CANDIDATES).filter(|&&(_, switch, number, at)| {
             switch == leg.from
                 && matches(number, leg.numbers.called) == Some(true)
+                && !is_continued(calls, at, &[Role::Onward])
                 && leg_at(calls, at).is_some_and(|served| {
+                    // An OSNC leg to the operator who has just left the call is a new request for one.
                     served.operator.release_link == ReleaseLink::HandedBack
+                        && !(leg.operator.osnc && leg.to == served.to)
                         && served.numbers.same_caller(&leg.numbers) != Some(false)
                 })
         });
@@ -167,18 +199,21 @@ impl Joins {
         iam: &Isup<'_>,
         from_operator: bool,
         fits_otherwise: impl Fn(&Call) -> bool,
-    ) -> Option<(CallRef, Join)> {
+    ) -> Placing {
         let (switch, numbers, now) = (leg.from, leg.numbers, leg.start);
-        if self.operator.note_onward(calls, switch, &numbers, now)
-            || is_inward(iam) && self.operator.note_onward_inward(calls, switch, now)
+        let served = self.operator.served_range(calls, switch);
+        let rivals = served.and_then(|_| self.operator.rivals(calls, switch, &numbers, now));
+        let is_completion = rivals == Some((true, false));
+        if !is_completion
+            && (self.operator.note_onward(calls, switch, &numbers, now)
+                || is_inward(iam) && self.operator.note_onward_inward(calls, switch, now))
         {
             leg.operator.contested = true;
-            return None;
+            return if rivals == Some((true, true)) { Placing::Alone } else { Placing::AsUsual };
         }
-        let served = self.operator.served_range(calls, switch);
         let handed_back = self.operator.find_handed_back(calls, leg, now);
         if served.is_none() && handed_back.is_none() && !from_operator {
-            return None;
+            return Placing::AsUsual;
         }
         let (mut others, exists) = (Candidates::new(), |call| calls.get(call).is_some());
         self.recent.find(switch, &keys(&numbers), now, &mut others, exists);
@@ -192,10 +227,11 @@ impl Joins {
             })
         };
         // A tandem may translate the called number, so any call of this caller that waits for a route comes first.
-        if others.iter().filter_map(|&call| calls.get(call)).any(fits_otherwise)
-            || incoming().any(|(other, _)| other.address_complete.or(other.answered).is_none())
+        if !is_completion
+            && (others.iter().filter_map(|&call| calls.get(call)).any(fits_otherwise)
+                || incoming().any(|(other, _)| is_unanswered(other)))
         {
-            return None;
+            return Placing::AsUsual;
         }
 
         let nature = iam.called().map_or(0, |called| called.nature);
@@ -203,10 +239,7 @@ impl Joins {
         let only_served = served.filter(|(oldest, newest)| oldest == newest).map(|range| range.0);
         let (mut fitting, all_fitting) = self.operator.find(calls, switch, &numbers, now);
         let has_osnc_caller = !fitting.is_empty() || !all_fitting;
-        fitting.retain(|&at| {
-            leg_at(calls, at).is_some_and(|leg| leg.operator.is_served())
-                && calls.get(at.0).is_some_and(|call| !is_completed(call, at.1))
-        });
+        fitting.retain(|&at| awaits_completion(calls, at));
         // The switch places legs for its callers on other signalling too.
         let mut plain = incoming().filter(|(other, _)| !other.operator.osnc && other.interactive).map(|found| found.1);
         let plain = [plain.next(), plain.next()];
@@ -218,7 +251,9 @@ impl Joins {
             ([], _) if is_anonymous && served.is_some() && iam.first_octet(P::CATEGORY) == Some(NATIONAL_OPERATOR) => {
                 (Role::ThirdNumber, only_served, JoinReason::OnlyServedCall)
             }
-            _ if !leg.operator.osnc || !from_operator => return None,
+            _ if !leg.operator.osnc || !from_operator => {
+                return if is_completion { Placing::Alone } else { Placing::AsUsual };
+            }
             (_, [Some(parent), None])
                 if !has_osnc_caller
                     && all_callers
@@ -234,7 +269,10 @@ impl Joins {
             }
         };
         leg.operator.role = Some(role);
-        let (call, index) = parent.filter(|parent| calls.has_room(parent.0))?;
-        Some((call, Join { to: PartId::Leg(index), reason }))
+        match parent.filter(|parent| calls.has_room(parent.0)) {
+            Some((call, index)) => Placing::In(call, Join { to: PartId::Leg(index), reason }),
+            None if is_completion => Placing::Alone,
+            None => Placing::AsUsual,
+        }
     }
 }

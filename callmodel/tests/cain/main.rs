@@ -5,6 +5,7 @@
 mod support;
 
 mod doubts;
+mod joins;
 mod scenarios;
 
 use support::tables::Book;

@@ -6,6 +6,7 @@ mod support;
 
 mod calls;
 mod doubts;
+mod joins;
 
 use support::tables::Book;
 use trunkscope_callmodel::Family;

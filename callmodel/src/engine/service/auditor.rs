@@ -49,7 +49,7 @@ impl ServiceAuditor {
                 };
                 let scope = EvidenceScope::Switch(timeline.switch.into());
                 let mut judge = Judge::new(ledger, coverage, families, finished.serial, scope, start, horizon);
-                (judge.trusts_history, judge.peers) = (trusts_history, timeline.peers());
+                (judge.trusts_history, judge.peers, judge.guess) = (trusts_history, timeline.peers(), call.guess());
                 let check = || {
                     if dialect == Dialect::In {
                         return rules::inap::check(&mut judge, &timeline, &record.history);

@@ -227,11 +227,11 @@ impl Transactions {
             return echo
                 .copied()
                 .filter(|&at| get(model, at).is_some())
-                .or_else(|| unaddressed?.only_debtor(model, now));
+                .or_else(|| unaddressed?.only_awaiting_notification(model, now));
         }
         let unaddressed = unaddressed.filter(|_| main.op.is_error())?;
         match main.parameters.error_cause() {
-            Some(TIMER_EXPIRED) => unaddressed.timed_out(model, now),
+            Some(TIMER_EXPIRED) => unaddressed.timed_out(model, arrival.receiver, now),
             _ => unaddressed.at_fault(model, now),
         }
     }
@@ -289,15 +289,15 @@ impl Transactions {
         if arrival.main().is_some_and(|main| main.op.is_error()) {
             note_refusal(model, at.call, switch, from_switch);
         }
-        // Reaching a switch's memory waits for the calls that are being judged, so it is done only with news.
+        // Reaching a switch's history waits for the calls that are being judged, so it is done only with news.
         let (is_new, EngineState { queue, calls, coverage, .. }) = (!self.unaddressed.contains_key(&switch), model);
-        let mut with_memory = |note: &dyn Fn(&mut SwitchHistory)| {
+        let mut with_history = |note: &dyn Fn(&mut SwitchHistory)| {
             queue.auditor(coverage).switches.record(switch).into_iter().for_each(|record| note(&mut record.history))
         };
         for invocation in &arrival.ops {
             let parameters = &invocation.parameters;
             if is_new || SwitchHistory::is_concerned_by(invocation.op, is_unidirectional) {
-                with_memory(&|history| history.take(invocation, position, at.call.serial(), is_unidirectional));
+                with_history(&|history| history.take(invocation, position, at.call.serial(), is_unidirectional));
             }
             match (invocation.op, parameters.integer(tag::ECHO_DATA)) {
                 (Op::SendNotification, Some(echo)) => {
@@ -307,11 +307,11 @@ impl Transactions {
                         call.is_some_and(|call| call.outline.transactions.iter().any(|each| each.notification_due))
                     };
                     if earlier.is_some_and(is_owed) {
-                        with_memory(&|history| history.note_reused_echo(echo));
+                        with_history(&|history| history.note_reused_echo(echo));
                     }
                 }
                 (Op::TerminationNotification, Some(echo)) if !self.by_key.contains_key(&Key::Echo(switch, echo)) => {
-                    with_memory(&|history| history.note_stray(invocation, position))
+                    with_history(&|history| history.note_stray(invocation, position))
                 }
                 (Op::SendToResource, _) => {
                     let block = parameters.block().map(|block| block.element()).filter(|block| block.number == 3);
@@ -326,7 +326,7 @@ impl Transactions {
             if let Some((cause, title)) =
                 parameters.integer(tag::ACG_ENCOUNTERED).and_then(|cause| Some((cause, arrival.sccp.called()?.title?)))
             {
-                with_memory(&|history| history.controls.take_query(&title, cause, position));
+                with_history(&|history| history.controls.take_query(&title, cause, position));
             }
         }
     }
@@ -403,7 +403,7 @@ impl Transactions {
         if is_ain && self.unaddressed.len() < crate::limits::PATHS {
             let unaddressed = self.unaddressed.entry(switch).or_default();
             if arrival.ops.iter().any(|invocation| invocation.op == Op::SendNotification) {
-                unaddressed.note_debtor(at);
+                unaddressed.note_awaiting_notification(at);
             }
             match from_switch {
                 true if asks => unaddressed.note_request(at, now),

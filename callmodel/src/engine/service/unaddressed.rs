@@ -3,17 +3,17 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use trunkscope_dissectors::Time;
+use trunkscope_dissectors::{PointCode, Time};
 
 use super::transactions::{TransactionRef, get};
 use crate::engine::EngineState;
-use crate::footprint;
 use crate::tolerances::{REACTION, SERVICE_CROSSING};
+use crate::{footprint, limits};
 
 /// A Report_Error with no ID is about a request at most this old, or a Response at most `REPORT_DELAY` old.
 pub(super) const LONGEST_WAIT: Duration = Duration::from_secs(32);
 const REPORT_DELAY: Duration = Duration::from_secs(5);
-const DEBTORS: usize = 8;
+const AWAITING_NOTIFICATION: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct UnaddressedMatcher {
@@ -32,8 +32,8 @@ fn is_waiting(model: &EngineState, (since, at): (Time, TransactionRef), now: Tim
 }
 
 impl UnaddressedMatcher {
-    pub(super) fn note_debtor(&mut self, at: TransactionRef) {
-        if self.awaiting_notification.len() < DEBTORS && !self.awaiting_notification.contains(&at) {
+    pub(super) fn note_awaiting_notification(&mut self, at: TransactionRef) {
+        if self.awaiting_notification.len() < AWAITING_NOTIFICATION && !self.awaiting_notification.contains(&at) {
             self.awaiting_notification.push(at);
         }
     }
@@ -80,22 +80,28 @@ impl UnaddressedMatcher {
         self.requests.iter().copied().find(|&request| is_waiting(model, request, now))
     }
 
-    /// The transaction whose timer has run out: the one that has waited longest.
-    pub(super) fn timed_out(&self, model: &EngineState, now: Time) -> Option<TransactionRef> {
+    /// The transaction whose timer has run out: the one that has waited longest. Reports that leave together may be
+    /// captured in either order, so among such it is one that is rightly reported with no ID, and to this service.
+    pub(super) fn timed_out(&self, model: &EngineState, service: PointCode, now: Time) -> Option<TransactionRef> {
         let crossing = self.crossing(now).filter(|request| get(model, request.1).is_some());
-        let requests = self.oldest_waiting(model, now).into_iter().chain(crossing);
-        requests.min_by_key(|request| request.0).map(|request| request.1)
+        let oldest = self.oldest_waiting(model, now).into_iter().chain(crossing).min_by_key(|request| request.0)?;
+        let together = self.requests.iter().copied().take_while(|request| request.0 <= oldest.0 + SERVICE_CROSSING);
+        let waiting = together.take(limits::JOIN_CANDIDATES).filter(|&request| is_waiting(model, request, now));
+        let misfit = |(since, at): (Time, TransactionRef)| {
+            get(model, at).map(|each| (each.start != since, each.service != service))
+        };
+        std::iter::once(oldest).chain(waiting).min_by_key(|&request| misfit(request)).map(|request| request.1)
     }
 
     /// The transaction in which the switch has found a fault, unless two were answered just now.
     pub(super) fn at_fault(&self, model: &EngineState, now: Time) -> Option<TransactionRef> {
         let answered = self.response.filter(|&(time, at)| now <= time + REPORT_DELAY && get(model, at).is_some());
         let is_contested = self.rival.is_some_and(|time| now <= time + SERVICE_CROSSING);
-        answered.or_else(|| self.oldest_waiting(model, now)).filter(|_| !is_contested).map(|suspect| suspect.1)
+        answered.or_else(|| self.oldest_waiting(model, now)).filter(|_| !is_contested).map(|request| request.1)
     }
 
     /// The one transaction that is owed a notification and whose call has just been released.
-    pub(super) fn only_debtor(&self, model: &EngineState, now: Time) -> Option<TransactionRef> {
+    pub(super) fn only_awaiting_notification(&self, model: &EngineState, now: Time) -> Option<TransactionRef> {
         let just_released = |at: &&TransactionRef| {
             let legs = model.calls.get(at.call).into_iter().flat_map(|call| &call.outline.legs);
             get(model, **at).is_some_and(|each| each.notification_due)
@@ -103,6 +109,9 @@ impl UnaddressedMatcher {
         };
         let mut released = self.awaiting_notification.iter().filter(just_released);
         // On a busy switch it is more likely about a call that began before the capture.
-        released.next().filter(|_| self.awaiting_notification.len() < DEBTORS && released.next().is_none()).copied()
+        released
+            .next()
+            .filter(|_| self.awaiting_notification.len() < AWAITING_NOTIFICATION && released.next().is_none())
+            .copied()
     }
 }
