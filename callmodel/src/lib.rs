@@ -10,6 +10,8 @@ mod allowance;
 mod audit;
 mod calls;
 mod catalogue;
+mod compat;
+mod dialects;
 mod engine;
 mod footprint;
 mod join;
@@ -34,6 +36,7 @@ pub use calls::{
     PortEnd, PortUse, Summary, Transaction,
 };
 pub use catalogue::{Families, Family, Requirement, RuleId, Visibility};
+pub use compat::bcsm;
 pub use engine::Engine;
 #[doc(hidden)]
 pub use engine::{Pending, Worker};
@@ -41,7 +44,6 @@ pub use network::{Interruption, Observation, ObservationKind};
 pub use profile::{Dialect, Profile};
 pub use report::{Report, Standing, SwitchReport, Verdict};
 pub use settings::Settings;
-pub use switch::bcsm;
 pub use switch::hardware::{Pool, Resource};
 pub use switch::operator::OperatorSwitch;
 pub use trace::replay;

@@ -72,6 +72,12 @@ impl<T> List<T> {
         self.items.push(item);
     }
 
+    /// Only for what no search has yet tested.
+    #[inline]
+    pub(crate) fn item_mut(&mut self, place: usize) -> &mut T {
+        &mut self.items[place]
+    }
+
     #[inline]
     pub(crate) fn iter(&self) -> Scan<'_, T, Every> {
         self.range(..)

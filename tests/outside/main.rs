@@ -13,6 +13,7 @@ mod jobs;
 mod live;
 #[cfg(target_os = "linux")]
 mod loopback;
+mod model;
 mod network;
 mod profiles;
 mod rotated;

@@ -472,11 +472,37 @@ struct Arrow<'a> {
     states: std::collections::BTreeMap<&'a str, &'static str>,
     join: Option<&'static str>,
     observations: &'a [String],
+    fit: Option<&'static str>,
+    refusals: &'a [String],
+    halves: std::collections::BTreeMap<&'a str, Halves>,
+    segments: std::collections::BTreeMap<&'a str, Vec<Halves>>,
+    ports: std::collections::BTreeMap<&'a str, &'a str>,
+    hardware: Vec<HeldHardware<'a>>,
+}
+
+#[derive(Serialize)]
+struct Halves {
+    originating: Option<&'static str>,
+    terminating: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct HeldHardware<'a> {
+    switch: &'a str,
+    resource: &'static str,
+    count: u32,
 }
 
 impl<'a> Ladder<'a> {
     pub(crate) fn new(ladder: &'a ladder::Ladder, capture: &Capture) -> Ladder<'a> {
         let name = |column: usize| ladder.columns[column].name.as_str();
+        let halves = |points: ladder::Halves| {
+            let [originating, terminating] = points.map(|point| point.map(|point| point.name()));
+            Halves { originating, terminating }
+        };
+        let segments = |model: &ladder::Model, column: usize| {
+            model.segments.iter().filter(|segment| segment.0 == column).map(|segment| halves(segment.1)).collect()
+        };
         let arrow = |row: &'a ladder::Row| Arrow {
             frame: row.frame,
             call: row.call,
@@ -493,9 +519,19 @@ impl<'a> Ladder<'a> {
                 .flat_map(|&defect| capture.audit.defect(defect))
                 .map(|finding| finding.rule.requirement().id)
                 .collect(),
-            states: row.states.iter().map(|&(column, state)| (name(column), state)).collect(),
+            states: row.states.iter().map(|state| (name(state.column), state.name)).collect(),
             join: row.join,
             observations: &row.observations,
+            fit: row.model.as_ref().map(|model| model.fit.name()),
+            refusals: row.model.as_ref().map_or(&[], |model| &model.refusals),
+            halves: row.model.iter().flat_map(|model| &model.halves).map(|it| (name(it.0), halves(it.1))).collect(),
+            segments: (row.model.iter())
+                .flat_map(|model| model.halves.iter().map(move |it| (name(it.0), segments(model, it.0))))
+                .collect(),
+            ports: row.model.iter().flat_map(|model| &model.ports).map(|(port, state)| (&**port, &**state)).collect(),
+            hardware: (row.model.iter().flat_map(|model| &model.hardware))
+                .map(|&(column, resource, count)| HeldHardware { switch: name(column), resource, count })
+                .collect(),
         };
         let nodes = ladder.columns.iter().map(|column| Node { name: &column.name, role: column.role }).collect();
         Ladder { schema: SCHEMA, nodes, arrows: ladder.rows.iter().map(arrow).collect() }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Ladder;
+use super::{Ladder, Tone};
 
 /// Mermaid reads much punctuation as syntax or HTML, so all but the harmless is written as an entity.
 fn escaped(text: &str) -> String {
@@ -22,12 +22,18 @@ pub(crate) fn write(ladder: &Ladder, out: &mut dyn Write) -> io::Result<()> {
         let details = if row.details.is_empty() { String::new() } else { format!("<br/>{}", escaped(&row.details)) };
         let (seconds, title) = (ladder.offsets(index).0, escaped(&row.title(with_call)));
         writeln!(out, "    n{from}{arrow}n{to}: {seconds:.3} {title}{details}")?;
-        let notes = row.findings.iter().cloned().chain(row.join.map(|why| format!("Joined, as {why}")));
-        for note in notes.chain(row.observations.iter().map(|observation| format!("Network: {observation}"))) {
+        for (tone, note) in row.notes() {
+            let note = if tone == Tone::Join {
+                format!("Joined, as {note}")
+            } else if tone == Tone::Finding {
+                note
+            } else {
+                tone.drawn(&note)
+            };
             writeln!(out, "    Note over n{},n{}:wrap: {}", from.min(to), from.max(to), escaped(&note))?;
         }
-        for &(column, state) in &row.states {
-            writeln!(out, "    Note over n{column}: {}", escaped(state))?;
+        for state in &row.states {
+            writeln!(out, "    Note over n{}: {}", state.column, escaped(&state.label()))?;
         }
     }
     Ok(())

@@ -1,13 +1,14 @@
 //! A ladder as data: columns, and rows that refer back to messages. Painting it is somebody else's job.
 
 pub(crate) mod mermaid;
+mod model;
 pub(crate) mod svg;
 pub(crate) mod text;
 
 use anyhow::Result;
-use trunkscope_callmodel::bcsm::{Half, Point};
-use trunkscope_callmodel::trace::{Step, Trace};
-use trunkscope_callmodel::{Call, Observation, replay};
+pub(crate) use model::{Halves, Model, State};
+use trunkscope_callmodel::trace::{ModelStep, ModelTrace, Trace};
+use trunkscope_callmodel::{Call, Observation};
 use trunkscope_dissectors::{Node, Time};
 
 use crate::export::Mask;
@@ -50,8 +51,10 @@ pub(crate) struct Row {
     pub findings: Vec<String>,
     /// Trouble in the network that touched the call at this row or before the next.
     pub observations: Vec<String>,
-    /// The switches whose call moved on, by column, and the point that it reached.
-    pub states: Vec<(usize, &'static str)>,
+    /// The switches whose call moved on.
+    pub states: Vec<State>,
+    /// `None` for a message of no call, and for one that never came.
+    pub model: Option<Model>,
     /// The columns whose switch is engaged in a call after this row.
     pub engaged: Vec<usize>,
     /// The timers that start here, by their owner's column.
@@ -60,16 +63,42 @@ pub(crate) struct Row {
     pub join: Option<&'static str>,
 }
 
+/// What kind of line a note under an arrow is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Join,
+    Network,
+    Port,
+    Refusal,
+    Finding,
+}
+
+impl Tone {
+    /// The note as a picture has it.
+    pub(crate) fn drawn(self, note: &str) -> String {
+        match self {
+            Tone::Join => format!("Joined: {note}"),
+            Tone::Network => format!("Network: {note}"),
+            Tone::Finding => format!("⚠ {note}"),
+            Tone::Port | Tone::Refusal => note.to_owned(),
+        }
+    }
+}
+
 /// A call, replayed.
 pub(crate) struct Replayed {
     pub call: Call,
     pub trace: Trace,
+    /// One for each step of the trace.
+    pub model: Vec<ModelStep>,
 }
 
 impl Replayed {
     pub(crate) fn new(capture: &Capture, number: u64) -> Result<Replayed> {
         let call = capture.rebuild(number)?;
-        Ok(Replayed { trace: replay(&call, &capture.options.settings), call })
+        let findings = capture.audit.of_call(number).iter().flat_map(|&defect| capture.audit.defect(defect));
+        let ModelTrace { trace, steps, .. } = ModelTrace::with_findings(&call, &capture.options.settings, findings);
+        Ok(Replayed { call, trace, model: steps })
     }
 }
 
@@ -80,9 +109,21 @@ impl Row {
         format!("{call}{}{}", self.name, if self.duplicate { " (duplicate)" } else { "" })
     }
 
+    /// The lines under the arrow: why it joined, trouble in the network, what it did to ports, why it is refused, and its findings.
+    pub(crate) fn notes(&self) -> Vec<(Tone, String)> {
+        let mut notes = Vec::from_iter(self.join.map(|why| (Tone::Join, why.to_owned())));
+        notes.extend(self.observations.iter().map(|observation| (Tone::Network, observation.clone())));
+        if let Some(model) = &self.model {
+            notes.extend(model.port_changes.iter().map(|change| (Tone::Port, change.clone())));
+            notes.extend(model.refusals.iter().map(|refusal| (Tone::Refusal, format!("Refused by {refusal}"))));
+        }
+        notes.extend(self.findings.iter().map(|finding| (Tone::Finding, finding.clone())));
+        notes
+    }
+
     /// What is written on a column's lifeline: the point reached, and the timers started.
     pub(crate) fn marks(&self) -> Vec<(usize, String)> {
-        let mut marks: Vec<_> = self.states.iter().map(|&(column, state)| (column, state.to_owned())).collect();
+        let mut marks: Vec<_> = self.states.iter().map(|state| (state.column, state.label())).collect();
         for &(column, timer) in &self.timers {
             match marks.iter_mut().find(|mark| mark.0 == column) {
                 Some(mark) => mark.1 += &format!(" ◷{timer}"),
@@ -101,16 +142,17 @@ impl Ladder {
             let known = &mut ladder.columns[column].role;
             *known = if known.is_empty() { role } else { known };
         }
-        for Replayed { call, trace } in calls {
+        for replayed @ Replayed { call, trace, .. } in calls {
             let mut joins: Vec<_> = call.outline.joins().collect();
-            let steps = trace.steps.iter().enumerate().filter(|(_, step)| step.message.is_some());
-            for (event, (index, step)) in call.events().iter().zip(steps) {
-                let mut row = ladder.row(capture, event.message as usize)?;
+            let indices = (0..trace.steps.len()).filter(|&index| trace.steps[index].message.is_some());
+            for (event, index) in call.events().iter().zip(indices) {
+                let (step, mut row) = (&trace.steps[index], ladder.row(capture, event.message as usize)?);
                 let mut column = |node| ladder.node_column(capture, node);
                 let join = joins.iter().position(|join| join.0 == event.placement.part);
                 row.join = join.map(|index| joins.remove(index).1.reason.text());
-                row.states = states(step).map(|(node, name)| (column(node), name)).collect();
-                row.engaged = engaged(step).map(&mut column).collect();
+                row.states = model::states(replayed, index, &mut column);
+                row.engaged = model::engaged(replayed, index).map(&mut column).collect();
+                row.model = Some(Model::new(replayed, index, &mut column));
                 let earlier = trace.before(index).map_or(&[][..], |before| &before.timers);
                 let started = step.after.timers.iter().filter(|timer| !earlier.contains(timer));
                 row.timers = started.map(|timer| (column(timer.owner), timer.name)).collect();
@@ -231,21 +273,4 @@ impl Ladder {
         let time = |index: usize| self.rows[index].time;
         (time(index).seconds_after(time(0)), time(index).seconds_after(time(index.saturating_sub(1))))
     }
-}
-
-/// Where each switch that moved has got to: in an operator call's story, on its originating half, or else on its terminating one.
-fn states(step: &Step) -> impl Iterator<Item = (Node, &'static str)> {
-    step.after.switches.iter().filter_map(|state| {
-        if let Some(milestone) = step.milestones.iter().rfind(|milestone| milestone.switch == state.switch) {
-            return Some((state.switch, milestone.name));
-        }
-        let last = |half| step.moves.iter().rfind(|step| step.switch == state.switch && step.half() == half);
-        Some((state.switch, last(Half::Originating).or(last(Half::Terminating))?.to.name()))
-    })
-}
-
-fn engaged(step: &Step) -> impl Iterator<Item = Node> {
-    let is_busy = |point: Option<Point>| point.is_some_and(|point| !matches!(point, Point::ONull | Point::TNull));
-    let switches = step.after.switches.iter();
-    switches.filter(move |state| is_busy(state.originating) || is_busy(state.terminating)).map(|state| state.switch)
 }

@@ -1,6 +1,6 @@
 //! A ladder as SVG, dark on white for mail and print. Long text wraps, since a picture has no tooltip.
 
-use super::{Ladder, Row};
+use super::{Ladder, Row, Tone};
 use crate::export::markup::Escaped;
 
 const GUTTER: f32 = 118.0;
@@ -74,10 +74,16 @@ impl Canvas {
         self.text((middle, y - 5.0), title, colour, " font-size=\"12\" font-weight=\"bold\"");
 
         y += 2.0;
-        let notes =
-            [(row.details.clone(), WEAK)].into_iter().chain(row.join.map(|why| (format!("Joined: {why}"), ACCENT)));
-        let notes = notes.chain(row.observations.iter().map(|it| (format!("Network: {it}"), CAUTION)));
-        for (note, colour) in notes.chain(row.findings.iter().map(|finding| (format!("⚠ {finding}"), FAULT))) {
+        let notes = row.notes().into_iter().map(|(tone, note)| {
+            let colour = match tone {
+                Tone::Join => ACCENT,
+                Tone::Network => CAUTION,
+                Tone::Port => TEXT,
+                Tone::Refusal | Tone::Finding => FAULT,
+            };
+            (tone.drawn(&note), colour)
+        });
+        for (note, colour) in [(row.details.clone(), WEAK)].into_iter().chain(notes) {
             for line in wrapped(&note, (self.width - GUTTER - 16.0).min(COLUMN * 2.6)) {
                 y += LINE;
                 self.label((middle, y), &line, colour, paper);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Ladder, Row};
+use super::{Ladder, Row, Tone};
 
 /// Room for the times, and for half of the first column's heading.
 const MARGIN: usize = 32;
@@ -58,14 +58,14 @@ pub(crate) fn write(ladder: &Ladder, out: &mut dyn Write) -> io::Result<()> {
         line.put(beside, &format!("{}{}", if row.duplicate { "(duplicate) " } else { "" }, row.details));
         line.write(out)?;
 
-        let mut notes = row
-            .findings
-            .iter()
-            .map(|finding| format!("! {finding}"))
-            .chain(row.join.map(|why| format!("joined: {why}")))
-            .chain(row.observations.iter().map(|observation| format!("network: {observation}")));
+        let mut notes = row.notes().into_iter().map(|(tone, note)| match tone {
+            Tone::Join => format!("joined: {note}"),
+            Tone::Network => format!("network: {note}"),
+            Tone::Port => note,
+            Tone::Refusal | Tone::Finding => format!("! {note}"),
+        });
         let mut line = lifelines();
-        row.states.iter().for_each(|&(column, state)| line.centre(x(column), &format!("[{state}]")));
+        row.states.iter().for_each(|state| line.centre(x(state.column), &format!("[{}]", state.label())));
         if !row.states.is_empty() {
             line.write(out)?;
         }

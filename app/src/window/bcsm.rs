@@ -2,8 +2,8 @@
 
 use egui::{Align2, Color32, Pos2, Rect, Sense, Shape, Stroke, StrokeKind, Ui, pos2, vec2};
 use trunkscope_callmodel::bcsm::Point::{self, *};
-use trunkscope_callmodel::bcsm::{Arming, Half, TRANSITIONS, TransitionKind};
-use trunkscope_callmodel::trace::{Move, Step, SwitchState};
+use trunkscope_callmodel::bcsm::{Arming, TRANSITIONS, TransitionKind};
+use trunkscope_callmodel::trace::{ModelStep, Move, Segment, SwitchState};
 
 use super::theme::{self, Palette};
 
@@ -81,14 +81,16 @@ impl Diagram {
     }
 }
 
-/// `steps` are those up to the present one.
-pub(super) fn show(ui: &mut Ui, state: &SwitchState, steps: &[Step]) {
+/// Draws one segment of a switch. `steps` are those up to the present one.
+pub(super) fn show(ui: &mut Ui, state: &SwitchState, segment: &Segment, steps: &[ModelStep]) {
     let palette = Palette::of(ui);
     let row = (ui.available_height() * 0.6 / ROWS).clamp(18.0, 26.0).floor();
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width().min(760.0), row * ROWS), Sense::hover());
     let diagram = Diagram { rect, row };
-    let taken: Vec<&Move> =
-        steps.iter().flat_map(|step| &step.moves).filter(|step| step.switch == state.switch).collect();
+    let own = steps.iter().flat_map(|step| &step.segments);
+    let own = own.filter(|other| (other.switch, other.number) == (segment.switch, segment.number));
+    let taken: Vec<&Move> = own.flat_map(|segment| &segment.moves).collect();
+    let refusals = steps.last().filter(|_| segment.concerned.is_some()).map_or(&[][..], |step| &step.refusals);
 
     for transition in TRANSITIONS.iter().filter(|transition| transition.kind == TransitionKind::Basic) {
         for &to in transition.to.iter().filter(|&&to| Diagram::are_neighbours(transition.from, to)) {
@@ -103,15 +105,20 @@ pub(super) fn show(ui: &mut Ui, state: &SwitchState, steps: &[Step]) {
             ui.painter().line(route, stroke);
         }
     }
+    for (from, to) in refusals.iter().filter_map(|refusal| refusal.from.zip(refusal.to)).filter(|way| way.0 != way.1) {
+        ui.painter().line(diagram.route(from, to), Stroke::new(2.5, palette.fault));
+    }
     for (point, ..) in LAYOUT {
-        let present =
-            Some(point) == if point.half() == Half::Originating { state.originating } else { state.terminating };
+        let present = segment.at(point.half()) == Some(point);
+        // A refused report is marked where it claims to be, and a refused instruction where it was given.
+        let is_refused = refusals.iter().any(|refusal| refusal.to.or(refusal.from) == Some(point));
         let arrivals = || taken.iter().filter(|step| step.to == point);
         let (seen, inferred) = (
             arrivals().any(|step| !step.inferred),
             arrivals().count() > 0 || taken.iter().any(|step| step.from == point),
         );
         let (fill, colour, border, status) = match (present, seen, inferred) {
+            _ if is_refused => (palette.fault, palette.paper, palette.fault, "refused"),
             (true, ..) => (palette.accent, palette.paper, palette.accent, "present"),
             (_, true, _) => (palette.selected, palette.text, palette.accent, "passed"),
             (_, _, true) => (palette.paper, palette.text, palette.accent, "passed, inferred"),

@@ -8,7 +8,7 @@ use super::dialogs::Request;
 use super::session::{Selection, Session, Tab};
 use super::theme::{self, Palette};
 use crate::filter::equals;
-use crate::ladder::{Ladder, Row};
+use crate::ladder::{Ladder, Row, Tone};
 use crate::store::Capture;
 
 const GUTTER: f32 = 78.0;
@@ -19,10 +19,7 @@ const BAND: f32 = 19.0;
 const COLUMN_WIDTHS: (f32, f32) = (124.0, 300.0);
 
 fn height(row: &Row) -> f32 {
-    let lines = usize::from(!row.details.is_empty())
-        + usize::from(row.join.is_some())
-        + row.defects.len()
-        + row.observations.len();
+    let lines = usize::from(!row.details.is_empty()) + row.notes().len();
     (ARROW + lines as f32 * LINE + if row.states.is_empty() && row.timers.is_empty() { 0.0 } else { BAND })
         .max(ARROW + 10.0)
         + 4.0
@@ -126,13 +123,9 @@ fn explain(ui: &mut Ui, row: &Row) {
     let frame = row.frame.map(|frame| format!("Frame {frame}, ")).unwrap_or_else(|| "Due by ".to_owned());
     ui.weak(format!("{frame}{}", crate::text::instant(row.time)));
     let timers = row.timers.iter().map(|(_, timer)| format!("{timer} starts."));
-    let lines = [row.details.clone()].into_iter().chain(row.join.map(|why| format!("Joined: {why}.")));
-    lines
-        .chain(timers)
-        .chain(row.findings.clone())
-        .chain(row.observations.clone())
-        .filter(|line| !line.is_empty())
-        .for_each(|line| _ = ui.label(line));
+    let notes = row.notes().into_iter().map(|(tone, note)| tone.drawn(&note));
+    let lines = [row.details.clone()].into_iter().chain(timers).chain(notes);
+    lines.filter(|line| !line.is_empty()).for_each(|line| _ = ui.label(line));
 }
 
 fn paint_heading(ui: &mut Ui, ladder: &Ladder, grid: Grid, rect: Rect, commands: &mut Vec<Command>) {
@@ -212,10 +205,16 @@ fn paint_row(ui: &Ui, ladder: &Ladder, index: usize, fill: Color32, grid: Grid, 
     );
 
     let mut y = y + 3.0;
-    let lines = (Some((row.details.clone(), palette.weak)).filter(|line| !line.0.is_empty()).into_iter())
-        .chain(row.join.map(|why| (format!("Joined: {why}"), palette.accent)))
-        .chain(row.observations.iter().map(|it| (format!("Network: {it}"), palette.caution)))
-        .chain(row.findings.iter().map(|finding| (format!("⚠ {finding}"), palette.fault)));
+    let notes = row.notes().into_iter().map(|(tone, note)| {
+        let colour = match tone {
+            Tone::Join => palette.accent,
+            Tone::Network => palette.caution,
+            Tone::Port => palette.text,
+            Tone::Refusal | Tone::Finding => palette.fault,
+        };
+        (tone.drawn(&note), colour)
+    });
+    let lines = Some((row.details.clone(), palette.weak)).filter(|line| !line.0.is_empty()).into_iter().chain(notes);
     let (left, right) = (rect.left() + GUTTER + 4.0, rect.right() - 4.0);
     for (text, colour) in lines {
         let galley = theme::fitted(ui, &text, theme::small(), colour, right - left);

@@ -5,7 +5,7 @@ use std::fmt;
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{PointCode, Time};
 
-use super::{Join, Numbers, OperatorUse};
+use super::{Join, Numbers, OperatorUse, Point};
 use crate::Interruption;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,6 +42,8 @@ pub struct Leg {
     pub(crate) is_untimed: bool,
     /// The messages that its call had when it joined.
     pub(crate) earlier_events: u16,
+    /// The originating point at which the switch model had the call when it began to end. Only a call's summary leg has it.
+    pub(crate) released_in: Option<Point>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,12 +121,22 @@ impl Leg {
             interruption: None,
             is_untimed: false,
             earlier_events: 0,
+            released_in: None,
         }
     }
 
     /// Whether nothing has ended it yet.
     pub fn is_live(&self) -> bool {
         self.end.is_none()
+    }
+
+    pub(crate) fn lasts_until(&self, time: Time) -> bool {
+        self.end.is_none_or(|end| end.time > time)
+    }
+
+    /// Whether its ACM stands for the answer, as an operator's does. `legs` are all of its call's.
+    pub(crate) fn is_answered_by_operator(&self, legs: &[Leg]) -> bool {
+        self.operator.osnc && legs.iter().any(|leg| leg.operator.is_served())
     }
 
     pub fn ended_by(&self) -> Option<PointCode> {

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use trunkscope_dissectors::isup::Cause;
-use trunkscope_dissectors::{Digits, Node, Time};
+use trunkscope_dissectors::{Digits, Node};
 
 use super::Point;
 use super::transaction::is_returned;
-use super::{Ending, Leg, Numbers, Outline, PortUse, ReleaseLink, Role};
+use super::{Ending, Leg, Numbers, Outline, PortUse, ReleaseLink, Role, Transaction};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
@@ -42,7 +42,7 @@ pub struct Outcome {
     /// Unknown for a call whose direction the capture does not show.
     pub by_caller: Option<bool>,
     pub how: Ending,
-    /// The originating point in call.
+    /// Where the switch model had the call when it began to end.
     pub at: Option<Point>,
 }
 
@@ -185,18 +185,32 @@ impl Outline {
         }
     }
 
-    fn summary_of_legs(&self) -> Summary {
-        let query = self
-            .transactions
-            .iter()
-            .find(|transaction| transaction.numbers != Numbers::default())
-            .or(self.transactions.first());
-        let incoming = self.legs.first().filter(|leg| query.is_none_or(|query| leg.from != query.switch));
-        let numbers = incoming.map(|leg| leg.numbers).or(query.map(|query| query.numbers)).unwrap_or_default();
-        let instructed = self.transactions.iter().rev().find_map(|transaction| transaction.routed_to.non_empty());
+    fn first_query(&self) -> Option<&Transaction> {
+        self.transactions.iter().find(|it| it.numbers != Numbers::default()).or(self.transactions.first())
+    }
+
+    fn incoming_leg(&self) -> Option<usize> {
+        self.legs.first().filter(|leg| self.first_query().is_none_or(|query| leg.from != query.switch)).map(|_| 0)
+    }
+
+    /// The last leg toward a called party, which an operator's calls on the side are not.
+    fn last_leg(&self) -> Option<usize> {
         let is_aside =
             |leg: &Leg| leg.join.is_some() && matches!(leg.operator.role, Some(Role::Inward | Role::ThirdNumber));
-        let last = self.legs.iter().rfind(|leg| !is_aside(leg));
+        self.legs.iter().rposition(|leg| !is_aside(leg))
+    }
+
+    /// The leg that tells how the call went: the incoming one, or else the last attempt.
+    pub(crate) fn summary_leg(&self) -> Option<usize> {
+        self.incoming_leg().or(self.last_leg())
+    }
+
+    fn summary_of_legs(&self) -> Summary {
+        let (query, incoming, last) =
+            (self.first_query(), self.incoming_leg().map(|index| &self.legs[index]), self.last_leg());
+        let last = last.map(|index| &self.legs[index]);
+        let numbers = incoming.map(|leg| leg.numbers).or(query.map(|query| query.numbers)).unwrap_or_default();
+        let instructed = self.transactions.iter().rev().find_map(|transaction| transaction.routed_to.non_empty());
         let outgoing = last.filter(|leg| leg.join.is_some()).map(|leg| leg.numbers.called);
         let last_word = self
             .transactions
@@ -215,11 +229,10 @@ impl Outline {
             }),
             ..Summary::default()
         };
-        // With no incoming leg, the last attempt tells how the call went.
-        let Some((leg, last)) = incoming.or(last).zip(last) else { return summary };
+        let Some((leg, last)) = self.summary_leg().map(|index| &self.legs[index]).zip(last) else { return summary };
         let (progress, end) = (leg.address_complete.or(leg.answered), leg.end.map(|end| end.time));
         summary.route = Some((self.legs[0].from.into(), last.to.into()));
-        let answered = self.answered(leg);
+        let answered = leg.address_complete.filter(|_| leg.is_answered_by_operator(&self.legs)).or(leg.answered);
         summary.answered |= answered.is_some();
         summary.handed_back = leg.operator.release_link == ReleaseLink::HandedBack;
         summary.setup = progress.filter(|_| leg.from_start).map(|time| time.since(self.start));
@@ -234,18 +247,12 @@ impl Outline {
             .rfind(|each| each.failure.is_some())
             .filter(|_| leg.failure.is_some() && answered.is_none())
         {
-            let at = Some(if leg.has_rung { Point::OAlerting } else { Point::SendCall });
+            let at = leg.released_in;
             let how = Ending::Released(leg.failure);
             summary.outcome = Some(Outcome { by: failed.to.into(), by_caller: Some(false), how, at });
             summary.ringing = summary.ringing.filter(|_| leg.has_rung);
         }
         summary
-    }
-
-    /// An operator's ACM stands for the answer.
-    fn answered(&self, leg: &Leg) -> Option<Time> {
-        let has_operator = leg.operator.osnc && self.legs.iter().any(|leg| leg.operator.is_served());
-        leg.address_complete.filter(|_| has_operator).or(leg.answered)
     }
 
     fn outcome(&self, first: &Leg) -> Option<Outcome> {
@@ -260,14 +267,7 @@ impl Outline {
         {
             (leg, end) = (onward, earlier);
         }
-        let at = match (self.answered(first), first.address_complete) {
-            (Some(_), _) => Some(Point::OActive),
-            (None, Some(_)) => Some(Point::OAlerting),
-            (None, None) if self.legs.len() == 1 && first.join.is_none() => {
-                self.transactions.last().and_then(|last| last.point).or(first.from_start.then_some(Point::SendCall))
-            }
-            (None, None) => first.from_start.then_some(Point::SendCall),
-        };
+        let at = first.released_in;
         Some(Outcome { by: leg.ended_by()?.into(), by_caller: at.map(|_| end.by_caller), how: end.how, at })
     }
 }

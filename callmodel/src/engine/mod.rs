@@ -97,7 +97,9 @@ impl Engine {
 
     /// The calls that have become final since the last time, in no particular order.
     pub fn take_ended(&mut self) -> Vec<Call> {
-        self.ended.as_mut().map(std::mem::take).unwrap_or_default()
+        let mut ended = self.ended.as_mut().map(std::mem::take).unwrap_or_default();
+        ended.iter_mut().for_each(|call| call.note_release(&self.model.settings.profile));
+        ended
     }
 
     /// Shows each call that is not final yet and has changed since the last time.
@@ -106,8 +108,9 @@ impl Engine {
         let unsettled = self.model.joins.first_unsettled();
         for call in calls.all().into_iter().take_while(|call| call.serial() < unsettled) {
             if calls.take_changed(call)
-                && let Some(call) = calls.export(call)
+                && let Some(mut call) = calls.export(call)
             {
+                call.note_release(&self.model.settings.profile);
                 visit(&call);
             }
         }

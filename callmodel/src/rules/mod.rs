@@ -13,6 +13,7 @@ macro_rules! by_op {
 pub(crate) mod cain;
 pub(crate) mod inap;
 pub(crate) mod isup;
+mod model;
 pub(crate) mod nbip;
 mod operand;
 pub(crate) mod osnc;

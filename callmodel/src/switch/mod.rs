@@ -1,6 +1,6 @@
-//! The model of a switch: its calls, its ports and its hardware. Nothing here knows a rule.
+//! The model of a switch: its calls, its ports and its hardware. Only the dialects name requirements.
 
-pub mod bcsm;
+pub(crate) mod bcsm;
 pub(crate) mod hardware;
 pub(crate) mod history;
 pub(crate) mod operator;

@@ -1,14 +1,15 @@
-//! ISUP as evidence: what each message on a leg says about the switches at its two ends.
+//! The ISUP legs in a replay: their states, timers and voice paths.
 
-use trunkscope_dissectors::isup::{Isup, MessageType as M};
+use trunkscope_dissectors::isup::MessageType as M;
 use trunkscope_dissectors::{Message, PointCode, Time, Variant};
 
-use super::Replay;
 use super::steps::{Connection, Expected, PartState, Party, RunningTimer, Snapshot, Step};
 use super::switch::Switch;
+use super::{Refusal, Replay};
+use crate::dialects::isup::may_end_leg;
 use crate::engine::circuits::Timer;
-use crate::switch::bcsm::Point;
-use crate::{CircuitState as S, Ending, Event, Leg, PartId, Profile};
+use crate::switch::bcsm::Fit;
+use crate::{CircuitState as S, Event, Family, Leg, PartId, Profile};
 
 pub(super) struct LegReplay<'a> {
     pub leg: &'a Leg,
@@ -104,51 +105,41 @@ impl Replay<'_> {
         if matches!(isup.message_type, Some(M::REL | M::RSC)) {
             replayed.cleared_by = Some(sender);
         }
+        let is_end =
+            isup.message_type.is_some_and(may_end_leg) && leg.end.is_some_and(|end| end.frame == event.envelope.frame);
+        replayed.ended |= is_end;
+        for switch in self.switches.iter_mut().filter(|switch| [leg.from, leg.to].contains(&switch.timeline.switch)) {
+            let signals = &switch.timeline.signals;
+            let found = signals.binary_search_by_key(&event.message, |signal| signal.position.message);
+            let step =
+                found.ok().and_then(|at| switch.run.take_signal(switch.timeline, &signals[at])).unwrap_or_default();
+            switch.note(&step);
+            self.model.fit = self.model.fit.max(step.fit);
+        }
         if !event.placement.accepted {
             let why = if isup.fault.is_some() { "it is malformed" } else { "it does not fit the circuit's state" };
             self.step.notes.push(format!("Changes nothing: {why}."));
-        } else if !replayed.ended {
-            self.drive(index, isup);
-        }
-        if leg.end.is_some_and(|end| end.frame == event.envelope.frame) && ends_a_leg(isup) {
-            self.end_leg(index);
-        }
-        if matches!(event.placement.state, S::Idle | S::Unknown) {
-            self.idle_switches(leg);
+            let refusal = self.circuit_refusal(event, sender).filter(|_| isup.fault.is_none());
+            self.note_fit(if refusal.is_some() { Fit::Refused } else { Fit::Unknown });
+            self.model.refusals.extend(refusal);
         }
     }
 
-    fn drive(&mut self, index: usize, isup: &Isup<'_>) {
-        let leg = self.legs[index].leg;
-        // A peripheral's leg is no called party, and moves nothing in the switch that lent the call to it.
-        let lent = self.timelines.iter().any(|timeline| timeline.is_peripheral_leg(index));
-        // The far switch learns from its own outgoing leg, where there is one; and a prompt is not the called party.
-        let relayed =
-            self.legs.iter().any(|other| other.state.is_some() && other.leg.from == leg.to && other.leg.join.is_some());
-        for point in [leg.to, leg.from].into_iter().filter(|&point| if point == leg.from { !lent } else { !relayed }) {
-            if self.is_held(point) {
-                continue;
-            }
-            let mut switch = self.switch(point, leg.from_start);
-            match isup.message_type {
-                Some(M::ACM) if !isup.indicates_user_network_interaction() || point == leg.from => switch.alert(),
-                Some(M::ANM | M::CON) => switch.answer(),
-                Some(M::SUS) if isup.is_network_initiated() => switch.suspend(),
-                Some(M::RES) if isup.is_network_initiated() => switch.resume(),
-                _ => {}
-            }
-        }
-        if isup.is(M::IAM) {
-            if !lent {
-                self.switch(leg.from, true).send_call();
-            }
-            self.switch(leg.to, true).reach(Point::OriginationAttempt);
-            // Columns and diagrams read from the caller on.
-            let order = |point: PointCode| {
-                self.legs.iter().flat_map(|leg| [leg.leg.from, leg.leg.to]).position(|end| end == point)
-            };
-            self.switches.sort_by_key(|switch| order(switch.point));
-        }
+    /// A circuit judges its messages as they pass, so only the audit can tell whether one that it did not take is at fault.
+    fn circuit_refusal(&self, event: &Event, sender: PointCode) -> Option<Refusal> {
+        let rule = *self.broken_by(event.message)?.iter().find(|rule| rule.family() == Family::Isup)?;
+        let (part, before) = (event.placement.part, &self.steps.last()?.after);
+        let state = &before.parts.iter().find(|state| state.part == part)?.state;
+        let next = before.next.iter().filter(|next| next.part == part && next.from == sender.into());
+        let allowed = next.flat_map(|next| next.messages.iter().copied()).collect();
+        Some(Refusal {
+            rule,
+            from: None,
+            to: None,
+            citation: "ISUP call control",
+            row: format!("circuit state {state}"),
+            allowed,
+        })
     }
 
     /// Legs that something outside the call has ended, such as a group reset, get a step of their own.
@@ -157,59 +148,23 @@ impl Replay<'_> {
             let replayed = &mut self.legs[index];
             let leg = replayed.leg;
             let Some(end) = leg.end.filter(|end| replayed.is_live() && end.frame < frame) else { continue };
-            replayed.state = Some(S::Idle);
+            (replayed.state, replayed.ended) = (Some(S::Idle), true);
             replayed.timers.clear();
             let notes = vec![format!("{leg} ends at frame {}: {}.", end.frame, end.how.text())];
             self.step = Step { frame: end.frame, time: end.time, notes, ..Step::default() };
-            self.end_leg(index);
-            self.idle_switches(leg);
+            for switch in self.switches.iter_mut().filter(|switch| [leg.from, leg.to].contains(&switch.timeline.switch))
+            {
+                switch.run.end_legs_before(switch.timeline, end.frame + 1);
+            }
             self.finish_step();
         }
     }
 
-    fn end_leg(&mut self, index: usize) {
-        let leg = self.legs[index].leg;
-        let Some(end) = leg.end.filter(|_| !std::mem::replace(&mut self.legs[index].ended, true)) else { return };
-        let cause = leg.cause().map(|cause| cause.value);
-        let has_other_leg =
-            |wanted: &dyn Fn(&Leg) -> bool| self.legs.iter().any(|other| other.is_live() && wanted(other.leg));
-        let caller_stays = has_other_leg(&|other| other.to == leg.from);
-        let lent = self.timelines.iter().any(|timeline| timeline.is_peripheral_leg(index));
-        let tried_again = lent || self.is_held(leg.from) || has_other_leg(&|other| other.from == leg.from);
-        let seized_again = self.reports_disconnect(leg.to) || has_other_leg(&|other| other.to == leg.to);
-
-        let mut calling = self.switch(leg.from, leg.from_start);
-        match end.how {
-            _ if tried_again => {}
-            Ending::Released(_) if end.by_caller && !caller_stays => calling.caller_releases(),
-            Ending::Released(_) => calling.called_releases(cause),
-            Ending::ContinuityFailed | Ending::LostDualSeizure => calling.lose_circuit(),
-            _ => calling.fail(),
-        }
-        let mut called = self.switch(leg.to, leg.from_start);
-        match end.how {
-            _ if seized_again => {}
-            Ending::Released(_) if end.by_caller => called.caller_releases(),
-            Ending::Released(_) => called.releases_back(cause),
-            Ending::LostDualSeizure => called.go_idle(),
-            _ => called.fail(),
-        }
-    }
-
-    fn idle_switches(&mut self, leg: &Leg) {
-        for point in [leg.from, leg.to] {
-            if !self.is_in_dialogue(point)
-                && !self.legs.iter().any(|other| other.is_live() && [other.leg.from, other.leg.to].contains(&point))
-            {
-                self.switch(point, leg.from_start).go_idle();
-            }
-        }
-    }
-
     /// The voice path through one switch. Until answer the caller only listens, unless it was opened both ways.
-    pub(super) fn connection(&self, switch: &Switch) -> Option<Connection> {
-        let live =
-            |end: fn(&Leg) -> PointCode| self.legs.iter().rfind(|leg| leg.is_live() && end(leg.leg) == switch.point);
+    pub(super) fn connection(&self, switch: &Switch<'_>) -> Option<Connection> {
+        let live = |end: fn(&Leg) -> PointCode| {
+            self.legs.iter().rfind(|leg| leg.is_live() && end(leg.leg) == switch.timeline.switch)
+        };
         let (incoming, outgoing) = (live(|leg| leg.to), live(|leg| leg.from));
         // While an operator has the caller, the legs that it places do not decide what the caller hears.
         let attended = incoming.filter(|leg| {
@@ -225,7 +180,7 @@ impl Replay<'_> {
         let name = |leg: Option<&LegReplay<'_>>, unseen: &str| {
             leg.map_or_else(
                 || unseen.to_owned(),
-                |leg| format!("CIC {} with {}", leg.leg.cic, leg.other_end(switch.point)),
+                |leg| format!("CIC {} with {}", leg.leg.cic, leg.other_end(switch.timeline.switch)),
             )
         };
         let parties = vec![
@@ -236,11 +191,6 @@ impl Replay<'_> {
                 is_heard: true,
             },
         ];
-        Some(Connection { switch: switch.point.into(), parties, bridged: false })
+        Some(Connection { switch: switch.timeline.switch.into(), parties, bridged: false })
     }
-}
-
-/// Another message of the same frame may be the one that ended the leg.
-fn ends_a_leg(isup: &Isup<'_>) -> bool {
-    matches!(isup.message_type, Some(M::REL | M::RSC | M::RLC | M::COT | M::UCIC))
 }

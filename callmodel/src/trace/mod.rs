@@ -2,75 +2,118 @@
 
 mod hardware;
 mod legs;
+mod model;
+mod nodes;
 mod operator;
 mod ports;
+mod refusals;
 mod service;
 mod steps;
 mod switch;
 
+use std::collections::BTreeMap;
+
 use legs::LegReplay;
+pub use model::{ModelStep, ModelTrace, Refusal, Segment};
 use operator::OperatorReplay;
 pub use steps::*;
 use switch::Switch;
 use trunkscope_dissectors::{Node, PointCode};
 
+use crate::switch::bcsm::Fit;
 use crate::switch::timeline::CallTimeline;
-use crate::{Call, Event, PartId, Profile, Settings};
+use crate::{Call, Event, Finding, PartId, RuleId, Settings};
 
 /// The trace of one call. Traces are never kept for a whole capture: ask for the one that is looked at.
 pub fn replay(call: &Call, settings: &Settings) -> Trace {
-    let legs = call.outline.legs.iter().zip(0..).map(|(leg, index)| LegReplay::new(leg, index)).collect();
-    let timelines = CallTimeline::of_each_switch(call, &settings.profile).collect::<Vec<_>>();
-    let mut replay = Replay {
-        call,
-        settings,
-        legs,
-        timelines: &timelines,
-        holds: timelines.iter().map(|timeline| hardware::Timeline::of(&timeline.hardware())).collect(),
-        ports: ports::views(call, settings),
-        operator: OperatorReplay::of(call),
-        reached: 0,
-        switches: Vec::new(),
-        step: Step::default(),
-        steps: Vec::new(),
-    };
-    for event in call.events() {
-        replay.end_legs_before(event.envelope.frame);
-        replay.take(event);
+    ModelTrace::new(call, settings).trace
+}
+
+impl ModelTrace {
+    /// The model's own view, which knows nothing of what the capture has lost. It refuses a step only for a switch whose
+    /// dialect the settings name.
+    pub fn new(call: &Call, settings: &Settings) -> ModelTrace {
+        ModelTrace::of(call, settings, None)
     }
-    replay.end_legs_before(u64::MAX);
-    let nodes = nodes(call, &settings.profile);
-    let involvement = |node: &Node| {
-        call.events()
-            .iter()
-            .filter_map(|event| event.envelope.ends())
-            .filter(|ends| ends.0 == *node || ends.1 == *node)
-            .count()
-    };
-    let focus = timelines.first().map(|timeline| timeline.switch.into()).or(nodes
-        .iter()
-        .rev()
-        .map(|node| node.0)
-        .max_by_key(involvement));
-    Trace { focus, nodes, steps: replay.steps }
+
+    /// The view that agrees with an audit: a step is refused only if its finding is among these, and is otherwise unknown.
+    pub fn with_findings<'f>(
+        call: &Call,
+        settings: &Settings,
+        findings: impl IntoIterator<Item = &'f Finding>,
+    ) -> ModelTrace {
+        let mut broken = BTreeMap::<u64, Vec<RuleId>>::new();
+        for finding in findings.into_iter().filter(|finding| finding.missing.is_none()) {
+            broken.entry(finding.message).or_default().extend([finding.rule].iter().chain(&finding.also));
+        }
+        ModelTrace::of(call, settings, Some(broken))
+    }
+
+    fn of(call: &Call, settings: &Settings, findings: Option<BTreeMap<u64, Vec<RuleId>>>) -> ModelTrace {
+        let (profile, legs) = (&settings.profile, &call.outline.legs);
+        let timelines = CallTimeline::of_each_switch(call, profile).collect::<Vec<_>>();
+        // Diagrams read from the caller on.
+        let mut points: Vec<PointCode> = Vec::new();
+        for point in
+            legs.iter().flat_map(|leg| [leg.from, leg.to]).chain(timelines.iter().map(|timeline| timeline.switch))
+        {
+            points.extend((!points.contains(&point)).then_some(point));
+        }
+        let silent = points.iter().filter(|&&point| timelines.iter().all(|timeline| timeline.switch != point));
+        let silent: Vec<CallTimeline<'_>> = silent.map(|&point| CallTimeline::new(call, point, profile)).collect();
+        let timeline = |point: &PointCode| timelines.iter().chain(&silent).find(|timeline| timeline.switch == *point);
+        let mut replay = Replay {
+            call,
+            settings,
+            findings,
+            legs: legs.iter().zip(0..).map(|(leg, index)| LegReplay::new(leg, index)).collect(),
+            timelines: &timelines,
+            holds: timelines.iter().map(|timeline| hardware::Timeline::of(&timeline.hardware())).collect(),
+            ports: ports::views(call, settings),
+            operator: OperatorReplay::of(call),
+            reached: 0,
+            switches: points.iter().filter_map(timeline).map(Switch::new).collect(),
+            step: Step::default(),
+            model: ModelStep::default(),
+            steps: Vec::new(),
+            model_steps: Vec::new(),
+        };
+        for event in call.events() {
+            replay.end_legs_before(event.envelope.frame);
+            replay.take(event);
+        }
+        replay.end_legs_before(u64::MAX);
+        let nodes = nodes::of(call, &timelines, profile);
+        let involvement = |node: &Node| {
+            let ends = call.events().iter().filter_map(|event| event.envelope.ends());
+            ends.filter(|ends| ends.0 == *node || ends.1 == *node).count()
+        };
+        let busiest = nodes.iter().rev().map(|node| node.0).max_by_key(involvement);
+        let focus = timelines.first().map(|timeline| timeline.switch.into()).or(busiest);
+        ModelTrace { trace: Trace { focus, nodes, steps: replay.steps }, steps: replay.model_steps }
+    }
 }
 
 struct Replay<'a> {
     call: &'a Call,
     settings: &'a Settings,
+    /// The requirements that each message breaks, if an audit has said.
+    findings: Option<BTreeMap<u64, Vec<RuleId>>>,
     legs: Vec<LegReplay<'a>>,
     timelines: &'a [CallTimeline<'a>],
     /// The hardware of each timeline, which takes too long to work out at every step.
     holds: Vec<hardware::Timeline>,
     /// The PSN ports after each of their messages.
-    ports: std::collections::BTreeMap<u64, ports::View>,
+    ports: BTreeMap<u64, ports::View>,
     operator: Option<OperatorReplay<'a>>,
     /// The number of the latest message replayed, plus one.
     reached: u64,
-    switches: Vec<Switch>,
+    switches: Vec<Switch<'a>>,
     /// The step being made.
     step: Step,
+    model: ModelStep,
     steps: Vec<Step>,
+    model_steps: Vec<ModelStep>,
 }
 
 impl Replay<'_> {
@@ -112,11 +155,19 @@ impl Replay<'_> {
             self.step.notes.extend(port.join.map(note));
         }
         self.step.notes.extend(self.ports.get(&event.message).into_iter().flat_map(|view| view.notes.clone()));
+        // The ports' machine says only what state it leaves, so a message that is not plainly in order is left open.
+        let is_followed = outline.ports.iter().all(|port| port.from_start) && event.placement.accepted;
+        if !is_followed || self.broken_by(event.message).is_some_and(|broken| !broken.is_empty()) {
+            self.note_fit(Fit::Unknown);
+        }
     }
 
     fn finish_step(&mut self) {
         let mut after = Snapshot::default();
-        for switch in &self.switches {
+        for switch in self.switches.iter_mut().filter(|switch| switch.has_begun) {
+            self.model.segments.extend(switch.finish_step(&mut self.step.moves));
+        }
+        for switch in self.switches.iter().filter(|switch| switch.has_begun) {
             after.switches.push(switch.state());
             after.connections.extend(self.connection(switch));
         }
@@ -144,70 +195,15 @@ impl Replay<'_> {
             self.step.notes.push(format!("{} {change} at {}.", timer.name, timer.owner));
         }
         self.steps.push(Step { after, ..std::mem::take(&mut self.step) });
+        self.model_steps.push(std::mem::take(&mut self.model));
     }
 
-    /// The model of one switch and the step to record its moves in. `from_start` says whether its call began in view.
-    fn switch(&mut self, point: PointCode, from_start: bool) -> switch::Driver<'_> {
-        let index = self.switches.iter().position(|switch| switch.point == point).unwrap_or_else(|| {
-            self.switches.push(Switch::new(point, from_start));
-            self.switches.len() - 1
-        });
-        switch::Driver { switch: &mut self.switches[index], moves: &mut self.step.moves }
+    fn note_fit(&mut self, fit: Fit) {
+        self.model.fit = self.model.fit.max(fit);
     }
-}
 
-fn nodes(call: &Call, profile: &Profile) -> Vec<(Node, &'static str)> {
-    let legs = &call.outline.legs;
-    let mut nodes: Vec<(Node, &'static str)> = Vec::new();
-    for point in legs.iter().flat_map(|leg| [leg.from, leg.to]) {
-        let role = match (legs.iter().any(|leg| leg.to == point), legs.iter().any(|leg| leg.from == point)) {
-            _ if legs.iter().all(|leg| !leg.from_start) => "switch",
-            (true, true) if !nodes.is_empty() => "tandem",
-            (_, true) => "calling switch",
-            (_, false) => "called switch",
-        };
-        if nodes.iter().all(|(node, _)| *node != Node::Point(point)) {
-            nodes.push((point.into(), operator::role_of(call, point, profile).unwrap_or(role)));
-        }
+    /// The requirements that the audit has found a message to break. `None` if the replay was given no findings.
+    fn broken_by(&self, message: u64) -> Option<&[RuleId]> {
+        self.findings.as_ref().map(|findings| findings.get(&message).map_or(&[][..], Vec::as_slice))
     }
-    for transaction in &call.outline.transactions {
-        let (switch, role) = (Node::Point(transaction.switch), if transaction.is_ain { "SSP" } else { "" });
-        let at = nodes.iter().position(|node| node.0 == switch).unwrap_or(nodes.len());
-        nodes.splice(at..(at + 1).min(nodes.len()), [(switch, role)]);
-    }
-    // The service's nodes stand next to their switch.
-    for event in call.events().iter().filter(|event| matches!(event.placement.part, PartId::Transaction(_))) {
-        let PartId::Transaction(index) = event.placement.part else { continue };
-        let Some((transaction, (from, to))) =
-            call.outline.transactions.get(usize::from(index)).zip(call.message(event).ends())
-        else {
-            continue;
-        };
-        for node in [from, to] {
-            if nodes.iter().all(|known| known.0 != node) {
-                let role = if !transaction.is_ain {
-                    ""
-                } else if node == transaction.service.into() {
-                    "SCP"
-                } else {
-                    "STP"
-                };
-                let beside = nodes.iter().position(|known| known.0 == transaction.switch.into()).map_or(0, |at| at + 1);
-                let at = beside + nodes[beside..].iter().take_while(|known| matches!(known.1, "SCP" | "STP")).count();
-                nodes.insert(at, (node, role));
-            }
-        }
-    }
-    for event in call.events().iter().filter(|event| matches!(event.placement.part, PartId::Port(_))) {
-        let Some((from, to)) = event.envelope.ends() else { continue };
-        let (switch, scu) = if event.placement.from_switch { (from, to) } else { (to, from) };
-        for (node, role) in [(switch, "PSN"), (scu, "SCU")] {
-            if nodes.iter().all(|known| known.0 != node) {
-                let after_switch =
-                    nodes.iter().rposition(|known| matches!(known.1, "tandem" | "SSP" | "SCP" | "STP" | "PSN" | "SCU"));
-                nodes.insert(after_switch.map_or(nodes.len(), |at| at + 1), (node, role));
-            }
-        }
-    }
-    nodes
 }

@@ -1,8 +1,9 @@
 //! The scenarios of NIS D354-1 chapter 9. Each is conformant, is one call, and passes the points that its text names.
+//! Its whole trace is kept in `traces/`.
 
 use trunkscope_callmodel::bcsm::Point::{self, *};
 use trunkscope_callmodel::trace::Trace;
-use trunkscope_callmodel::{Family, Resource, replay};
+use trunkscope_callmodel::{Family, Resource, Verdict, replay};
 
 use crate::BOOK;
 use crate::support::{Run, run, run_as};
@@ -15,8 +16,10 @@ fn replayed(script: &str) -> (Run, Trace) {
     (run, trace)
 }
 
-fn assert_passes(script: &str, points: &[Point]) {
-    let trace = replayed(script).1;
+fn assert_passes(name: &str, script: &str, points: &[Point]) {
+    let (run, trace) = replayed(script);
+    assert_eq!(run.refusals(), [""; 0]);
+    assert_findings!("traces", name, run.whole_trace(BOOK.switch));
     let moves = trace.steps.iter().flat_map(|step| &step.moves).filter(|step| step.switch.to_string() == "241-1-2");
     let path: Vec<Point> = moves.map(|step| step.to).collect();
     let mut rest = path.iter();
@@ -27,7 +30,7 @@ macro_rules! scenarios {
     ($($name:ident $script:literal $points:tt)*) => {$(
         #[test]
         fn $name() {
-            assert_passes($script, &$points);
+            assert_passes(stringify!($name), $script, &$points);
         }
     )*};
 }
@@ -120,4 +123,37 @@ fn the_samples_have_the_faults_that_they_were_given() {
     };
     assert!(findings("cain-clean.pcap").is_empty());
     assert_eq!(Vec::from_iter(findings("cain-faults.pcap")), ["CAIN-512", "CAIN-58", "CAIN-799", "NBIP-1.27"]);
+}
+
+const THREE_LEGS: &str =
+    "$LATE; <C $THIRD, $EVENTS; c>iam 3125550123 2145550101; c<acm; $SEIZED; +1; c<anm; $C_ANS; +3";
+
+#[test]
+fn each_party_of_a_three_way_call_has_a_segment() {
+    let (run, _) = replayed(&format!(
+        "{THREE_LEGS}; >C O_Mid_Call $U cc=6 notify=0; <C Merge_Call, $EVENTS; +5; c<clear; >C O_Disconnect $U notify=0 leg=2 pic=10
+        <C $DROP, $EVENTS; +5; a>clear; $C_DIS; <R Disconnect; b>clear"
+    ));
+    assert_eq!(run.refusals(), [""; 0]);
+    assert_findings!("traces", "three_way", run.whole_trace(BOOK.switch));
+}
+
+#[test]
+fn the_release_of_a_leg_that_was_given_up_moves_nothing() {
+    let (_, trace) = replayed(
+        "$CALL; <C $ROUTE, Request_Report_BCM_Event requests=bits:1; $OUT; b<acm; a<acm; +20; >C $ONA_
+        <R Analyze_Route called=:3125550123; c>iam 3125550123 2145550101; c<anm; a<anm; b>clear",
+    );
+    let switch = &trace.steps.last().unwrap().after.switches[1];
+    assert_eq!((switch.originating, switch.terminating), (Some(OActive), Some(TActive)));
+}
+
+#[test]
+fn a_configuration_that_the_model_cannot_confirm_earns_no_pass() {
+    let verdict = |configuration: u8| {
+        let script = format!("$TALKING; +1; >C O_Mid_Call $U cc={configuration} notify=0");
+        replayed(&script).0.verdict("CAIN-469")
+    };
+    assert_eq!(verdict(2), Verdict::Passed);
+    assert_ne!(verdict(1), Verdict::Passed);
 }

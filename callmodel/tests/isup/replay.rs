@@ -1,9 +1,9 @@
 //! The BCSM as ISUP drives it.
 
+use trunkscope_callmodel::bcsm::Fit;
 use trunkscope_callmodel::bcsm::Point::{self, *};
-use trunkscope_callmodel::bcsm::TRANSITIONS;
 use trunkscope_callmodel::replay;
-use trunkscope_callmodel::trace::Trace;
+use trunkscope_callmodel::trace::{ModelTrace, Trace};
 use trunkscope_samples::Peer;
 
 use crate::support::{RuleTest, run};
@@ -62,17 +62,18 @@ fn a_group_reset_gets_a_step_of_its_own() {
 }
 
 #[test]
-fn conformant_calls_take_only_transitions_of_the_tables() {
+fn calls_take_only_transitions_of_the_tables() {
     for test in inventory::iter::<RuleTest> {
-        for run in (test.passes)().into_iter().map(run) {
-            for step in run.calls.iter().flat_map(|call| replay(call, &run.settings).steps).flat_map(|step| step.moves)
-            {
-                assert!(
-                    TRANSITIONS.iter().any(|row| row.from == step.from && row.to.contains(&step.to)),
-                    "{}: {step:?}",
-                    test.name
-                );
-            }
+        for run in (test.passes)().into_iter().chain((test.breaks)()).map(run) {
+            assert_eq!(run.refusals(), [""; 0], "{}", test.name);
         }
     }
+}
+
+#[test]
+fn a_message_that_its_circuit_refuses_is_a_refused_step() {
+    let run = run(ansi().seized().back(res(true)));
+    let traced = ModelTrace::with_findings(&run.calls[0], &run.settings, &run.report.findings);
+    let refusal = &traced.steps[1].refusals[0];
+    assert_eq!((traced.steps[1].fit, refusal.allowed.as_slice()), (Fit::Refused, &["ACM", "ANM", "REL"][..]));
 }

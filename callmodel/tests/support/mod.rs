@@ -3,6 +3,7 @@
 
 pub(crate) mod damage;
 pub(crate) mod forms;
+mod model;
 mod sua;
 #[macro_use]
 pub(crate) mod named;
@@ -259,6 +260,10 @@ pub(crate) fn assert_damage_accuses_nobody(families: &[Family], cases: impl Iter
             let run = run_file(families, &case.profile, &file);
             accusations
                 .extend((!run.report.findings.is_empty()).then(|| format!("{how}:{}\n    in {name}", run.explain())));
+            // Only the network model can tell that a frame was lost, so that is the audit's to excuse.
+            let refusals = run.refusals();
+            let is_refused = !refusals.is_empty() && !how.ends_with("lost");
+            accusations.extend(is_refused.then(|| format!("{how}: the model refuses {refusals:?}\n    in {name}")));
         }
     }
     assert!(accusations.is_empty(), "{} accusations:\n{}", accusations.len(), accusations.join("\n"));

@@ -14,7 +14,7 @@ use trunkscope_samples::wire;
 
 use super::{Case, Run, run_as, run_file};
 
-/// Compares findings with `FOLDER/NAME.snap`. The folder is counted from the file that uses this.
+/// Compares findings, or a trace, with `FOLDER/NAME.snap`. The folder is counted from the file that uses this.
 macro_rules! assert_findings {
     ($folder:expr, $name:expr, $findings:expr) => {
         insta::with_settings!({ snapshot_path => $folder, prepend_module_to_snapshot => false, omit_expression => true }, {

@@ -208,6 +208,7 @@ impl Book {
 
     fn is_clean(&self, run: &Run, provoked: bool) -> bool {
         run.report.findings.iter().all(|finding| provoked && finding.culprit.to_string() != self.switch)
+            && (provoked || run.refusals().is_empty())
     }
 
     pub(crate) fn named_cases(&self, tables: &[&str]) -> Vec<NamedCase> {
@@ -234,8 +235,17 @@ impl Book {
                 findings += &format!("{name}/near-miss{}\n\n", near_miss.explain());
             }
             if !self.is_clean(&near_miss, provoked) {
-                problems.insert(format!("{name}: the near miss has findings:{}\n    in {passes}", near_miss.explain()));
+                problems.insert(format!(
+                    "{name}: the near miss has findings or refusals {:?}:{}\n    in {passes}",
+                    near_miss.refusals(),
+                    near_miss.explain()
+                ));
                 continue;
+            }
+            let found = broken.findings();
+            for refusal in broken.refusals().into_iter().filter(|refusal| !found.contains(refusal)) {
+                problems
+                    .insert(format!("{name}: the model refuses {refusal}, and the audit does not\n    in {breaks}"));
             }
             for id in rules.iter().map(|rule| rule.requirement().id) {
                 if broken.verdict(id) != Verdict::Failed {
@@ -315,6 +325,8 @@ impl Book {
         let scripts: Vec<String> = own.map(|script| script.0).filter(|text| text.contains("555")).collect();
         let findings = |scenario: &Scenario| {
             let run = run_as(self.families, scenario.clone());
+            let found = run.findings();
+            assert_eq!(Vec::from_iter(run.refusals().into_iter().filter(|refusal| !found.contains(refusal))), [""; 0]);
             run.report
                 .findings
                 .iter()
@@ -360,7 +372,7 @@ impl Book {
                 (run_as(self.families, Case { frames: whole.frames[cut.clone()].to_vec(), ..whole.clone() }), cut)
             });
             if let Some((run, cut)) = runs.find(|(run, _)| !self.is_clean(run, provoked)) {
-                problems.insert(format!("frames {cut:?}:{}\n    in {script}", run.explain()));
+                problems.insert(format!("frames {cut:?}: {:?}{}\n    in {script}", run.refusals(), run.explain()));
             }
         }
         assert_none(problems);

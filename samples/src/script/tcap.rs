@@ -23,7 +23,7 @@ const OPERATIONS: &str = "Info_Collected 6402 Info_Analyzed 6403 Failure_Outcome
     Update 6803 Forward_Call 6A01 NCA_Request 6B01 Activate_Service_Filtering 7F01 Activity_Test 7F02 Apply_Charging 7F03 \
     Apply_Charging_Report 7F04 Call_Information_Report 7F05 Call_Information_Request 7F06 Event_Notification_Charging 7F07 \
     Assist_Request_Instructions 7F09 Request_Notification_Charging_Event 7F0B Reset_Timer 7F0C Service_Filtering_Response 7F0E \
-    Instructions_To_SRF 7F10";
+    In_T_Mid_Call 7F0F Instructions_To_SRF 7F10";
 const SUBSYSTEM: u8 = 248;
 
 #[derive(Clone, Copy, Default)]

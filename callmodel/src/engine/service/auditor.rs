@@ -2,7 +2,7 @@
 
 use trunkscope_dissectors::Time;
 
-use super::switches::Switches;
+use super::switches::{Choice, Switches};
 use crate::audit::{Judge, Ledger};
 use crate::network::{Coverage, EvidenceScope};
 use crate::switch::hardware::Pools;
@@ -31,7 +31,6 @@ pub(crate) struct ServiceAuditor {
 impl ServiceAuditor {
     pub(super) fn audit(&mut self, finished: &FinishedCall, coverage: &Coverage) {
         let (ServiceAuditor { settings, switches, ledger, pools }, call) = (self, &finished.call);
-        let trusts_history = !finished.is_incomplete && call.events().is_sorted_by_key(|event| event.envelope.time);
         let (start, horizon) = (call.outline.start, call.outline.horizon(finished.now));
         for timeline in CallTimeline::of_each_switch(call, &settings.profile) {
             // It is only an estimate, on which no finding rests.
@@ -39,7 +38,7 @@ impl ServiceAuditor {
             pools.add(timeline.switch.into(), &holds, finished.now);
             let Some(record) = switches.record(timeline.switch) else { continue };
             record.learn(&timeline);
-            let chosen = record.chosen(settings, timeline.switch);
+            let chosen = Choice::of(settings, timeline.switch);
             for dialect in [Dialect::Cain, Dialect::In] {
                 let families: Families =
                     dialect.families().iter().copied().filter(|&family| settings.allows(family)).collect();
@@ -49,7 +48,8 @@ impl ServiceAuditor {
                 };
                 let scope = EvidenceScope::Switch(timeline.switch.into());
                 let mut judge = Judge::new(ledger, coverage, families, finished.serial, scope, start, horizon);
-                (judge.trusts_history, judge.peers, judge.guess) = (trusts_history, timeline.peers(), call.guess());
+                judge.trusts_history = !finished.is_incomplete && timeline.is_in_order;
+                (judge.peers, judge.guess) = (timeline.peers(), call.guess());
                 let check = || {
                     if dialect == Dialect::In {
                         return rules::inap::check(&mut judge, &timeline, &record.history);

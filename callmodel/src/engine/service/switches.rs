@@ -79,23 +79,6 @@ pub(crate) struct Switches {
 }
 
 impl Record {
-    pub(super) fn chosen(&self, settings: &Settings, switch: PointCode) -> Choice {
-        if let Some(&dialect) = settings.dialects.get(&switch) {
-            return Choice::Given(dialect, "it was chosen for this run");
-        }
-        let named = settings.families.map(|families| {
-            [Dialect::Cain, Dialect::In]
-                .map(|dialect| dialect.families().iter().any(|&family| families.contains(family)))
-        });
-        match (named, settings.profile.of_node(switch.into(), |node| node.dialect)) {
-            (Some([true, false]), _) => Choice::Given(Dialect::Cain, "its family was named"),
-            (Some([false, true]), _) => Choice::Given(Dialect::In, "its family was named"),
-            (Some([false, false]), _) => Choice::Neither,
-            (_, Some(dialect)) => Choice::Given(dialect, "the profile says so"),
-            _ => Choice::Detect,
-        }
-    }
-
     pub(super) fn learn(&mut self, timeline: &CallTimeline<'_>) {
         for package in timeline.packages.iter().filter(|package| package.readable) {
             self.first_frame =
@@ -114,6 +97,32 @@ impl Record {
                 }
             }
         }
+    }
+}
+
+impl Choice {
+    pub(super) fn of(settings: &Settings, switch: PointCode) -> Choice {
+        if let Some(&dialect) = settings.dialects.get(&switch) {
+            return Choice::Given(dialect, "it was chosen for this run");
+        }
+        let named = settings.families.map(|families| {
+            [Dialect::Cain, Dialect::In]
+                .map(|dialect| dialect.families().iter().any(|&family| families.contains(family)))
+        });
+        match (named, settings.profile.of_node(switch.into(), |node| node.dialect)) {
+            (Some([true, false]), _) => Choice::Given(Dialect::Cain, "its family was named"),
+            (Some([false, true]), _) => Choice::Given(Dialect::In, "its family was named"),
+            (Some([false, false]), _) => Choice::Neither,
+            (_, Some(dialect)) => Choice::Given(dialect, "the profile says so"),
+            _ => Choice::Detect,
+        }
+    }
+}
+
+impl Dialect {
+    /// The one that the settings give a switch.
+    pub(crate) fn chosen(settings: &Settings, switch: PointCode) -> Option<Dialect> {
+        if let Choice::Given(dialect, _) = Choice::of(settings, switch) { Some(dialect) } else { None }
     }
 }
 
@@ -200,7 +209,7 @@ impl Switches {
     pub(crate) fn conclude(&self, settings: &Settings, ledger: &mut Ledger, report: &mut Report) {
         for (&switch, record) in &self.records {
             let Some(frame) = record.first_frame else { continue };
-            let decided = match record.chosen(settings, switch) {
+            let decided = match Choice::of(settings, switch) {
                 Choice::Given(dialect, why) => Some((dialect, why)),
                 Choice::Neither => record.evidence.dialect(),
                 Choice::Detect => {

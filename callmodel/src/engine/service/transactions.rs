@@ -8,11 +8,11 @@ use trunkscope_dissectors::{Duplicate, Message, PointCode, Time};
 
 use super::unaddressed::{LONGEST_WAIT, UnaddressedMatcher};
 use crate::calls::{CallRef, returned};
+use crate::dialects::ain::{calls_itself_notification, detection_point};
 use crate::engine::EngineState;
 use crate::network::User;
 use crate::position::MessagePosition;
 use crate::switch::history::SwitchHistory;
-use crate::switch::timeline::detection_point;
 use crate::tolerances::SERVICE_CROSSING;
 use crate::{Event, Join, JoinReason, Numbers, PartId, Placement, Transaction, footprint};
 
@@ -356,11 +356,8 @@ impl Transactions {
         }
         transaction.id = transaction.id.or(own);
 
-        let notifies = main.is_some_and(|main| {
-            main.parameters
-                .boolean(tag::NOTIFICATION_INDICATOR)
-                .unwrap_or(matches!(main.op, Op::OAnswer | Op::OTermSeized | Op::TAnswer))
-        });
+        let is_query = tcap.package == Package::Query;
+        let notifies = main.is_some_and(|main| calls_itself_notification(main.op, &main.parameters, is_query));
         let asks = tcap.otid.is_some()
             && (from_switch && !notifies && op.is_none_or(Op::is_call_related) || tcap.package == Package::Query);
         let ends = match tcap.package {

@@ -139,9 +139,7 @@ fn aftermath(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'
     let mut later = timeline.rest(package).since(from);
     let goes_on = match rule {
         CAIN_58 | CAIN_534 => later.find(|it| it.from_switch && !it.is_unidirectional() && !it.op.is_error()),
-        _ if after_fault => {
-            later.find(|it| it.from_switch && crate::switch::timeline::detection_point(it.op).is_some())
-        }
+        _ if after_fault => later.find(|it| it.from_switch && crate::dialects::ain::detection_point(it.op).is_some()),
         _ => later.find(|it| it.from_switch && it.op.is_call_related()),
     };
     let site = goes_on.unwrap_or(package).site().in_context();

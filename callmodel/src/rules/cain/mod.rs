@@ -1,6 +1,6 @@
 //! The requirements of NIS D354-1. Format comes first, so that later checks know which packages are at fault.
 
-pub(super) mod answers;
+mod answers;
 mod clears;
 mod contents;
 mod errors;
@@ -20,6 +20,7 @@ pub(super) mod routing;
 mod triggers;
 mod values;
 
+pub(super) use super::model::binds;
 use super::prelude::*;
 use crate::profile::Cain;
 use crate::switch::history::SwitchHistory;
@@ -109,15 +110,5 @@ fn is_office_code(timeline: &CallTimeline<'_>, package: &Package<'_>) -> bool {
     })
 }
 
-/// Whether the switch must act on a package of the SCP's: it broke no rule and was not refused.
-pub(super) fn binds(j: &Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) -> bool {
-    package.readable && !j.is_faulty(package.position) && !timeline.is_refused(package)
-}
-
 /// A message that gives no deadline is missed after this long.
-const PATIENCE: std::time::Duration = std::time::Duration::from_secs(30);
-
-/// The instructions that may answer a request.
-pub(crate) fn answers_to<'p>(request: &'p Package<'_>) -> impl Iterator<Item = Op> + 'p {
-    packaging::INSTRUCTIONS.into_iter().filter(|&answer| answers::allows(request, answer) == Some(true))
-}
+pub(super) const PATIENCE: std::time::Duration = std::time::Duration::from_secs(30);

@@ -80,26 +80,7 @@ fn check_each(j: &mut Judge<'_>, timeline: &CallTimeline<'_>) {
             .released()
             .filter(|_| request.before.is_known() && was_read(timeline, request) && echo(request).is_some())
         {
-            let limit = office(timeline, |cain| cain.notification_limit).map(usize::from);
-            // An office may accept only so many, and the first is always within that.
-            let place = requests().take_while(|other| other.index < request.index).count();
-            if place == 0 || place < limit.unwrap_or(usize::MAX) {
-                let due = release.position.time.max(request.position.time) + REACTION * 2;
-                let site = release.site().assumed_if(assumed || place > 0 && limit.is_none()).calls_for(
-                    "Termination_Notification",
-                    timeline.switch,
-                    request.service,
-                    due,
-                );
-                expect!(
-                    j,
-                    site,
-                    [CAIN_689; CAIN_664],
-                    false,
-                    "Termination_Notification once the call is released",
-                    "none with its EchoData"
-                );
-            }
+            owed(j, timeline, request, release, requests().take_while(|other| other.index < request.index).count());
         }
     }
     if let (Some(last), Some(limit)) = (notifications().next_back(), office(timeline, |cain| cain.notification_limit)) {
@@ -135,6 +116,30 @@ fn check_each(j: &mut Judge<'_>, timeline: &CallTimeline<'_>) {
             );
         }
         contents(j, timeline, notification);
+    }
+}
+
+/// A request has had no notification by the call's release. `place` counts the requests before it.
+fn owed(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, request: &Package<'_>, release: &Signal<'_>, place: usize) {
+    let assumed = is_assumed(timeline, Op::SendNotification);
+    let limit = office(timeline, |cain| cain.notification_limit).map(usize::from);
+    // An office may accept only so many, and the first is always within that.
+    if place == 0 || place < limit.unwrap_or(usize::MAX) {
+        let due = release.position.time.max(request.position.time) + REACTION * 2;
+        let site = release.site().assumed_if(assumed || place > 0 && limit.is_none()).calls_for(
+            "Termination_Notification",
+            timeline.switch,
+            request.service,
+            due,
+        );
+        expect!(
+            j,
+            site,
+            [CAIN_689; CAIN_664],
+            false,
+            "Termination_Notification once the call is released",
+            "none with its EchoData"
+        );
     }
 }
 

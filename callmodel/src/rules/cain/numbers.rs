@@ -117,7 +117,7 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
     }
     let name = || parameter_name(tag);
     let Some(mut digits) = Digits::read(j, it.at(element.span), &name, element.content, None) else { return };
-    let Number { nature, plan, count, .. } = digits.number;
+    let Number { nature, plan, .. } = digits.number;
     // These are copied from an IAM, or their plan is ignored.
     if !(tag == tag::OUTPULSE_NUMBER || it.from_switch && matches!(tag, tag::CALLING_PARTY_ID | tag::CHARGE_NUMBER)) {
         digits.any_plan();
@@ -187,37 +187,33 @@ fn number(j: &mut Judge<'_>, it: Operand<'_, '_>, element: &Element<'_>) {
                 "the private plan for a VPN address, else ISDN",
             );
         }
-        tag::VERTICAL_SERVICE_CODE => {
-            let dialled = digits.number.digits;
-            digits.coded(&[CAIN_276], (nature, plan) == (0x65, PRIVATE), "a hotline number in the private plan");
-            let (j, site) = (&mut *digits.j, digits.site);
-            expect!(
-                j,
-                site,
-                [CAIN_276],
-                count <= 10 && dialled.iter().skip(1).all(|digit| digit < 10),
-                "a feature code of up to ten digits",
-                "{dialled}"
-            );
-            if let Some(rule) =
-                by_op!(op, InfoAnalyzed CAIN_170, InfoCollected CAIN_182, OFeatureRequested CAIN_229, OMidCall CAIN_477)
-            {
-                expect!(
-                    j,
-                    site,
-                    [rule],
-                    count > 0,
-                    "VerticalServiceCode only when a feature code was dialled",
-                    "an empty one"
-                );
-            }
-        }
+        tag::VERTICAL_SERVICE_CODE => feature_code(digits, op),
         tag::AMA_DIGITS_DIALED_WC | tag::AMA_LINE_NUMBER => {
             let rule = if tag == tag::AMA_LINE_NUMBER { CAIN_827 } else { CAIN_268 };
             digits.count(rule, 3, 27);
             digits.exactly(rule, 0, 0, "digits of unknown nature and plan");
         }
         _ => digits.count(CAIN_95, 0, 24),
+    }
+}
+
+fn feature_code(mut digits: Digits<'_, '_>, op: Op) {
+    let Number { nature, plan, count, .. } = digits.number;
+    let dialled = digits.number.digits;
+    digits.coded(&[CAIN_276], (nature, plan) == (0x65, PRIVATE), "a hotline number in the private plan");
+    let (j, site) = (&mut *digits.j, digits.site);
+    expect!(
+        j,
+        site,
+        [CAIN_276],
+        count <= 10 && dialled.iter().skip(1).all(|digit| digit < 10),
+        "a feature code of up to ten digits",
+        "{dialled}"
+    );
+    if let Some(rule) =
+        by_op!(op, InfoAnalyzed CAIN_170, InfoCollected CAIN_182, OFeatureRequested CAIN_229, OMidCall CAIN_477)
+    {
+        expect!(j, site, [rule], count > 0, "VerticalServiceCode only when a feature code was dialled", "an empty one");
     }
 }
 

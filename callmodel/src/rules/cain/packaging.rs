@@ -6,6 +6,7 @@ use trunkscope_dissectors::{Span, Variant, sccp};
 
 use super::super::prelude::*;
 use super::is_assumed;
+use crate::dialects::CARRIER_AIN;
 
 pub(super) const ORIGINATING: [Op; 16] = {
     use Op::*;
@@ -26,23 +27,6 @@ pub(super) const ORIGINATING: [Op; 16] = {
         FailureOutcome,
         ResourceClear,
         CtrClear,
-    ]
-};
-pub(super) const INSTRUCTIONS: [Op; 12] = {
-    use Op::*;
-    [
-        AnalyzeRoute,
-        Continue,
-        CollectInformation,
-        Disconnect,
-        AuthorizeTermination,
-        SendToResource,
-        ConnectToResource,
-        CancelResourceEvent,
-        OriginateCall,
-        MergeCall,
-        DisconnectLeg,
-        Acknowledge,
     ]
 };
 const ASIDES: [Op; 5] = [Op::Acg, Op::AcgGlobalRestore, Op::FurnishAma, Op::RequestReport, Op::SendNotification];
@@ -189,7 +173,7 @@ fn supported(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                 j,
                 site,
                 [CAIN_7],
-                INSTRUCTIONS.contains(&op),
+                CARRIER_AIN.instructions.contains(&op),
                 "a call-related operation of Table 2-3",
                 "{}",
                 shown()
@@ -227,9 +211,8 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
     let (first, kind) = (package.ops[0].component.element.span == component.element.span, package.tcap.package_name());
     let (conversation, response, site) =
         (package.is_conversation(), package.is_response(), it.at(package.tcap.type_span()));
-    let (arms, place) = (package.find(Op::RequestReport).is_some(), if first { "first" } else { "later" });
+    let arms = package.find(Op::RequestReport).is_some();
     let with = if arms { "with" } else { "without" };
-    let follows = !first && (conversation || response);
     match (op, it.from_switch) {
         (Op::OriginationAttempt, true) => {
             _ = expect!(
@@ -295,7 +278,18 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
         (Op::CancelResourceEvent, _) => {
             _ = expect!(j, site, [CAIN_255], conversation, "Cancel_Resource_Event in a Conversation", "it in a {kind}")
         }
-        (Op::RequestReport, _) => {
+        _ => aside_placed(j, it, first),
+    }
+}
+
+/// The service's operations that are not call-related. `first` says that no component comes before it.
+fn aside_placed(j: &mut Judge<'_>, it: Operand<'_, '_>, first: bool) {
+    let (package, component, kind) = (it.package, &it.invocation.component, it.package.tcap.package_name());
+    let (conversation, response, site) =
+        (package.is_conversation(), package.is_response(), it.at(package.tcap.type_span()));
+    let (follows, place) = (!first && (conversation || response), if first { "first" } else { "later" });
+    match it.op {
+        Op::RequestReport => {
             _ = expect!(
                 j,
                 site,
@@ -305,7 +299,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                 "it {place} in a {kind}"
             )
         }
-        (Op::SendNotification, _) => {
+        Op::SendNotification => {
             _ = expect!(
                 j,
                 site,
@@ -315,7 +309,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                 "it {place} in a {kind}"
             )
         }
-        (Op::FurnishAma, _) => {
+        Op::FurnishAma => {
             expect!(
                 j,
                 site,
@@ -335,7 +329,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                 package.op
             );
         }
-        (Op::Acg, _) => {
+        Op::Acg => {
             expect!(
                 j,
                 site,
@@ -354,7 +348,7 @@ fn placed(j: &mut Judge<'_>, it: Operand<'_, '_>) {
                 "one"
             );
         }
-        (Op::AcgGlobalRestore, _) => {
+        Op::AcgGlobalRestore => {
             _ = expect!(
                 j,
                 site,

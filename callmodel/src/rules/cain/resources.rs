@@ -2,7 +2,7 @@
 //! check decides both.
 
 use smallvec::SmallVec;
-use trunkscope_dissectors::ain::{Block, Collectible, VirtualIp};
+use trunkscope_dissectors::ain::{Block, Collectible, Prompt, VirtualIp};
 
 use super::super::prelude::*;
 use super::office;
@@ -72,6 +72,50 @@ pub(super) fn check_request(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, requ
         expect!(j, site, [pick(NBIP_2_3, NBIP_3_3)], !flagged, "no DisconnectFlag with DestinationAddress", "both");
         return check_size(j, timeline, request, request);
     }
+    own_resource(j, timeline, request);
+}
+
+fn digit_prompt(j: &mut Judge<'_>, request: &Package<'_>, prompt: Prompt<'_>) {
+    let (site, at_block, conversation) =
+        (request.at_type(), request.at_parameter(tag::STR_PARAMETER_BLOCK), request.is_conversation());
+    let pick = |sent, connected| either(request, sent, connected);
+    let (maximum, longest) = (
+        prompt.maximum_digits(),
+        prompt.lists().iter().flatten().map(|list| list.children().count()).max().unwrap_or(0),
+    );
+    expect!(j, at_block, [pick(CAIN_263, CAIN_550)], longest > 0, "a prompt before digits are collected", "none");
+    // The protocol definition has the switch ignore any more.
+    expect!(j, at_block.advisory(), [NBIP_1_37], longest <= 3, "at most three announcements in a list", "{longest}");
+    let own: &[RuleId] =
+        if maximum.is_some() { &[pick(CAIN_264, CAIN_551), CAIN_302] } else { &[pick(CAIN_264, CAIN_551)] };
+    let (holds, general) = (
+        matches!(maximum, Some(0..=24 | 128..=152 | 253 | 254)),
+        if maximum.is_some() { &[CAIN_275][..] } else { &[] },
+    );
+    expect!(
+        j,
+        at_block,
+        Rules { own, general },
+        holds,
+        "a fixed, bounded, normal or variable number of digits",
+        "MaximumDigits {}",
+        name_of(0, maximum)
+    );
+    expect!(j, site, [CAIN_72, NBIP_1_33], conversation, "a request for digits in a Conversation", "it in a Response");
+    expect!(
+        j,
+        request.site(),
+        [NBIP_1_33],
+        request.main().is_some_and(|main| main.component.is_last) || request.ops.len() > 1,
+        "an Invoke (Last)",
+        "an Invoke (Not Last)"
+    );
+}
+
+/// A request that the switch serves itself: its type, and the block that goes with that.
+fn own_resource(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, request: &Package<'_>) {
+    let (parameters, block) = (request.parameters(), request.own_block());
+    let pick = |sent, connected| either(request, sent, connected);
     let (codes, resource) = (timeline.codes, parameters.integer(tag::RESOURCE_TYPE));
     let [play, collect, flex] =
         [codes.play_announcement, codes.play_and_collect, codes.flex_block].map(|code| resource == Some(code.into()));
@@ -119,62 +163,16 @@ pub(super) fn check_request(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, requ
         );
     }
     match block {
-        Block::Digits(prompt) => {
-            let (maximum, longest) = (
-                prompt.maximum_digits(),
-                prompt.lists().iter().flatten().map(|list| list.children().count()).max().unwrap_or(0),
-            );
+        Block::Digits(prompt) => digit_prompt(j, request, prompt),
+        Block::Flex(element) => {
             expect!(
                 j,
-                at_block,
-                [pick(CAIN_263, CAIN_550)],
-                longest > 0,
-                "a prompt before digits are collected",
-                "none"
-            );
-            // The protocol definition has the switch ignore any more.
-            expect!(
-                j,
-                at_block.advisory(),
-                [NBIP_1_37],
-                longest <= 3,
-                "at most three announcements in a list",
-                "{longest}"
-            );
-            let own: &[RuleId] =
-                if maximum.is_some() { &[pick(CAIN_264, CAIN_551), CAIN_302] } else { &[pick(CAIN_264, CAIN_551)] };
-            let (holds, general) = (
-                matches!(maximum, Some(0..=24 | 128..=152 | 253 | 254)),
-                if maximum.is_some() { &[CAIN_275][..] } else { &[] },
-            );
-            expect!(
-                j,
-                at_block,
-                Rules { own, general },
-                holds,
-                "a fixed, bounded, normal or variable number of digits",
-                "MaximumDigits {}",
-                name_of(0, maximum)
-            );
-            expect!(
-                j,
-                site,
-                [CAIN_72, NBIP_1_33],
-                conversation,
-                "a request for digits in a Conversation",
+                request.at_type(),
+                [NBIP_4_1],
+                request.is_conversation(),
+                "a Virtual IP request in a Conversation",
                 "it in a Response"
             );
-            expect!(
-                j,
-                request.site(),
-                [NBIP_1_33],
-                request.main().is_some_and(|main| main.component.is_last) || request.ops.len() > 1,
-                "an Invoke (Last)",
-                "an Invoke (Not Last)"
-            );
-        }
-        Block::Flex(element) => {
-            expect!(j, site, [NBIP_4_1], conversation, "a Virtual IP request in a Conversation", "it in a Response");
             virtual_ip(j, request, VirtualIp::find(&element), at_block.assumed());
         }
         _ => {}

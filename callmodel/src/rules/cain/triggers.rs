@@ -18,37 +18,6 @@ fn parties(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>
         return;
     }
     let originate = timeline.earlier(package).find(|earlier| earlier.op == Op::OriginateCall);
-    let rule = by_op!(op, OMidCall CAIN_469, OAbandon CAIN_783, FailureOutcome CAIN_839, CtrClear CAIN_521);
-    if let (Some(rule), Some(reported @ 1..=12)) = (rule, parameters.integer(tag::CC_ID)) {
-        let (site, seen) = (package.at_parameter(tag::CC_ID).in_context(), || name_of(tag::CC_ID, Some(reported)));
-        let is_up = |leg: &crate::Leg| {
-            leg.start + SERVICE_CROSSING < time && leg.end.is_none_or(|end| end.time > time + REACTION)
-        };
-        if originate.is_none() {
-            expect!(
-                j,
-                site,
-                [rule],
-                reported <= 2,
-                "a two-party configuration, since no third party was called",
-                "{}",
-                seen()
-            );
-        } else if matches!(op, Op::OMidCall | Op::OAbandon)
-            && timeline.incoming().is_some_and(|iam| is_up(timeline.leg(iam)))
-            && timeline.called_legs().filter(|leg| is_up(leg)).count() >= 2
-        {
-            expect!(
-                j,
-                site,
-                [rule],
-                reported > 2,
-                "a three-party configuration, since three legs are up",
-                "{}",
-                seen()
-            );
-        }
-    }
     // After a flash the legs may be numbered from whoever flashed.
     if op == Op::ODisconnect
         && timeline.earlier(package).all(|earlier| !earlier.after.flashed)

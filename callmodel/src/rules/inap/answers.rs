@@ -2,44 +2,6 @@
 
 use super::prelude::*;
 use crate::switch::bcsm::Half;
-use crate::switch::timeline::event_bits;
-
-const INSTRUCTIONS: [Op; 8] = [
-    Op::AnalyzeRoute,
-    Op::CollectInformation,
-    Op::Continue,
-    Op::AuthorizeTermination,
-    Op::OfferCall,
-    Op::ForwardCall,
-    Op::Disconnect,
-    Op::SendToResource,
-];
-
-/// The rule that decides whether an instruction may answer a request at a detection point, and what it says.
-fn verdict(at: Op, instruction: Op) -> Option<(RuleId, bool)> {
-    let (is_terminating, leads_on) =
-        (half(at)? == Half::Terminating, matches!(at, Op::OTermSeized | Op::OAnswer | Op::OSuspended));
-    Some(match (at, instruction) {
-        (Op::ODtmfEntered, _) => {
-            (IN_7_4_3_29_1, !matches!(instruction, Op::ForwardCall | Op::AuthorizeTermination | Op::OfferCall))
-        }
-        (Op::Timeout, _) => {
-            (IN_7_4_3_52_1, !matches!(instruction, Op::CollectInformation | Op::AuthorizeTermination | Op::OfferCall))
-        }
-        (_, Op::AnalyzeRoute | Op::CollectInformation) if is_terminating => (IN_5_3_2_3_2, false),
-        (_, Op::AnalyzeRoute) => (IN_5_3_2_3_1, !leads_on),
-        (_, Op::CollectInformation) => (IN_7_4_3_16_1, !leads_on),
-        (_, Op::ForwardCall) => (IN_7_4_3_20_2, is_terminating),
-        (_, Op::AuthorizeTermination) => (IN_7_4_3_8_1, at == Op::TerminationAttempt),
-        (_, Op::OfferCall) => (IN_7_4_3_30_1, at == Op::TBusy),
-        _ => return None,
-    })
-}
-
-/// The instructions that may answer a request at this detection point.
-pub(crate) fn answers_to(at: Op) -> impl Iterator<Item = Op> {
-    INSTRUCTIONS.into_iter().filter(move |&instruction| verdict(at, instruction).is_none_or(|verdict| verdict.1))
-}
 
 pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
     if package.from_switch {
@@ -156,9 +118,9 @@ fn check_contents(j: &mut Judge<'_>, package: &Package<'_>) {
     }
     let Some(list) = package.find(Op::RequestReport) else { return };
     let timers = [
-        (tag::O_NO_ANSWER_TIMER, 1, IN_7_4_3_39_3),
-        (tag::T_NO_ANSWER_TIMER, 5, IN_7_4_3_39_4),
-        (tag::TIMEOUT_TIMER, 17, IN_7_4_3_39_5),
+        (tag::O_NO_ANSWER_TIMER, event::O_NO_ANSWER, IN_7_4_3_39_3),
+        (tag::T_NO_ANSWER_TIMER, event::T_NO_ANSWER, IN_7_4_3_39_4),
+        (tag::TIMEOUT_TIMER, event::TIMEOUT, IN_7_4_3_39_5),
     ];
     for (timer, bit, rule) in
         timers.into_iter().filter_map(|(tag, bit, rule)| Some((list.parameters.get(tag)?, bit, rule)))
@@ -176,17 +138,30 @@ fn check_contents(j: &mut Judge<'_>, package: &Package<'_>) {
 }
 
 fn check_event_list(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) {
+    use event::*;
+    const TERMINATING: u32 = events(&[T_BUSY, T_NO_ANSWER, TERM_RESOURCE_AVAILABLE, T_ANSWER]).0;
+    const ORIGINATING: u32 = events(&[
+        O_CALLED_PARTY_BUSY,
+        O_NO_ANSWER,
+        O_TERM_SEIZED,
+        O_ANSWER,
+        NETWORK_BUSY,
+        O_SUSPENDED,
+        O_DISCONNECT_CALLED,
+    ])
+    .0;
+    const NOTIFICATIONS: u32 = events(&[O_TERM_SEIZED, O_ANSWER, TERM_RESOURCE_AVAILABLE, T_ANSWER]).0;
     let Some(list) = package.find(Op::RequestReport) else { return };
     let barred = match (package.op, timeline.pending(package).map(|request| request.op)) {
         (Op::AnalyzeRoute | Op::ForwardCall | Op::CollectInformation, _) | (Op::Continue, Some(Op::InfoAnalyzed)) => {
-            0b1111_0000
+            TERMINATING
         }
-        (Op::AuthorizeTermination | Op::OfferCall, _) | (Op::Continue, Some(Op::TBusy)) => 0b111_0000_1111,
+        (Op::AuthorizeTermination | Op::OfferCall, _) | (Op::Continue, Some(Op::TBusy)) => ORIGINATING,
         _ => return,
     };
     // A bit in the wrong string is a fault of its own.
-    let armed = list.parameters.events(tag::EDP_REQUEST).0 & !0b1100_1100
-        | list.parameters.events(tag::EDP_NOTIFICATION).0 & 0b1100_1100;
+    let armed = list.parameters.events(tag::EDP_REQUEST).0 & !NOTIFICATIONS
+        | list.parameters.events(tag::EDP_NOTIFICATION).0 & NOTIFICATIONS;
     let site = package.at(list.component.element.span).in_context();
     expect!(
         j,
@@ -238,13 +213,7 @@ fn check_answer(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Packag
     }
     // An instruction that names another request has crossed this one.
     let Some(at) = timeline.package(package.before.point).filter(|_| answers_it || is_alone) else { return };
-    let after_resource = [IN_5_3_2_3_2, IN_7_4_3_8_1, IN_7_4_3_20_2, IN_7_4_3_30_1];
-    if let Some((rule, holds)) =
-        verdict(at.op, package.op).filter(|verdict| at.index == request.index || after_resource.contains(&verdict.0))
-    {
-        let request = name(at.op);
-        expect!(j, site, [rule], holds, "an instruction that may answer {request}", "{op}");
-    }
+    model::check_answer(j, &T1_IN, timeline, package, package.site());
     if half(at.op) == Some(Half::Terminating) && !matches!(package.op, Op::AnalyzeRoute | Op::CollectInformation) {
         j.held(IN_5_3_2_3_2);
     }

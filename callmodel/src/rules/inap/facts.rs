@@ -4,9 +4,9 @@ use trunkscope_dissectors::ain::UserId;
 
 use super::prelude::*;
 use crate::Leg;
+use crate::dialects::ain::detection_point;
 use crate::profile::Inap;
 use crate::switch::bcsm::Half;
-use crate::switch::timeline::detection_point;
 
 pub(super) const SECOND: Duration = Duration::from_secs(1);
 /// For a message with no stated deadline that need not come at once.
@@ -18,7 +18,7 @@ pub(super) fn office<'a, T>(timeline: &CallTimeline<'a>, pick: impl Fn(&'a Inap)
 
 /// An operation as the standard spells it.
 pub(super) fn name(op: Op) -> &'static str {
-    op.inap_name().unwrap_or(op.name())
+    (T1_IN.name)(op)
 }
 
 pub(super) fn half(op: Op) -> Option<Half> {
@@ -38,12 +38,12 @@ pub(super) fn is_from_itu(invocation: &Invocation<'_>) -> bool {
 }
 
 pub(super) fn lives_until(leg: &Leg, time: Time) -> bool {
-    leg.end.is_none_or(|end| end.time > time)
+    leg.lasts_until(time)
 }
 
 /// How far a long interval may be off.
 pub(super) fn slack(interval: Duration) -> Duration {
-    REACTION.max(interval / 100)
+    (T1_IN.timing.tolerance)(interval)
 }
 
 /// Where the text says only "should", a breach is advisory.
@@ -76,16 +76,6 @@ impl Package<'_> {
     /// Whether it reports an event inside its transaction.
     pub(super) fn is_report(&self) -> bool {
         self.from_switch && self.op.role() == Role::Event && matches!(self.kind, Kind::Conversation | Kind::Response)
-    }
-
-    /// Whether the switch waits for an answer to it.
-    pub(super) fn asks(&self) -> bool {
-        let notifies = self.kind == Kind::Query && self.parameters().boolean(tag::NOTIFICATION_INDICATOR) == Some(true);
-        self.after.request == Some(self.index as u16) && !notifies
-    }
-
-    pub(super) fn has_error(&self) -> bool {
-        self.is_error() || self.ops.iter().any(|invocation| invocation.op.is_error())
     }
 
     pub(super) fn ends(&self) -> bool {
@@ -171,20 +161,12 @@ impl<'a> CallTimeline<'a> {
 
     /// What ends the wait for an answer to a request.
     pub(super) fn answer_to(&self, request: &Package<'_>) -> Option<&Package<'a>> {
-        self.rest(request)
-            .filter(|later| {
-                later.ends()
-                    || later.asks()
-                    || !later.from_switch && (settles(later) || later.op == Op::CancelResourceEvent)
-            })
-            .find(|later| later.ends() || later.asks() || settles(later) || request.op == Op::CallInfoFromResource)
+        self.rest(request).find(|later| later.after.request != later.before.request)
     }
 
     /// The request that is pending when the package comes.
     pub(super) fn pending(&self, package: &Package<'_>) -> Option<&Package<'a>> {
-        self.past(package)
-            .find(|earlier| earlier.asks())
-            .filter(|request| self.answer_to(request).is_none_or(|answer| answer.index >= package.index))
+        self.package(package.before.request).filter(|request| request.asks())
     }
 
     /// Whether the call waits for the SCF or is at a resource at any time between these.
@@ -213,8 +195,7 @@ impl<'a> CallTimeline<'a> {
         let goes_on = || self.reaction(package).is_some_and(|next| !next.has_error() && next.op != Op::Close);
         let is_obeyed = || self.caused_by(package).any(|iam| self.only_named_by(package, iam.digits(P::CALLED_NUMBER)));
         package.is_known()
-            && package.readable
-            && !j.is_faulty(package.position)
+            && model::binds(j, self, package)
             && !self.drew_error(package)
             && (is_prompt || goes_on() || is_obeyed())
     }
@@ -279,8 +260,4 @@ impl<'a> CallTimeline<'a> {
         let instruction = self.earlier(report).find(|earlier| earlier.instructs())?;
         self.routed(instruction).until(report.time() + SERVICE_CROSSING).last()
     }
-}
-
-fn settles(answer: &Package<'_>) -> bool {
-    is_instruction(answer.op) || answer.has_error() || answer.has(Op::Result) || answer.op == Op::InstructionsToSrf
 }

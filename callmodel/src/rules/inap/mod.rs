@@ -18,8 +18,6 @@ mod routing;
 mod triggers;
 mod values;
 
-pub(crate) use answers::answers_to;
-
 use crate::switch::history::SwitchHistory;
 
 mod prelude {
@@ -31,6 +29,9 @@ mod prelude {
 
     pub(super) use super::super::prelude::*;
     pub(super) use super::facts::*;
+    pub(super) use crate::dialects::T1_IN;
+    pub(super) use crate::dialects::ain::{event, event_bits, events};
+    pub(super) use crate::rules::model;
     pub(super) use crate::switch::history::SwitchHistory;
 }
 use prelude::*;

@@ -3,7 +3,6 @@
 use super::arguments::defines;
 use super::population::is_digit_trigger;
 use super::prelude::*;
-use crate::switch::timeline::event_bits;
 
 /// Table 6: the first is processed first within its detection point.
 fn rank(query: &Package<'_>) -> Option<usize> {

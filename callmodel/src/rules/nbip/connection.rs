@@ -396,6 +396,24 @@ fn relay(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
             );
         }
     }
+    relay_replies(j, it, &undisturbed);
+    let is_link_request = |signal: &&Signal<'_>| {
+        signal.kind == M::FAR
+            && signal.remote().is_none()
+            && matches!(signal.isup.first_octet(P::FACILITY_INDICATOR), Some(0x10..=0x16))
+    };
+    for far in it
+        .signals(false)
+        .filter(is_link_request)
+        .filter(|far| it.request.op == Op::ConnectToResource && undisturbed(far.position))
+    {
+        rejected(j, timeline, far, NBIP_3_20, "during a Connect_To_Resource");
+    }
+}
+
+/// What the SCP answers must go on to the peripheral. `undisturbed` says that the connection outlasts a message.
+fn relay_replies(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>, undisturbed: &dyn Fn(MessagePosition) -> bool) {
+    let timeline = it.timeline;
     let replies = timeline.during(it.interaction).filter(|reply| {
         reply.op == Op::Result
             && reply.before.asking.is_some()
@@ -435,18 +453,6 @@ fn relay(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>) {
             ),
             _ => true,
         };
-    }
-    let is_link_request = |signal: &&Signal<'_>| {
-        signal.kind == M::FAR
-            && signal.remote().is_none()
-            && matches!(signal.isup.first_octet(P::FACILITY_INDICATOR), Some(0x10..=0x16))
-    };
-    for far in it
-        .signals(false)
-        .filter(is_link_request)
-        .filter(|far| it.request.op == Op::ConnectToResource && undisturbed(far.position))
-    {
-        rejected(j, timeline, far, NBIP_3_20, "during a Connect_To_Resource");
     }
 }
 

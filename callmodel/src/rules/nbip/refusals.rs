@@ -2,12 +2,14 @@
 
 use trunkscope_dissectors::tcap::Package as Kind;
 
-use super::super::cain::answers::{allows, hands_over};
 use super::super::cain::office;
 use super::super::cain::resources::either;
 use super::super::cain::routing::routes_the_call;
 use super::super::prelude::*;
+use crate::dialects::CARRIER_AIN;
 use crate::profile::ConnectionType;
+use crate::rules::cain::PATIENCE;
+use crate::rules::model;
 
 const TASK_REFUSED: u64 = 14;
 const ABORT: u64 = 18;
@@ -24,39 +26,10 @@ pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Pa
         next.is_clear() && next.clear_cause().is_some_and(|cause| causes.contains(&cause))
     };
 
-    if package.op == Op::CancelResourceEvent && broke(j, NBIP_1_1) {
-        if package.is_response() {
-            return refusal.expect(j, NBIP_1_2, "Report_Error in a Unidirectional package", |next| {
-                next.is_unidirectional() && next.parameters().has(tag::APPLICATION_ERROR_STRING)
-            });
-        }
-        refusal.expect(j, NBIP_1_3, "Application_Error", |next| next.op == Op::ApplicationError);
-        if let Some(error) = timeline.reaction(package).filter(|next| next.op == Op::ApplicationError) {
-            let cause = error.parameters().error_cause();
-            expect!(
-                j,
-                error.site().in_context(),
-                [NBIP_2_62],
-                cause == Some(4),
-                "unexpectedMessage",
-                "{}",
-                name_of(tag::ERROR_CAUSE, cause)
-            );
-        }
-    } else if package.op == Op::CancelResourceEvent && package.before.resource.is_none() && package.before.is_known() {
-        // What follows the SCP's next instruction is no answer to the cancel.
-        let answer = timeline.rest(package).next().filter(|next| next.op == Op::ApplicationError && next.from_switch);
-        expect!(
-            j,
-            answer.unwrap_or(package).site().in_context(),
-            [NBIP_1_4],
-            answer.is_none(),
-            "a cancel that crosses a Clear to be ignored",
-            "Application_Error"
-        );
-    }
+    stray_cancel(j, refusal);
     if broke(j, NBIP_1_18) {
         refusal.expect_treatment(j, NBIP_3_34, "an error report", is_error);
+        refusal.expect_parties_parted(j, NBIP_3_34);
     }
     if broke(j, NBIP_4_14) {
         refusal.expect(j, NBIP_4_15, "an error report", is_error);
@@ -113,6 +86,42 @@ pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Pa
         }
         _ if broke(j, NBIP_4_5) => refusal.expect(j, NBIP_4_6, "a Clear with taskRefused", refused),
         _ => unserved(j, refusal),
+    }
+}
+
+/// A cancel with nothing to cancel is an error, unless it has crossed a Clear.
+fn stray_cancel(j: &mut Judge<'_>, refusal: Refusal<'_, '_>) {
+    let Refusal { timeline, package } = refusal;
+    if package.op == Op::CancelResourceEvent && j.broke(package.position, &[NBIP_1_1]) {
+        if package.is_response() {
+            return refusal.expect(j, NBIP_1_2, "Report_Error in a Unidirectional package", |next| {
+                next.is_unidirectional() && next.parameters().has(tag::APPLICATION_ERROR_STRING)
+            });
+        }
+        refusal.expect(j, NBIP_1_3, "Application_Error", |next| next.op == Op::ApplicationError);
+        if let Some(error) = timeline.reaction(package).filter(|next| next.op == Op::ApplicationError) {
+            let cause = error.parameters().error_cause();
+            expect!(
+                j,
+                error.site().in_context(),
+                [NBIP_2_62],
+                cause == Some(4),
+                "unexpectedMessage",
+                "{}",
+                name_of(tag::ERROR_CAUSE, cause)
+            );
+        }
+    } else if package.op == Op::CancelResourceEvent && package.before.resource.is_none() && package.before.is_known() {
+        // What follows the SCP's next instruction is no answer to the cancel.
+        let answer = timeline.rest(package).next().filter(|next| next.op == Op::ApplicationError && next.from_switch);
+        expect!(
+            j,
+            answer.unwrap_or(package).site().in_context(),
+            [NBIP_1_4],
+            answer.is_none(),
+            "a cancel that crosses a Clear to be ignored",
+            "Application_Error"
+        );
     }
 }
 
@@ -243,19 +252,7 @@ fn order(j: &mut Judge<'_>, timeline: &CallTimeline<'_>, package: &Package<'_>) 
     else {
         return;
     };
-    if clear.op == Op::CtrClear && place == Op::Timeout {
-        expect!(
-            j,
-            site,
-            [NBIP_1_18],
-            !matches!(op, Op::AnalyzeRoute | Op::CollectInformation),
-            "Disconnect, Continue or Connect_To_Resource at Timeout",
-            "{op}"
-        );
-    }
-    if let (Op::ResourceClear, Some(allowed)) = (clear.op, allows(point, op)) {
-        expect!(j, site, [NBIP_2_78], allowed || hands_over(point, package), "an answer that {place} allows", "{op}");
-    }
+    model::check_resumption(j, &CARRIER_AIN, timeline, package, site);
     if timeline.package(clear.before.resource).is_some_and(|request| request.virtual_ip().is_some())
         && matches!(clear.clear_cause(), Some(0 | 3 | 7))
     {
@@ -293,6 +290,21 @@ impl Refusal<'_, '_> {
                 _ = expect!(j, iam.site().in_context(), [rule], false, "{expected}, and no call placed", "an IAM")
             }
             None => self.expect(j, rule, expected, holds),
+        }
+    }
+
+    /// Final treatment takes the caller away from the called party. Only releases that are seen prove how long they stayed.
+    fn expect_parties_parted(self, j: &mut Judge<'_>, rule: RuleId) {
+        let Refusal { timeline, package } = self;
+        let Some(error) = timeline.reaction(package).filter(|next| next.op.is_error()) else { return };
+        let (now, due) = (error.position.time, error.position.time + PATIENCE);
+        let stays =
+            |leg: &crate::Leg| leg.answered.is_some_and(|at| at < now) && leg.end.is_some_and(|end| end.time > due);
+        if timeline.incoming().is_some_and(|iam| stays(timeline.leg(iam)))
+            && let Some(called) = timeline.called_legs().find(|leg| stays(leg))
+        {
+            let site = error.site().calls_for("REL", timeline.switch, called.to, due);
+            expect!(j, site, [rule], false, "final treatment after the error report", "both parties still connected");
         }
     }
 

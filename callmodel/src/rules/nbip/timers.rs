@@ -139,17 +139,21 @@ pub(super) fn cancelled(j: &mut Judge<'_>, outcome: &Outcome<'_, '_, '_>, why: W
         (_, Some(release)) if !remote_expiry && release.remote().is_some() => outcome.cause(j, answered, &[CANCELLED]),
         _ => {}
     }
+    by_far_end.into_iter().for_each(|release| no_second_result(j, it, far, release));
+}
+
+/// The peripheral's release after the cancel `far` carries no result if each request has had one.
+fn no_second_result(j: &mut Judge<'_>, it: &ResourceConnection<'_, '_>, far: &Signal<'_>, release: &Signal<'_>) {
     let count = |sent: bool, test: &dyn Fn(Remote<'_>) -> bool| {
         it.signals(sent).filter(|signal| !signal.is_after(far.position) && signal.remote().is_some_and(test)).count()
     };
-    if let Some(release) = by_far_end.filter(|_| {
-        count(true, &|remote| remote.invokes(Remote::SEND))
-            <= count(false, &|remote| remote.kind() == Some(Component::ReturnResult))
-    }) {
+    if count(true, &|remote| remote.invokes(Remote::SEND))
+        <= count(false, &|remote| remote.kind() == Some(Component::ReturnResult))
+    {
         let holds = release.remote().is_none_or(|remote| remote.kind() != Some(Component::ReturnResult));
         expect!(
             j,
-            tandem::source(timeline, release).at(P::REMOTE_OPERATIONS).assumed().in_context(),
+            tandem::source(it.timeline, release).at(P::REMOTE_OPERATIONS).assumed().in_context(),
             [NBIP_2_75],
             holds,
             "no second result for a request that has had one",

@@ -1,10 +1,10 @@
-//! The state of one transaction: what is pending, what is armed, and which parties the call has.
+//! The state of one transaction: what is pending, and what is armed.
 
 use trunkscope_dissectors::ain::{Events, Op, Role, tag};
 use trunkscope_dissectors::tcap;
 
 use super::Package;
-use crate::switch::bcsm::Point;
+use crate::dialects::ain::{calls_itself_notification, event_bits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Phase {
@@ -45,63 +45,11 @@ pub(crate) struct Dialogue {
     /// The service's latest Conversation, which gives its address.
     pub conversation: Option<u16>,
     pub ending: Option<u16>,
-    /// The call configuration, as CcID numbers it; 0 if it is not known.
+    /// The call configuration, as CcID numbers it. It is the whole call's, and the switch model fills it in.
     pub configuration: u8,
     pub originated: bool,
     /// A party has flashed, after which legs may be renumbered.
     pub flashed: bool,
-    /// The latest request says that the controlling party has hung up.
-    controller_left: bool,
-}
-
-/// Where in the BCSM an operation is sent from.
-pub(crate) fn detection_point(op: Op) -> Option<Point> {
-    Some(match op {
-        Op::OriginationAttempt => Point::OriginationAttempt,
-        Op::OFeatureRequested => Point::CollectInformation,
-        Op::InfoCollected => Point::CollectedInformation,
-        Op::InfoAnalyzed => Point::AnalyzedInformation,
-        Op::NetworkBusy => Point::RouteSelectFailure,
-        Op::OTermSeized => Point::OTermSeized,
-        Op::OCalledPartyBusy => Point::OCalledPartyBusy,
-        Op::ONoAnswer => Point::ONoAnswer,
-        Op::OAnswer => Point::OAnswer,
-        Op::OMidCall | Op::InOMidCall | Op::ODtmfEntered | Op::Timeout => Point::OMidCall,
-        Op::OSuspended => Point::OSuspend,
-        Op::ODisconnect | Op::OAbandon => Point::ODisconnect,
-        Op::TerminationAttempt => Point::TerminationAttempt,
-        Op::TermResourceAvailable => Point::FacilitySelected,
-        Op::TBusy => Point::TBusy,
-        Op::TNoAnswer => Point::TNoAnswer,
-        Op::TAnswer => Point::TAnswer,
-        Op::TMidCall | Op::InTMidCall | Op::TDtmfEntered => Point::TMidCall,
-        _ => return None,
-    })
-}
-
-/// The bits of an event list that arm an operation.
-pub(crate) fn event_bits(op: Op) -> Events {
-    let bits: &[u8] = match op {
-        Op::OCalledPartyBusy => &[0],
-        Op::ONoAnswer => &[1],
-        Op::OTermSeized => &[2],
-        Op::OAnswer => &[3],
-        Op::TBusy => &[4],
-        Op::TNoAnswer => &[5],
-        Op::TermResourceAvailable => &[6],
-        Op::TAnswer => &[7],
-        Op::NetworkBusy => &[8],
-        Op::OSuspended => &[9],
-        Op::ODisconnect => &[10, 11],
-        Op::OAbandon => &[12],
-        Op::OMidCall | Op::InOMidCall | Op::TMidCall | Op::InTMidCall => &[13, 14],
-        Op::TDisconnect => &[16],
-        Op::Timeout => &[17],
-        Op::OriginationAttempt => &[18],
-        Op::ODtmfEntered => &[19],
-        _ => &[],
-    };
-    Events(bits.iter().fold(0, |all, bit| all | 1 << bit))
 }
 
 impl Dialogue {
@@ -113,15 +61,17 @@ impl Dialogue {
         Events(self.requests.0 | self.notifications.0)
     }
 
+    pub(crate) fn ever_armed(&self) -> Events {
+        Events(self.ever_requests.0 | self.ever_notifications.0)
+    }
+
     /// Whether an event report lets the call go on. How it was armed outranks what it says of itself.
     pub(crate) fn is_notification(&self, package: &Package<'_>) -> bool {
         let bits = event_bits(package.op).0;
-        let by_nature = matches!(package.op, Op::OAnswer | Op::OTermSeized | Op::TAnswer | Op::TermResourceAvailable)
-            && package.kind != tcap::Package::Query;
         match (self.requests.0 & bits != 0, self.notifications.0 & bits != 0) {
             (true, false) => false,
             (false, true) => true,
-            _ => package.parameters().boolean(tag::NOTIFICATION_INDICATOR).unwrap_or(by_nature),
+            _ => calls_itself_notification(package.op, package.parameters(), package.kind == tcap::Package::Query),
         }
     }
 
@@ -159,15 +109,6 @@ impl Dialogue {
     }
 
     fn take_report(&mut self, package: &Package<'_>, this: Option<u16>) {
-        match (package.op, self.configuration) {
-            (Op::OAnswer, 4) => self.configuration = 6,
-            (Op::OAnswer | Op::Timeout, 0 | 1) => self.configuration = 2,
-            (op, 0) if package.kind == tcap::Package::Query && op != Op::OMidCall => self.configuration = 1,
-            _ => {}
-        }
-        // The switch knows better than the model, which cannot see every party.
-        self.configuration =
-            package.parameters().integer(tag::CC_ID).map_or(self.configuration, |configuration| configuration as u8);
         match package.op {
             Op::CallInfoFromResource => (self.asking, self.request) = (this, this),
             Op::ResourceClear | Op::CtrClear => {
@@ -179,8 +120,6 @@ impl Dialogue {
             }
             op if op.role() == Role::Event || op == Op::AssistRequestInstructions => {
                 (self.phase, self.request, self.point) = (Phase::Waiting, this, this);
-                self.controller_left = op == Op::OAbandon
-                    || op == Op::ODisconnect && package.parameters().integer(tag::LEG_ID).is_none_or(|leg| leg == 0);
                 self.flashed |= op == Op::OMidCall && package.is_conversation();
                 self.disarm();
             }
@@ -203,28 +142,15 @@ impl Dialogue {
             op if op.role() == Role::Instruction && self.resource.is_none() => {
                 (self.phase, self.request) = (Phase::Monitoring, None);
                 self.originated |= op == Op::OriginateCall;
-                self.configuration = self.configuration_after(package);
             }
+            // An error is an answer too, even in a package that leaves the transaction open.
+            _ if package.has_error() => (self.asking, self.request) = (None, None),
             _ => {}
         }
         if let Some(list) = package.find(Op::RequestReport) {
             (self.arming, self.reported) = (this, Events(0));
             (self.requests, self.notifications) =
                 (list.parameters.events(tag::EDP_REQUEST), list.parameters.events(tag::EDP_NOTIFICATION));
-        }
-    }
-
-    fn configuration_after(&self, package: &Package<'_>) -> u8 {
-        match (package.op, package.parameters().integer(tag::LEG_ID)) {
-            (Op::OriginateCall, _) => 4,
-            (Op::MergeCall, _) if self.controller_left => 11,
-            (Op::MergeCall, _) => 10,
-            (Op::DisconnectLeg, Some(0)) => 11,
-            (Op::DisconnectLeg, _) => 2,
-            (Op::AnalyzeRoute | Op::CollectInformation, _) => 1,
-            (Op::ForwardCall, _) => 12,
-            (Op::OfferCall, _) => 8,
-            _ => self.configuration,
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::Leg;
 use crate::audit::FindingSite;
 use crate::position::MessagePosition;
 use crate::scan::{Keep, Marked, Scan};
+use crate::switch::bcsm::Input;
 use crate::tolerances::SERVICE_CROSSING;
 
 /// One well-formed ISUP message.
@@ -24,6 +25,11 @@ pub(crate) struct Signal<'a> {
     pub is_received: bool,
     /// Whether its leg ended in its frame.
     pub ends_leg: bool,
+    /// Whether its circuit took it, and is idle after it.
+    pub accepted: bool,
+    pub leaves_idle: bool,
+    /// The event that it is to the switch model. It is filled in only for a call that has had events armed.
+    pub met: Option<Input>,
 }
 
 impl Marked for Signal<'_> {
@@ -52,6 +58,9 @@ impl<'a> Signal<'a> {
             is_sent: false,
             is_received: false,
             ends_leg: false,
+            accepted: false,
+            leaves_idle: false,
+            met: None,
         })
     }
 

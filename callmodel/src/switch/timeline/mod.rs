@@ -1,15 +1,20 @@
 //! A finished call as one querying switch saw it: its packages, each with the state that it found, and its ISUP legs.
 //! Rules, the replay view and the hardware pools all read this one account.
 
+mod arming;
 mod dialogue;
 mod hardware;
 mod interaction;
 mod invokes;
 mod legs;
+mod rulings;
+mod run;
 
-pub(crate) use dialogue::{Dialogue, Phase, detection_point, event_bits};
+pub(crate) use dialogue::{Dialogue, Phase};
 pub(crate) use interaction::Interaction;
 pub(crate) use legs::Signal;
+pub(crate) use rulings::Ruling;
+pub(crate) use run::Run;
 use trunkscope_dissectors::ain::{Codes, Invocation, Op, Parameters};
 use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::sccp::Sccp;
@@ -17,11 +22,12 @@ use trunkscope_dissectors::tcap::{self, Tcap};
 use trunkscope_dissectors::{Body, Content, PointCode, Span};
 
 use crate::audit::FindingSite;
+use crate::dialects::ain::detection_point;
 use crate::network::Peers;
 use crate::position::MessagePosition;
 use crate::scan::{Keep, List, Marked, Scan};
 use crate::tolerances::REACTION;
-use crate::{Call, Leg, PartId, Profile, allowance};
+use crate::{Call, CircuitState, Leg, PartId, Profile, allowance};
 
 /// One TCAP package.
 pub(crate) struct Package<'a> {
@@ -45,6 +51,7 @@ pub(crate) struct Package<'a> {
     pub is_cut_short: bool,
     pub before: Dialogue,
     pub after: Dialogue,
+    pub step: run::PackageStep,
 }
 
 impl Marked for Package<'_> {
@@ -113,6 +120,11 @@ impl<'a> Package<'a> {
                 && self.parameters().integer(trunkscope_dissectors::ain::tag::CLOSE_CAUSE) == Some(2)
     }
 
+    /// The same for any of its components.
+    pub(crate) fn has_error(&self) -> bool {
+        self.is_error() || self.ops.iter().any(|invocation| invocation.op.is_error())
+    }
+
     /// The sender's fault, at the main operation.
     pub(crate) fn site(&self) -> FindingSite {
         let main = self.main().map(|main| main.component.code_span).filter(|span| span.len > 0);
@@ -152,6 +164,8 @@ pub(crate) struct CallTimeline<'a> {
     peripheral_legs: smallvec::SmallVec<[usize; 2]>,
     /// False if it had too many messages or took too many steps to lay out, and so must not be judged.
     pub is_whole: bool,
+    /// False if the clock goes back between its messages, so that their order is in doubt.
+    pub is_in_order: bool,
     /// The queries of the call's other switches.
     pub triggers_elsewhere: Vec<(PointCode, Op, MessagePosition)>,
     /// Whether an IAM fitted this call and another equally, and so joined neither.
@@ -179,7 +193,7 @@ impl<'a> CallTimeline<'a> {
         if self.legs.iter().any(|leg| leg.from == self.switch) { ends.collect() } else { Peers::ANY }
     }
 
-    fn new(call: &'a Call, switch: PointCode, profile: &'a Profile) -> CallTimeline<'a> {
+    pub(crate) fn new(call: &'a Call, switch: PointCode, profile: &'a Profile) -> CallTimeline<'a> {
         let (outline, codes) = (&call.outline, profile.codes());
         let mut timeline = CallTimeline {
             switch,
@@ -191,6 +205,7 @@ impl<'a> CallTimeline<'a> {
             interactions: Vec::new().into(),
             peripheral_legs: smallvec::SmallVec::new(),
             is_whole: false,
+            is_in_order: call.events().is_sorted_by_key(|event| event.envelope.time),
             invokes: std::cell::OnceCell::new(),
             triggers_elsewhere: Vec::new(),
             may_lack_leg: call.may_lack_leg(),
@@ -210,7 +225,9 @@ impl<'a> CallTimeline<'a> {
                         .and_then(|leg| leg.end)
                         .is_some_and(|end| end.frame == position.frame);
                     let (is_sent, is_received) = (signal.sender == switch, signal.receiver == switch);
-                    timeline.signals.push(Signal { is_sent, is_received, ends_leg, ..signal });
+                    let leaves_idle = matches!(placement.state, CircuitState::Idle | CircuitState::Unknown);
+                    let accepted = placement.accepted;
+                    timeline.signals.push(Signal { is_sent, is_received, ends_leg, accepted, leaves_idle, ..signal });
                 }
                 continue;
             }
@@ -250,6 +267,7 @@ impl<'a> CallTimeline<'a> {
                 ops,
                 before: dialogues[usize::from(index)],
                 after: Dialogue::default(),
+                step: run::PackageStep::default(),
             };
             package.after = package.before.take(&package);
             dialogues[usize::from(index)] = package.after;
@@ -264,6 +282,7 @@ impl<'a> CallTimeline<'a> {
             }
         }
         timeline.interactions = interactions.into();
+        timeline.take_steps();
         timeline
     }
 
