@@ -66,7 +66,7 @@ fn both_segments_of_a_three_way_call_can_be_seen() {
 
     let mut driver = open(&[path]);
     click(&mut driver, "9725550142");
-    click(&mut driver, "IAM from 241-1-2 to 241-1-4");
+    click(&mut driver, "Last step");
     assert_shows(&driver, &["Send_Call, point in call: present"]);
     click(&mut driver, "Segment 1: O_Active");
     assert_shows(&driver, &["O_Active, point in call: present"]);
