@@ -42,7 +42,7 @@ pub struct Leg {
     pub(crate) is_untimed: bool,
     /// The messages that its call had when it joined.
     pub(crate) earlier_events: u16,
-    /// The originating point at which the switch model had the call when it began to end. Only a call's summary leg has it.
+    /// The point at which the switch model had the call when it began to end. Only a call's summary leg has it.
     pub(crate) released_in: Option<Point>,
 }
 

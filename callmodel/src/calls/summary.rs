@@ -267,7 +267,8 @@ impl Outline {
         {
             (leg, end) = (onward, earlier);
         }
-        let at = first.released_in;
-        Some(Outcome { by: leg.ended_by()?.into(), by_caller: at.map(|_| end.by_caller), how: end.how, at })
+        let is_direction_known = first.from_start || first.address_complete.or(first.answered).is_some();
+        let (at, by_caller) = (first.released_in, is_direction_known.then_some(end.by_caller));
+        Some(Outcome { by: leg.ended_by()?.into(), by_caller, how: end.how, at })
     }
 }

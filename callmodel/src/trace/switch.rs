@@ -22,10 +22,8 @@ impl<'a> Switch<'a> {
         (self.has_begun, self.concerned) = (true, step.half.map(|half| (step.segment, half)));
     }
 
-    /// The first of its segments that is not over stands for the switch.
     pub(super) fn state(&self) -> SwitchState {
-        let segments = self.run.machine.segments();
-        let shown = segments.iter().find(|segment| !segment.originating.is_idle()).unwrap_or(&segments[0]);
+        let shown = self.run.machine.first_live();
         SwitchState {
             switch: self.timeline.switch.into(),
             originating: shown.originating.at,

@@ -135,6 +135,7 @@ fn each_party_of_a_three_way_call_has_a_segment() {
         <C $DROP, $EVENTS; +5; a>clear; $C_DIS; <R Disconnect; b>clear"
     ));
     assert_eq!(run.refusals(), [""; 0]);
+    assert_eq!(run.calls[0].outline.summary().outcome.unwrap().at, Some(OActive));
     assert_findings!("traces", "three_way", run.whole_trace(BOOK.switch));
 }
 

@@ -187,6 +187,7 @@ fn a_call_is_released_in_the_point_that_its_trace_shows() {
     let released_in = |script: &str| audit(script).calls[0].outline.summary().outcome.unwrap().at;
     assert_eq!(released_in("$ASK; <R Disconnect; a<clear"), Some(AnalyzedInformation));
     assert_eq!(released_in("$ASK; <R $ROUTE; $OUT; $RINGS; $CLEARS"), Some(OAlerting));
+    assert_eq!(released_in("$TERM; a>clear"), Some(TerminationAttempt));
     // The ACM and ANM of a prompt are not a called party's.
     assert_eq!(
         released_in("$AT_IP; a<acm 29=0x80; a>clear; p>clear; >R Resource_Clear cause=6"),

@@ -9,7 +9,7 @@ use crate::dialects::ain::{event, events};
 pub(super) fn check(j: &mut Judge<'_>, timeline: &CallTimeline<'_>) {
     let (binds_at, is_assumed) =
         (&|j: &Judge<'_>, list: &Package<'_>, _| binds(j, timeline, list), &|op| is_assumed(timeline, op));
-    Obligations { dialect: &CARRIER_AIN, timeline: timeline, binds: binds_at, is_assumed }.check(j);
+    Obligations { dialect: &CARRIER_AIN, timeline, binds: binds_at, is_assumed }.check(j);
     for list in timeline.packages.iter().filter(|package| !package.from_switch && package.is_conversation()) {
         if list.find(Op::RequestReport).is_none() || !list.after.is_known() || !binds(j, timeline, list) {
             continue;

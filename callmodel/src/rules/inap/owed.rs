@@ -6,7 +6,7 @@ use crate::dialects::isup::{USER_BUSY, is_surely_route_busy};
 
 pub(super) fn check<'a>(j: &mut Judge<'_>, timeline: &CallTimeline<'a>, history: &SwitchHistory) {
     let binds = &|j: &Judge<'_>, list: &Package<'_>, time| timeline.binds(j, list) && !history.holds_back_events(time);
-    let obligations = model::Obligations { dialect: &T1_IN, timeline: timeline, binds, is_assumed: &|_| false };
+    let obligations = model::Obligations { dialect: &T1_IN, timeline, binds, is_assumed: &|_| false };
     obligations.check(j);
     for release in timeline.heard_from_called().filter(|signal| signal.kind == M::REL && signal.ends_leg) {
         check_busy_cause(j, timeline, release);

@@ -22,7 +22,7 @@ impl Machine {
         }
         let has_row = |point: Point| point.half() == half && input.sources().has(point);
         match input {
-            Input::Release => self.release(index, half),
+            Input::Release => self.release(half),
             Input::Continue => self.go_on(index, half),
             Input::Forward => self.forward(index),
             _ if point.is_none_or(has_row) => self.redirect(index, half, input),
@@ -75,8 +75,8 @@ impl Machine {
         segment.originating.take(Input::Analyze, Unseen::Progress, log);
     }
 
-    fn release(&mut self, index: usize, half: Half) {
-        self.released_in = self.released_in.or(self.segments[index].half(half).at);
+    fn release(&mut self, half: Half) {
+        self.note_release();
         let release = |half: &mut HalfCall, log: &mut Log| {
             if !half.is_idle() {
                 half.take(Input::Release, Unseen::Progress, log);

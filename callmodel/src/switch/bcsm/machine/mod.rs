@@ -41,7 +41,7 @@ pub(crate) struct Machine {
     pub answered_at: Option<Time>,
     /// When the called party left a caller who stayed, and who may since have dialled again unseen.
     called_party_left: Option<Time>,
-    /// The originating point at which the call began to end.
+    /// The point at which the call began to end: a terminating one only if the call waited there.
     pub released_in: Option<Point>,
     now: Time,
     upcoming: Upcoming,
@@ -85,6 +85,11 @@ impl Machine {
     /// The segment that was set up last, of those that are left.
     pub(crate) fn latest(&self) -> &Segment {
         &self.segments[self.latest]
+    }
+
+    /// The first segment that is not over, which stands for the whole call.
+    pub(crate) fn first_live(&self) -> &Segment {
+        self.segments().iter().find(|segment| !segment.originating.is_idle()).unwrap_or(&self.segments[0])
     }
 
     pub(crate) fn configuration(&self) -> u8 {
@@ -161,7 +166,11 @@ impl Machine {
     }
 
     fn note_release(&mut self) {
-        self.released_in = self.released_in.or(self.latest().originating.at.filter(|&at| at != Point::ONull));
+        let Segment { originating, terminating, .. } = self.first_live();
+        let at = terminating.at.filter(|at| at.is_detection_point()).or(originating.at);
+        // A call with three parties waits at O_Disconnect to hear whether it is over.
+        let at = at.map(|at| if at == Point::ODisconnect { Point::OActive } else { at });
+        self.released_in = self.released_in.or(at.filter(|&at| at != Point::ONull));
     }
 
     /// The call goes on, whatever had begun to end it.
