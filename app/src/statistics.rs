@@ -5,7 +5,7 @@ use std::sync::RwLock;
 
 use anyhow::Result;
 use polars::prelude::{ChunkAgg, ChunkQuantile, Column, DataFrame, Float64Chunked, IdxCa, QuantileMethod};
-use trunkscope_callmodel::replay;
+use trunkscope_callmodel::{Pool, PoolCounter};
 use trunkscope_dissectors::isup::Cause;
 use trunkscope_dissectors::{Node, Time};
 
@@ -23,7 +23,6 @@ pub(crate) const DELAYS: [u64; 14] =
     [0, 50, 100, 200, 300, 500, 750, 1_000, 1_500, 2_000, 3_000, 5_000, 10_000, 20_000];
 /// Tables keep their largest rows.
 const MOST_ROWS: usize = 200;
-const OCCUPANCY_POINTS: usize = 1_024;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Statistics {
@@ -41,7 +40,7 @@ pub(crate) struct Statistics {
     pub results: Vec<(&'static str, u64)>,
     pub causes: Vec<RouteCause>,
     pub responders: Vec<Responder>,
-    pub hardware: Vec<Occupancy>,
+    pub hardware: Vec<Pool>,
 }
 
 /// In seconds.
@@ -73,16 +72,6 @@ pub(crate) struct Responder {
     pub role: &'static str,
     pub node: Node,
     pub spread: Spread,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Occupancy {
-    pub switch: Node,
-    pub resource: &'static str,
-    pub size: Option<u32>,
-    pub peak: u32,
-    /// How many are in use from each time on.
-    pub levels: Vec<(Time, u32)>,
 }
 
 impl Statistics {
@@ -135,7 +124,7 @@ struct Gathered {
     endings: Codes<((Node, Node), u8)>,
     causes: BTreeMap<u8, Cause>,
     responders: Codes<(&'static str, Node)>,
-    changes: BTreeMap<(Node, &'static str), Vec<(Time, i64)>>,
+    hardware: PoolCounter,
     totals: Statistics,
 }
 
@@ -164,15 +153,7 @@ impl Gathered {
             self.totals.delays[DELAYS.partition_point(|&from| u128::from(from) <= setup.as_millis()) - 1] += 1;
         }
         if with_hardware && outline.part_count() > outline.legs.len() {
-            let steps = replay(&capture.rebuild(number)?, &capture.options.settings).steps;
-            for (index, step) in steps.iter().enumerate() {
-                let until = steps.get(index + 1).map_or(outline.latest, |next| next.time);
-                for held in &step.after.hardware {
-                    let (changes, count) =
-                        (self.changes.entry((held.switch, held.resource)).or_default(), i64::from(held.count));
-                    changes.extend([(step.time, count), (until, -count)]);
-                }
-            }
+            self.hardware.add(&capture.rebuild(number)?, &capture.options.settings);
         }
         Ok(())
     }
@@ -195,23 +176,6 @@ fn spread(values: &Float64Chunked) -> Option<Spread> {
     let [median, high, higher, most] =
         [0.5, 0.9, 0.99, 1.0].map(|it| values.quantile(it, QuantileMethod::Equiprobable).ok()?);
     Some(Spread { count: (values.len() - values.null_count()) as u64, percentiles: [median?, high?, higher?, most?] })
-}
-
-fn occupancy((switch, resource): (Node, &'static str), mut changes: Vec<(Time, i64)>, capture: &Capture) -> Occupancy {
-    changes.sort_unstable();
-    let mut level = 0;
-    let levels: Vec<(Time, u32)> = changes
-        .chunk_by(|one, next| one.0 == next.0)
-        .map(|at_once| {
-            level += at_once.iter().map(|change| change.1).sum::<i64>();
-            (at_once[0].0, level.max(0) as u32)
-        })
-        .collect();
-    let highest = |run: &[(Time, u32)]| run.iter().map(|point| point.1).max().unwrap_or(0);
-    let thinned = levels.chunks(levels.len().div_ceil(OCCUPANCY_POINTS).max(1)).map(|run| (run[0].0, highest(run)));
-    let pool = capture.audit.report.pools.iter().find(|pool| (pool.switch, pool.resource.name()) == (switch, resource));
-    let (size, peak) = (pool.and_then(|pool| pool.size), highest(&levels));
-    Occupancy { switch, resource, size, peak, levels: thinned.chain(levels.last().copied()).collect() }
 }
 
 pub(crate) fn compute(shared: &RwLock<Capture>, filter: &Filter, watch: &Watch) -> Result<Statistics> {
@@ -267,16 +231,9 @@ pub(crate) fn compute(shared: &RwLock<Capture>, filter: &Filter, watch: &Watch) 
 
     let capture = store::read(shared);
     statistics.hardware = if filter.is_empty() {
-        let of_pool = |pool: &trunkscope_callmodel::Pool| Occupancy {
-            switch: pool.switch,
-            resource: pool.resource.name(),
-            size: pool.size,
-            peak: pool.peak,
-            levels: pool.occupancy.clone(),
-        };
-        capture.audit.report.pools.iter().map(of_pool).collect()
+        capture.audit.report.pools.clone()
     } else {
-        all.changes.into_iter().map(|(pool, changes)| occupancy(pool, changes, &capture)).collect()
+        all.hardware.pools(&capture.options.settings)
     };
     keep_largest(&mut statistics.results, |row| row.1);
     keep_largest(&mut statistics.causes, |row| row.calls);
@@ -313,7 +270,9 @@ mod tests {
             assert_eq!(of(&test).calls, calls, "{test}");
         }
         assert_eq!((all.calls, all.answered, all.setup.map(|it| it.percentiles[0])), (7, 4, Some(0.47)));
-        let peaks = |of: &Statistics| of.hardware.iter().map(|it| (it.resource, it.peak)).collect::<BTreeMap<_, _>>();
+        let peaks = |of: &Statistics| {
+            of.hardware.iter().map(|it| (it.resource, (it.peak_at_least, it.peak))).collect::<BTreeMap<_, _>>()
+        };
         assert_eq!(peaks(&of("call > 0")), peaks(&all));
         assert!(!all.hardware.is_empty() && of("call == 2").hardware.is_empty());
     }

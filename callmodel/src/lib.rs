@@ -46,4 +46,6 @@ pub use report::{Report, Standing, SwitchReport, Verdict};
 pub use settings::Settings;
 pub use switch::hardware::{Pool, Resource};
 pub use switch::operator::OperatorSwitch;
+#[doc(hidden)]
+pub use trace::hardware::PoolCounter;
 pub use trace::replay;

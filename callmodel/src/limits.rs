@@ -43,6 +43,9 @@ pub const GAP_CONTROLS: usize = 512;
 pub const JOIN_CANDIDATES: usize = 64;
 /// Seizures and releases of hardware kept in time order. Beyond this the older half is summed up.
 pub const HARDWARE_EVENTS: usize = 1 << 19;
+/// Observations kept for each pool, with as many again of hardware held long, and the calls that each lists.
+pub(crate) const HARDWARE_EPISODES: usize = 100;
+pub(crate) const HARDWARE_HOLDERS: usize = 64;
 /// Ports followed for each PSN switch, and how many of them a reset or a count of hardware looks through.
 pub const PORTS: usize = 65_536;
 pub const PORTS_SEARCHED: usize = 4_096;

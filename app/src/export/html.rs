@@ -284,8 +284,8 @@ impl Page<'_> {
         }
         writeln!(
             out,
-            "<h2 id=\"observations\">Observations</h2>\n<p class=\"weak\">Trouble in the signalling network or at the probe. \
-             It accuses nobody, and what it could explain is inconclusive.</p>\n<table><tr>{}</tr>",
+            "<h2 id=\"observations\">Observations</h2>\n<p class=\"weak\">Trouble in the signalling network, at the probe or with a \
+             switch's hardware. It accuses nobody, and what an outage or a loss could explain is inconclusive.</p>\n<table><tr>{}</tr>",
             cells("th", ["Frame", "Time (UTC)", "Kind", "What happened"])
         )?;
         for it in observations.iter().take(LISTED) {

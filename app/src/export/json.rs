@@ -102,13 +102,23 @@ struct Observation<'a> {
     text: &'a str,
     time: String,
     until: Option<String>,
+    holders: &'a [u64],
 }
 
 impl<'a> From<&'a model::Observation> for Observation<'a> {
     fn from(it: &'a model::Observation) -> Observation<'a> {
         let (node, time, until) =
             (it.node.map(|node| node.to_string()), text::instant(it.time), it.until.map(text::instant));
-        Observation { kind: it.kind.name(), frame: it.frame, call: it.call, node, text: &it.text, time, until }
+        Observation {
+            kind: it.kind.name(),
+            frame: it.frame,
+            call: it.call,
+            node,
+            text: &it.text,
+            time,
+            until,
+            holders: it.holders(),
+        }
     }
 }
 

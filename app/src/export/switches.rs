@@ -54,14 +54,20 @@ pub(crate) fn lines(report: &Report, options: &Options) -> Vec<String> {
         format!("{switch}: operator switch ({because}); {served} served")
     };
     let pool = |pool: &Pool| {
-        let size = pool.size.map(|size| format!(" of {size}")).unwrap_or_default();
+        let implied =
+            pool.implied_size.map(|size| format!("; refused with {size} in use, so the pool is probably {size}"));
         let (switch, name, seizures) =
             (options.full_name(pool.switch), pool.resource.name(), count(pool.seizures, "seizure"));
         let shortage = pool.shortages.first().map(|&(time, in_use)| {
             let reported = count(pool.shortages.len() as u64, "shortage");
             format!("; {reported} reported, the first at {} with {in_use} in use by the model", text::clock(time))
         });
-        format!("{switch}, {name}: {seizures}, at most {}{size} in use{}", pool.peak, shortage.unwrap_or_default())
+        format!(
+            "{switch}, {name}: {seizures}, {}{}{}",
+            pool.peak_in_words(),
+            shortage.unwrap_or_default(),
+            implied.unwrap_or_default()
+        )
     };
     let switches = report.switches.iter().map(switch).chain(report.operator_switches.iter().map(operator));
     switches.chain(report.pools.iter().map(pool)).map(|line| text::printable(&line)).collect()
@@ -119,13 +125,28 @@ pub(super) struct Hardware {
     peak: u32,
     shortages: Vec<InUse>,
     occupancy: Vec<InUse>,
+    peak_at_least: u32,
+    occupancy_at_least: Vec<InUse>,
+    implied_size: Option<u32>,
 }
 
 impl From<&Pool> for Hardware {
     fn from(pool: &Pool) -> Hardware {
-        let [shortages, occupancy] = [&pool.shortages, &pool.occupancy]
+        let [shortages, occupancy, occupancy_at_least] = [&pool.shortages, &pool.occupancy, &pool.occupancy_at_least]
             .map(|points| points.iter().map(|&(time, in_use)| InUse { time: text::instant(time), in_use }).collect());
         let (switch, resource) = (pool.switch.to_string(), pool.resource.name());
-        Hardware { switch, resource, size: pool.size, seizures: pool.seizures, peak: pool.peak, shortages, occupancy }
+        let Pool { size, seizures, peak, peak_at_least, implied_size, .. } = *pool;
+        Hardware {
+            switch,
+            resource,
+            size,
+            seizures,
+            peak,
+            shortages,
+            occupancy,
+            peak_at_least,
+            occupancy_at_least,
+            implied_size,
+        }
     }
 }

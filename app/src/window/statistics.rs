@@ -8,7 +8,7 @@ use super::actions::{Action, Command};
 use super::session::Session;
 use super::theme::{self, Palette};
 use crate::filter::equals;
-use crate::statistics::{DELAYS, Occupancy, Statistics, test_of_delay};
+use crate::statistics::{DELAYS, Statistics, test_of_delay};
 use crate::store::Capture;
 use crate::text::{self, count, grouped};
 
@@ -251,28 +251,25 @@ impl Board<'_> {
         self.table(ui, &columns, 1, &rows);
     }
 
-    fn pool(&mut self, ui: &mut Ui, pool: &Occupancy) {
+    fn pool(&mut self, ui: &mut Ui, pool: &trunkscope_callmodel::Pool) {
         let (palette, Some((first, last))) = (Palette::of(ui), self.capture.span()) else { return };
-        let size = pool.size.map(|size| format!(" of {size}")).unwrap_or_default();
-        let label = format!(
-            "{} at {}: at most {}{size} in use",
-            pool.resource,
-            self.capture.options.name(pool.switch),
-            pool.peak
-        );
+        let (name, switch) = (pool.resource.name(), self.capture.options.name(pool.switch));
+        let label = format!("{name} at {switch}: {}", pool.peak_in_words());
         ui.label(&label);
         // Counted in minutes or seconds from a whole hour, so that the axis is marked at round times.
         let (unit, hour) = (if last.seconds_after(first) > 300.0 { 60.0 } else { 1.0 }, 3_600_000_000_000);
         let origin = Time::from_unix_nanos(first.unix_nanos() / hour * hour);
         let x = |time: Time| time.seconds_after(origin) / unit;
-        let ends = pool.levels.iter().skip(1).map(|next| next.0).chain([last]);
-
         let (whole, mut bars) = (x(last) - x(first), Vec::new());
-        for (&(time, in_use), end) in pool.levels.iter().zip(ends).filter(|(level, _)| level.1 > 0) {
-            // Even the briefest hold gets a sliver.
-            let width = (x(end) - x(time)).max(whole / 1_000.0);
-            let bar = Bar::new(x(time) + width / 2.0, in_use.into()).width(width);
-            bars.push(bar.fill(palette.accent).stroke(egui::Stroke::new(1.0, palette.accent)));
+        let pale = ui.visuals().panel_fill.lerp_to_gamma(palette.accent, 0.4);
+        for (levels, colour) in [(&pool.occupancy, pale), (&pool.occupancy_at_least, palette.accent)] {
+            let ends = levels.iter().skip(1).map(|next| next.0).chain([last]);
+            for (&(time, in_use), end) in levels.iter().zip(ends).filter(|(level, _)| level.1 > 0) {
+                // Even the briefest hold gets a sliver.
+                let width = (x(end) - x(time)).max(whole / 1_000.0);
+                let bar = Bar::new(x(time) + width / 2.0, in_use.into()).width(width);
+                bars.push(bar.fill(colour).stroke(egui::Stroke::new(1.0, colour)));
+            }
         }
         let plot =
             still_plot(ui.scope_id().with(&label), self.chart_height * 0.5, 5.0).include_x(x(first)).include_x(x(last));
@@ -286,8 +283,8 @@ impl Board<'_> {
         let response = ui.interact(shown.response.rect, ui.scope_id().with((&label, "calls")), Sense::click());
         self.offer(
             response,
-            &format!("Calls that held a {}", pool.resource),
-            &format!("{} && {}", equals("hardware", pool.resource), equals("node", pool.switch)),
+            &format!("Calls that held a {name}"),
+            &format!("{} && {}", equals("hardware", name), equals("node", pool.switch)),
         );
     }
 }
@@ -318,7 +315,7 @@ pub(super) fn show(ui: &mut Ui, session: &Session, capture: &Capture, commands: 
             card(&mut sides[0], "Results", "", |ui| board.results(ui));
             card(&mut sides[1], "Set-up delay", "from the first message to address complete", |ui| board.delays(ui));
             card(&mut sides[1], "Response times", "of SCPs and SCUs", |ui| board.responders(ui));
-            card(&mut sides[1], "Hardware occupancy", "estimated from the signalling", |ui| {
+            card(&mut sides[1], "Hardware occupancy", "solid: at least; pale: likely", |ui| {
                 figures.hardware.iter().take(POOLS_DRAWN).for_each(|pool| board.pool(ui, pool));
                 match figures.hardware.len() {
                     0 => _ = ui.weak("None among these calls."),

@@ -18,7 +18,7 @@ use crate::calls::{CallRef, Calls};
 use crate::join::Joins;
 use crate::network::{Appraisal, Coverage, Network};
 use crate::position::MessagePosition;
-use crate::switch::hardware::Pools;
+use crate::switch::hardware::{Circumstances, Pools};
 use crate::switch::operator::Operators;
 use crate::{Call, Families, Observation, Report, Settings, limits};
 use circuits::Circuits;
@@ -70,6 +70,8 @@ pub struct Engine {
     meter: budget::Meter,
     /// Calls that are over, until `take_ended`. `None` if nobody wants them.
     ended: Option<Vec<Call>>,
+    /// As of the latest report.
+    hardware_observations: Vec<Observation>,
 }
 
 impl Engine {
@@ -87,6 +89,7 @@ impl Engine {
             clock_runs: false,
             meter: budget::Meter::default(),
             ended: None,
+            hardware_observations: Vec::new(),
         }
     }
 
@@ -189,8 +192,11 @@ impl Engine {
         self.model.queue.wait();
         let Engine { model, circuits, psn, frames, messages, .. } = self;
         let (model, circuits, psn) = (model.clone(), circuits.clone(), psn.clone());
-        Engine { model, circuits, psn, frames: *frames, messages: *messages, ..Engine::new(Settings::default()) }
-            .finish()
+        let mut copy =
+            Engine { model, circuits, psn, frames: *frames, messages: *messages, ..Engine::new(Settings::default()) };
+        let report = copy.finish();
+        self.hardware_observations = copy.hardware_observations;
+        report
     }
 
     /// Judges what comes from now on by other settings.
@@ -213,14 +219,31 @@ impl Engine {
         let auditor = model.queue.auditor(&model.coverage);
         ledger.merge(take(&mut auditor.ledger));
         auditor.switches.conclude(&model.settings, &mut ledger, &mut report);
-        report.pools = [&auditor.pools, &model.pools].map(|pools| pools.report(&model.settings.profile)).concat();
         self.psn.conclude(&model.settings, &mut ledger, &mut report);
         report.operator_switches = model.operators.conclude(&model.settings.profile, &mut ledger);
         budget::withhold_passes(model, &mut ledger, &mut report);
         ledger.renumber(|serial| model.calls.number(serial));
         report.conclude(ledger, &self.appraise(), &self.model.settings.profile);
         operator::mark_inferred_roles(&mut report);
+        self.conclude_hardware(&mut report);
         report
+    }
+
+    fn conclude_hardware(&mut self, report: &mut Report) {
+        let EngineState { network, coverage, calls, queue, pools, settings, started, now, has_unjudged, .. } =
+            &mut self.model;
+        let given = Circumstances {
+            profile: &settings.profile,
+            network: &network.appraise(coverage, self.frames, (*started, *now)),
+            is_complete: calls.open() == 0 && !*has_unjudged,
+            number: &|serial| calls.number(serial),
+        };
+        let observations = &mut self.hardware_observations;
+        observations.clear();
+        for pools in [&queue.auditor(coverage).pools, pools] {
+            pools.conclude(&given, &mut report.pools, observations);
+        }
+        observations.retain(|observation| !observation.node.is_some_and(|node| self.psn.is_misread(node)));
     }
 
     fn appraise(&self) -> Appraisal<'_> {
@@ -228,9 +251,13 @@ impl Engine {
         model.network.appraise(&model.coverage, self.frames, (model.started, model.now))
     }
 
-    /// The outages, changeovers, congestion, bursts of retransmission and probe loss so far, in capture order.
+    /// The outages, changeovers, congestion, bursts of retransmission and probe loss so far, and the trouble with
+    /// hardware as of the latest report, in capture order.
     pub fn observations(&self) -> Vec<Observation> {
-        self.appraise().observations(|serial| self.model.calls.number(serial))
+        let mut all = self.appraise().observations(|serial| self.model.calls.number(serial));
+        all.extend_from_slice(&self.hardware_observations);
+        all.sort_by_key(|observation| observation.frame);
+        all
     }
 
     /// As [`Sink::message`], for a caller that has kept only the payload.

@@ -82,6 +82,10 @@ impl Network {
 }
 
 impl Appraisal<'_> {
+    pub(crate) fn span(&self) -> Span {
+        self.span
+    }
+
     /// `is_silence` says that the culprit is accused of not sending something.
     pub(crate) fn doubt(&self, reliance: &Reliance, culprit: Node, is_silence: bool) -> Option<Doubt> {
         let (network, coverage) = (self.network, self.coverage);

@@ -1,4 +1,4 @@
-//! Trouble in the network, in words. An observation accuses nobody.
+//! Trouble in the network or with hardware, in words. An observation accuses nobody.
 
 use std::time::Duration;
 
@@ -26,6 +26,14 @@ pub enum ObservationKind {
     RetransmissionBurst,
     /// Messages passed that the capture does not hold.
     ProbeLoss,
+    /// A switch refused hardware, and its pool was full or may have been.
+    HardwareExhausted,
+    /// A switch granted more hardware than the profile gives it.
+    HardwareOverCapacity,
+    /// A switch refused hardware, though the calls in the capture left enough free.
+    HardwareRefusedWhileFree,
+    /// A call kept hardware long after it needed it.
+    HardwareHeldLong,
 }
 
 impl ObservationKind {
@@ -37,6 +45,10 @@ impl ObservationKind {
             ObservationKind::Congestion => "congestion",
             ObservationKind::RetransmissionBurst => "retransmission-burst",
             ObservationKind::ProbeLoss => "probe-loss",
+            ObservationKind::HardwareExhausted => "hardware-exhausted",
+            ObservationKind::HardwareOverCapacity => "hardware-over-capacity",
+            ObservationKind::HardwareRefusedWhileFree => "hardware-refused-while-free",
+            ObservationKind::HardwareHeldLong => "hardware-held-long",
         }
     }
 }
@@ -66,9 +78,33 @@ enum Scope {
     /// Those to and from the point codes that start so.
     Destination(PointCode, u8),
     Pair([Node; 2]),
+    /// None: it is about the hardware that these calls held.
+    Holders(Vec<u64>),
 }
 
 impl Observation {
+    pub(crate) fn of_hardware(
+        kind: ObservationKind,
+        switch: Node,
+        (frame, time): (u64, Time),
+        until: Option<Time>,
+        call: Option<u64>,
+        holders: Vec<u64>,
+        text: String,
+    ) -> Observation {
+        Observation { kind, frame, time, until, call, node: Some(switch), text, scope: Scope::Holders(holders) }
+    }
+
+    /// Whether it is about a switch's hardware. Unlike trouble in the network, that explains no missing message.
+    pub fn is_of_hardware(&self) -> bool {
+        matches!(self.scope, Scope::Holders(_))
+    }
+
+    /// The calls that held the hardware when it began, in order. It lists at most 64.
+    pub fn holders(&self) -> &[u64] {
+        if let Scope::Holders(holders) = &self.scope { holders } else { &[] }
+    }
+
     /// Whether a message went over the links, or between the nodes, that this is about.
     pub(crate) fn concerns(&self, envelope: &Envelope) -> bool {
         let mut ends = envelope.ends().map(<[Node; 2]>::from).into_iter().flatten();
@@ -78,6 +114,7 @@ impl Observation {
                 ends.any(|end| matches!(end, Node::Point(end) if end.value >> bits == point.value >> bits))
             }
             Scope::Pair(pair) => ends.filter(|end| pair.contains(end)).count() == 2,
+            Scope::Holders(_) => false,
         }
     }
 }
@@ -110,7 +147,7 @@ impl Appraisal<'_> {
         all
     }
 
-    fn lasting(&self, from: Time, until: Option<Time>) -> String {
+    pub(crate) fn lasting(&self, from: Time, until: Option<Time>) -> String {
         let seconds = until.unwrap_or(self.span.1).since(from).as_secs_f64();
         format!("for {seconds:.1} s{}", if until.is_some() { "" } else { ", to the end of the capture" })
     }

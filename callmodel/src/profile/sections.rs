@@ -79,6 +79,8 @@ section! {
         three_port_circuits: u32 = "20",
         /// Six-port conference circuits.
         six_port_circuits: u32 = "10",
+        /// Trunks from the switch to its intelligent peripherals, all together.
+        peripheral_channels: u32 = "24",
     }
 }
 

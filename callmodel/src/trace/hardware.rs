@@ -1,11 +1,33 @@
 //! How much of each kind of hardware a call holds at any time.
 
-use std::time::Duration;
-
 use trunkscope_dissectors::Time;
 
-use crate::Resource;
-use crate::switch::hardware::Hold;
+use crate::switch::hardware::{HardwareUse, Pools, UseKind};
+use crate::switch::timeline::CallTimeline;
+use crate::{Call, Pool, Resource, Settings};
+
+/// The pools as some of a capture's calls used them, counted as the audit counts all.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct PoolCounter(Pools);
+
+impl PoolCounter {
+    pub fn add(&mut self, call: &Call, settings: &Settings) {
+        for timeline in CallTimeline::of_each_switch(call, &settings.profile) {
+            self.0.add(timeline.switch.into(), timeline.hardware(), call.outline.latest, &settings.profile);
+        }
+        if !call.outline.ports.is_empty() {
+            let (mut switches, mut model) = super::ports::load(call, settings);
+            model.pools = std::mem::take(&mut self.0);
+            switches.finish(&mut model);
+            self.0 = model.pools;
+        }
+    }
+
+    pub fn pools(&self, settings: &Settings) -> Vec<Pool> {
+        self.0.report(&settings.profile)
+    }
+}
 
 /// Each list is in order.
 struct Usage {
@@ -18,19 +40,20 @@ struct Usage {
 pub(super) struct Timeline(Vec<Usage>);
 
 impl Timeline {
-    pub(super) fn of(holds: &[Hold]) -> Timeline {
+    pub(super) fn of(uses: &[HardwareUse]) -> Timeline {
         let mut all: Vec<Usage> = Vec::new();
-        for &Hold { resource, from, until, refused } in holds {
+        for &HardwareUse { resource, time, kind, .. } in uses {
             let at = all.iter().position(|usage| usage.resource == resource).unwrap_or_else(|| {
                 all.push(Usage { resource, seized: Vec::new(), freed: Vec::new(), refused: Vec::new() });
                 all.len() - 1
             });
-            if refused {
-                all[at].refused.push(from);
-            } else if until.is_none_or(|until| until >= from) {
-                all[at].seized.push(from);
-                // A hold too short to measure is shown at its own instant.
-                all[at].freed.extend(until.map(|until| until.max(from + Duration::from_nanos(1))));
+            match kind {
+                UseKind::Refused(refusal) => all[at].refused.push(refusal.asked),
+                UseKind::Held(hold) if hold.until.is_none_or(|until| until >= time) => {
+                    all[at].seized.push(time);
+                    all[at].freed.push(hold.end(time));
+                }
+                _ => {}
             }
         }
         for usage in &mut all {

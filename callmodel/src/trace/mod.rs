@@ -1,6 +1,6 @@
 //! Runs one call through the switch model again, this time keeping every step.
 
-mod hardware;
+pub(crate) mod hardware;
 mod legs;
 mod model;
 mod nodes;

@@ -9,7 +9,7 @@ use super::steps::{Connection, Expected, Held, PartState, Party, RunningTimer, S
 use crate::engine::EngineState;
 use crate::engine::psn::Switches;
 use crate::position::MessagePosition;
-use crate::switch::psn::{Agent, Item, Office, PORT_HARDWARE, PortConnection, Ports, Request, State, real};
+use crate::switch::psn::{Agent, Item, Office, PortConnection, Ports, Request, State, real};
 use crate::{Call, Families, PartId, PortUse, Resource, Settings};
 
 /// What the ports add to a step.
@@ -19,13 +19,13 @@ pub(crate) struct View {
     pub notes: Vec<String>,
 }
 
-/// Runs the call's datagrams through a switch of their own. The result is by message.
-pub(crate) fn views(call: &Call, settings: &Settings) -> BTreeMap<u64, View> {
+/// Gives the call's datagrams to a switch of their own, which judges nothing.
+pub(super) fn load(call: &Call, settings: &Settings) -> (Switches, EngineState) {
     let mut model = EngineState {
         settings: Settings { families: Some(Families::default()), ..settings.clone() },
         ..EngineState::default()
     };
-    let (mut switches, mut views) = (Switches::default(), BTreeMap::<u64, View>::new());
+    let mut switches = Switches::default();
     for event in call.events() {
         let (message, envelope) = (call.message(event), &event.envelope);
         model.now = model.now.max(envelope.time);
@@ -38,6 +38,12 @@ pub(crate) fn views(call: &Call, settings: &Settings) -> BTreeMap<u64, View> {
             );
         }
     }
+    (switches, model)
+}
+
+/// The result is by message.
+pub(crate) fn views(call: &Call, settings: &Settings) -> BTreeMap<u64, View> {
+    let ((mut switches, mut model), mut views) = (load(call, settings), BTreeMap::<u64, View>::new());
     switches.replay_all(&mut model, &mut |switch, item, ports| {
         let limit = Office { profile: &settings.profile, switch }.get(|psn| psn.event_timer);
         let view = views.entry(item.position.message).or_default();
@@ -97,13 +103,13 @@ fn snapshot(uses: &[PortUse], item: &Item, ports: &Ports, event_timer: Option<st
             continue;
         }
         snapshot.parts.push(PartState { part, state: describe(agent, connection, ports.is_active(used.port)) });
-        for (_, resource) in agent.hardware.iter().zip(PORT_HARDWARE).filter(|piece| piece.0.is_some()) {
-            *hardware.entry(resource).or_default() += 1;
+        for seizure in &agent.hardware {
+            *hardware.entry(seizure.resource).or_default() += 1;
         }
         if let Some(connection) = connection.filter(|_| !shown.contains(&used.port)) {
             shown.extend(&connection.ports);
             *hardware.entry(Resource::SixPortCircuit).or_default() += connection.circuits.len() as u32;
-            *hardware.entry(Resource::Announcement).or_default() += u32::from(connection.message.is_some());
+            *hardware.entry(Resource::Announcement).or_default() += u32::from(connection.channel.is_some());
             let party = |port: &Port| Party {
                 name: format!("port {port}"),
                 hears: true,

@@ -5,6 +5,7 @@
 mod support;
 
 mod doubts;
+mod hardware;
 mod joins;
 mod scenarios;
 

@@ -6,6 +6,7 @@ mod support;
 
 mod calls;
 mod doubts;
+mod hardware;
 mod loss;
 
 use support::tables::Book;

@@ -42,6 +42,7 @@ fn of_agent(agent: &Agent) -> usize {
         + footprint::list(&agent.requests)
         + footprint::list(&agent.heard)
         + footprint::list(&agent.monitors)
+        + footprint::list(&agent.hardware)
         + footprint::list(&agent.routings)
         + agent.routings.iter().map(|routing| footprint::list(&routing.controls)).sum::<usize>()
 }
@@ -58,6 +59,7 @@ impl Switch {
         let (count, bytes) = items.fold((0, 0), |(count, bytes), item| (count + 1, bytes + of_item(item)));
         usage.most_items = usage.most_items.max(count);
         bytes
+            + ports.hardware.footprint()
             + footprint::table::<Item>(count, 2 * usage.most_items)
             + usage.ports.iter().map(|&port| PORT_ENTRIES + of_agent(ports.agent(port))).sum::<usize>()
     }

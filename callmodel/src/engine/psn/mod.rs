@@ -160,11 +160,14 @@ impl Switches {
         }
     }
 
+    /// Whether the node is a switch whose datagrams we may have misread.
+    pub(crate) fn is_misread(&self, node: Node) -> bool {
+        matches!(node, Node::Host(host) if self.all.get(&host).is_some_and(|switch| switch.undecoded().is_some()))
+    }
+
     pub(crate) fn conclude(&self, settings: &Settings, ledger: &mut Ledger, report: &mut Report) {
         for switch in self.all.values().filter(|_| settings.allows(Family::Psn)) {
-            let garbled = switch.senders.iter().find(|&(_, &(all, good))| all >= MANY && good * 2 < all);
-            let unproven = switch.senders.iter().next().filter(|_| switch.senders.values().all(|counts| counts.1 == 0));
-            match garbled.or(unproven) {
+            match switch.undecoded() {
                 None => ledger.absorb(&switch.ledger),
                 Some((sender, (all, good))) => {
                     ledger.absorb_unsettled(&switch.ledger);
@@ -184,6 +187,12 @@ impl Switches {
 }
 
 impl Switch {
+    /// A sender whose datagrams do not fit our layouts, with its counts.
+    fn undecoded(&self) -> Option<(&Ipv4Addr, &(u64, u64))> {
+        let garbled = self.senders.iter().find(|&(_, &(all, good))| all >= MANY && good * 2 < all);
+        garbled.or(self.senders.iter().next().filter(|_| self.senders.values().all(|counts| counts.1 == 0)))
+    }
+
     /// Replays every message up to `until`, and shows `watch` the state after each.
     fn catch_up(&mut self, model: &mut EngineState, until: Time, watch: &mut dyn FnMut(&Item, &Ports)) {
         // A message from the future is one from before the clock stepped back.
@@ -218,6 +227,7 @@ impl Switch {
         let item = &log[seq];
         let datagram = Datagram::parse(&item.bytes, item.reading);
         let Some(unit) = datagram.units.get(item.index) else { return };
+        ports.hardware.begin(item);
         ports.resync_before(item, log);
         let since = item.ports.iter().filter_map(|&port| ports.agent(port).since).min().or(link.epoch);
         let mut judge = judge(
@@ -239,7 +249,7 @@ impl Switch {
             ports.take_early_messages(item);
         } else {
             link.take_primitive(item, unit, outcome, ports);
-            ports.take_primitive(item, unit, outcome, link);
+            ports.take_primitive(item, unit, outcome, link, office);
         }
         real(&item.ports).filter(|_| item.is_misplaced).for_each(|port| ports.forget(port));
     }
@@ -273,7 +283,11 @@ impl Switch {
                 )
             });
         }
-        model.pools.add(Node::Host(self.address), &self.ports.freed, model.now);
-        self.ports.freed.clear();
+        model.pools.add(
+            Node::Host(self.address),
+            self.ports.hardware.uses.drain(..),
+            model.now,
+            &model.settings.profile,
+        );
     }
 }

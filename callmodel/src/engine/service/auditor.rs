@@ -5,7 +5,7 @@ use trunkscope_dissectors::Time;
 use super::switches::{Choice, Switches};
 use crate::audit::{Judge, Ledger};
 use crate::network::{Coverage, EvidenceScope};
-use crate::switch::hardware::Pools;
+use crate::switch::hardware::{HardwareUse, Pools};
 use crate::switch::timeline::CallTimeline;
 use crate::{Call, Dialect, Families, Family, Settings, allowance, rules};
 
@@ -33,9 +33,9 @@ impl ServiceAuditor {
         let (ServiceAuditor { settings, switches, ledger, pools }, call) = (self, &finished.call);
         let (start, horizon) = (call.outline.start, call.outline.horizon(finished.now));
         for timeline in CallTimeline::of_each_switch(call, &settings.profile) {
-            // It is only an estimate, on which no finding rests.
-            let holds = allowance::allow(timeline.len(), || timeline.hardware()).unwrap_or_default();
-            pools.add(timeline.switch.into(), &holds, finished.now);
+            let uses = allowance::allow(timeline.len(), || timeline.hardware()).unwrap_or_default();
+            let uses = uses.into_iter().map(|used| HardwareUse { call: finished.serial, ..used });
+            pools.add(timeline.switch.into(), uses, finished.now, &settings.profile);
             let Some(record) = switches.record(timeline.switch) else { continue };
             record.learn(&timeline);
             let chosen = Choice::of(settings, timeline.switch);

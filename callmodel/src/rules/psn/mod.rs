@@ -5,6 +5,7 @@ mod audit;
 mod billing;
 mod flow;
 mod framing;
+mod hardware;
 mod instructions;
 mod link;
 mod media;
@@ -67,6 +68,7 @@ pub(crate) fn check(
             link::check_event(judge, context, link, watches);
             flow::check_new_call(judge, context, link);
             office::check_event(judge, context, watches);
+            hardware::check(judge, context);
         }
         return Outcome::NoEffect;
     }

@@ -1,4 +1,4 @@
-//! What the office's parameters, tables and hardware allow the switch to do (chapters 4, 10 and 22).
+//! What the office's parameters and tables allow the switch to do (chapters 4, 10 and 22).
 
 use super::prelude::*;
 use super::seconds;
@@ -69,8 +69,10 @@ pub(super) fn check_primitive(judge: &mut LossJudge<'_>, context: PsnContext<'_>
         check_dropped(judge, context, port);
     }
     check_bearers(judge, context, port);
-    let Some(reply) = item.success else { return };
-    check_hardware(judge, context, port, context.at_reply(&reply));
+    if item.success.is_none() {
+        return;
+    }
+    super::hardware::check(judge, context);
     if let Some(collection) = context.unit.get(P::Collection) {
         let [most, first, inter] =
             [l::MAXIMUM, l::FIRST_DIGIT_TIMER, l::INTER_DIGIT_TIMER].map(|bits| collection.get(bits));
@@ -127,18 +129,14 @@ fn check_dropped(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port)
     else {
         return;
     };
-    // Chapter 10 swaps the parameters for shelf and service resets, so both must agree.
-    let partial = office
-        .get(|psn| psn.shelf_reset_drops_agents)
-        .filter(|&shelf| Some(shelf) == office.get(|psn| psn.service_reset_drops_agents));
-    let (rule, drops) = match pending_drop {
-        PendingDrop::SystemReset => (PSN_2_16, office.get(|psn| psn.system_reset_drops_agents)),
-        PendingDrop::ShelfReset => (PSN_2_17, partial),
-        PendingDrop::ServiceReset => (PSN_2_18, partial),
-        PendingDrop::Audit => (PSN_7_6, office.get(|psn| psn.audit_drops_agents)),
+    let rule = match pending_drop {
+        PendingDrop::SystemReset => PSN_2_16,
+        PendingDrop::ShelfReset => PSN_2_17,
+        PendingDrop::ServiceReset => PSN_2_18,
+        PendingDrop::Audit => PSN_7_6,
     };
     let (site, is_late) = (context.at_reply(&reply), context.now() > since + DEADLINE);
-    match drops {
+    match pending_drop.drops(office) {
         Some(true) if is_late => expect!(
             judge,
             site,
@@ -186,79 +184,4 @@ fn check_bearers(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port)
         "bearer screening by table BCCOMPAT",
         "bearers {one} and {other} {seen}"
     );
-}
-
-fn check_hardware(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port, site: Claim) {
-    let (item, ports) = (context.item, context.ports);
-    let Some(sizes) = context.office.profile.of_node(context.office.node(), |node| node.pools.as_ref()) else { return };
-    let users = |uses: fn(&crate::switch::psn::Agent) -> bool| {
-        ports.active().filter(move |&other| other != port && uses(ports.agent(other)) && context.is_quiet(other))
-    };
-    // A port that has freed its hardware unseen is not heard of again.
-    let unless_freed = |users: Vec<Port>, size: u32| {
-        let sure = users.iter().filter(|&&user| context.stays_active(user)).count();
-        site.unless(context.lost_release(users).ruled_out_if(sure >= size as usize))
-    };
-    let wants_tones = context
-        .unit
-        .get(P::Mask)
-        .is_some_and(|mask| [l::ASTERISK, l::OCTOTHORPE, l::BLUE_BOX].iter().any(|&tone| mask.is_set(tone)));
-    match (item.kind, sizes.digit_receivers, sizes.tone_receivers, sizes.six_port_circuits) {
-        (Kind::CollectDigits | Kind::Ppcd, Some(size), ..) => {
-            let users = users(|agent| agent.collection().is_some_and(|request| request.owed));
-            let used = users.clone().count();
-            expect!(
-                judge,
-                unless_freed(users.collect(), size),
-                [PSN_4_48],
-                used < size as usize,
-                "at most {size} ports collecting digits",
-                "{}",
-                used + 1
-            );
-        }
-        (Kind::Monitor, _, Some(size), _) if wants_tones => {
-            let users = users(|agent| agent.armed().is_some_and(|monitor| monitor.owed));
-            let used = users.clone().count();
-            expect!(
-                judge,
-                unless_freed(users.collect(), size),
-                [PSN_4_48],
-                used < size as usize,
-                "at most {size} ports being monitored",
-                "{}",
-                used + 1
-            );
-        }
-        // How circuits are chained is not known, so this counts the fewest that could do.
-        (Kind::Bridge, .., Some(size)) => {
-            let circuits = |legs: usize| if legs < 3 { 0 } else { legs.div_ceil(6) };
-            let is_sure = |other: &&Port| {
-                ports.is_active(**other) && ports.agent(**other).path_known && context.is_quiet(**other)
-            };
-            let joined = ports.with_partners(real(&item.ports));
-            let need = |counts: &dyn Fn(&&Port) -> bool| {
-                let own = joined.iter().filter(|other| item.ports.contains(other) || counts(other)).count()
-                    + usize::from(context.unit.get(P::Message).is_some());
-                let others = ports.all_connections().filter(|connection| !joined.contains(&connection.ports[0]));
-                circuits(own)
-                    + others.map(|connection| circuits(connection.ports.iter().filter(counts).count())).sum::<usize>()
-            };
-            let needed = need(&is_sure);
-            // One party that has left unseen frees one circuit at most.
-            let is_proven = || {
-                needed > size as usize + 1
-                    || need(&|other| is_sure(other) && context.stays_active(**other)) > size as usize
-            };
-            expect!(
-                judge,
-                site.unless(context.lost_release(ports.active()).ruled_out_if(is_proven())),
-                [PSN_4_47],
-                needed <= size as usize,
-                "conferences within the {size} six-port circuits",
-                "a need for {needed}"
-            );
-        }
-        _ => {}
-    }
 }

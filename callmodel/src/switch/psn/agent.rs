@@ -6,6 +6,8 @@ use trunkscope_dissectors::Time;
 use trunkscope_dissectors::psn::layout::SPI_VERSION;
 use trunkscope_dissectors::psn::{Kind, Parameter, Port};
 
+use super::Office;
+use super::hardware::Seizure;
 use crate::calls::PortRef;
 use crate::position::MessagePosition;
 
@@ -130,6 +132,8 @@ pub(crate) struct Heard {
     pub position: MessagePosition,
     pub tag: Option<u8>,
     pub id: u32,
+    /// In cycles or seconds. Zero is endless.
+    pub length: u32,
     /// Played to this port alone, with a length of zero.
     pub endless: bool,
     pub ended: Option<Time>,
@@ -236,8 +240,10 @@ pub(crate) struct Agent {
     pub open_audit: Option<MessagePosition>,
     /// When a reset or a failed audit left it to the office's parameters.
     pub dropping: Option<(PendingDrop, Time)>,
-    /// Since when it holds a digit receiver, a tone receiver and a prompt.
-    pub(crate) hardware: [Option<Time>; 3],
+    /// Its digit receiver, tone receiver and prompt.
+    pub(crate) hardware: Vec<Seizure>,
+    /// When the switch last spoke of it as a port in this call.
+    pub(crate) last_seen: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -246,6 +252,20 @@ pub(crate) enum PendingDrop {
     ShelfReset,
     ServiceReset,
     Audit,
+}
+
+impl PendingDrop {
+    /// Whether the office has the switch release the port, if the profile says.
+    pub(crate) fn drops(self, office: Office<'_>) -> Option<bool> {
+        match self {
+            PendingDrop::SystemReset => office.get(|psn| psn.system_reset_drops_agents),
+            // Chapter 10 swaps the parameters for shelf and service resets, so both must agree.
+            PendingDrop::ShelfReset | PendingDrop::ServiceReset => office
+                .get(|psn| psn.shelf_reset_drops_agents)
+                .filter(|&shelf| Some(shelf) == office.get(|psn| psn.service_reset_drops_agents)),
+            PendingDrop::Audit => office.get(|psn| psn.audit_drops_agents),
+        }
+    }
 }
 
 impl Agent {

@@ -4,9 +4,8 @@ use trunkscope_dissectors::psn::layout as l;
 use trunkscope_dissectors::psn::{Kind, P, Port, Unit};
 
 use super::agent::{Home, Idled, PendingDrop, Reports, State, Step};
-use super::ports::{DIGIT_RECEIVER, PROMPT, PortConnection, Ports, TONE_RECEIVER};
+use super::ports::{PortConnection, Ports};
 use super::{DEADLINE, ExpectedOutcome, Item, Log, Office, real};
-use crate::switch::hardware::Hold;
 use crate::{Ending, Resource};
 
 /// Audit cycles are at least five minutes apart. This leaves a margin.
@@ -35,7 +34,11 @@ impl Ports {
             (agent.state, agent.port_ref) = (State::Answered, item.port_refs.first().copied().flatten());
             self.busy.insert(port);
         }
+        self.confirm_by_result(port, item);
         let agent = self.agent_mut(port);
+        if item.kind != Kind::PortStatus {
+            agent.last_seen = Some(now);
+        }
         match item.kind {
             Kind::OnHook if agent.may_hear_of_last_call(now) => {}
             Kind::OnHook => self.idle(port, Idled::Reported, Ending::OnHook, item),
@@ -66,7 +69,7 @@ impl Ports {
                 let failed = agent.open_audit.is_some_and(|open| now >= open.time + AUDIT_CYCLE);
                 agent.open_audit = agent.open_audit.filter(|_| !failed).or(Some(item.position));
                 if failed {
-                    self.pending_drop(port, PendingDrop::Audit, now);
+                    self.pending_drop(port, PendingDrop::Audit, office, now);
                 }
             }
             Kind::DigitsCollected => self.report_digits(port, item),
@@ -92,7 +95,7 @@ impl Ports {
             });
             item.port().into_iter().for_each(|first| self.merge_circles(first, port));
             if office.get(|psn| psn.newcall_digit_collection) == Some(true) {
-                self.seize(port, DIGIT_RECEIVER, item.position.time);
+                self.seize(port, Resource::DigitReceiver, item.position.time, false);
             }
         }
     }
@@ -183,24 +186,18 @@ impl Ports {
 
     fn take_error(&mut self, item: &Item, log: &Log) {
         let (Some(error), now) = (item.error, item.position.time) else { return };
-        let short = [
-            (17, Resource::ToneReceiver),
-            (18, Resource::DigitReceiver),
-            (19, Resource::SixPortCircuit),
-            (20, Resource::Announcement),
-        ];
-        let short = short.into_iter().filter(|entry| entry.0 == error.cause);
-        self.freed.extend(short.map(|(_, resource)| Hold { resource, from: now, until: Some(now), refused: true }));
         if error.cause == 14 {
             self.blinded = Some(now);
         }
         let asked = item.answers.and_then(|(seq, _)| log.get(seq));
+        self.note_shortage(item, asked);
         for port in item.port().into_iter().chain(asked.into_iter().flat_map(|asked| real(&asked.ports))) {
             let agent = self.agent_mut(port);
             agent.requests.iter_mut().for_each(|request| request.owed = false);
             agent.monitors.iter_mut().for_each(|monitor| monitor.owed = false);
             agent.heard.iter_mut().for_each(|heard| heard.endless = false);
             agent.last_primitive = Some((Kind::Error, item.position));
+            agent.hardware.iter_mut().for_each(|seizure| seizure.doubt(now));
         }
         let ends_connect = asked.is_some_and(|asked| asked.kind == Kind::Connect && asked.success.is_some());
         match item.port() {
@@ -233,7 +230,7 @@ impl Ports {
         (agent.may_report_digits, agent.surprised) = (false, Some(now));
         if agent.collection().is_none() {
             agent.step = if agent.step == Step::Collecting { Step::Collected } else { agent.step };
-            self.free(port, PROMPT, now);
+            self.end_collection(port, item);
         }
     }
 
@@ -268,7 +265,9 @@ impl Ports {
         if let Some((index, _)) = own.filter(|_| matches!(tone, Some(1 | 2)))
             && agent.monitors.remove(index).ended.is_none()
         {
-            self.free(port, TONE_RECEIVER, now);
+            self.free(port, Resource::ToneReceiver, now);
+        } else {
+            self.doubt_piece(port, Resource::ToneReceiver, now);
         }
     }
 }

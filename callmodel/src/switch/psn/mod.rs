@@ -2,6 +2,8 @@
 
 mod agent;
 mod events;
+mod grants;
+mod hardware;
 mod link;
 mod log;
 mod loss;
@@ -18,7 +20,7 @@ pub(crate) use events::{AUDIT_CYCLE, signalling_type};
 pub(crate) use link::{Arbitrator, Control, Link, changes_switch_id, named_arbitrator};
 pub(crate) use log::{Error, ExpectedOutcome, INVALID_IN_STATE, Item, Log, NOT_AN_AGENT, Outcome, Reply};
 pub(crate) use loss::{Gap, Loss};
-pub(crate) use ports::{PORT_HARDWARE, PortConnection, Ports};
+pub(crate) use ports::{PortConnection, Ports};
 pub(crate) use primitives::{needs_answer, target};
 use trunkscope_dissectors::psn::{Port, Unit};
 use trunkscope_dissectors::{Node, Time};

@@ -1,4 +1,4 @@
-//! All ports of one switch: who is connected to whom, and the hardware that this takes.
+//! All ports of one switch: their states, and who is connected to whom.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -8,17 +8,11 @@ use trunkscope_dissectors::Time;
 use trunkscope_dissectors::psn::{Kind, Port};
 
 use super::agent::{Agent, Heard, Idled, State, Step};
+use super::hardware::{Hardware, Seizure, chained_circuits, fewest_circuits};
 use super::{DEADLINE, Item};
 use crate::calls::PortRef;
-use crate::position::MessagePosition;
-use crate::switch::hardware::Hold;
 use crate::{Ending, PortEnd, Resource, limits, prefetch};
 
-pub(crate) const DIGIT_RECEIVER: usize = 0;
-pub(crate) const TONE_RECEIVER: usize = 1;
-pub(crate) const PROMPT: usize = 2;
-pub(crate) const PORT_HARDWARE: [Resource; 3] =
-    [Resource::DigitReceiver, Resource::ToneReceiver, Resource::Announcement];
 /// Far more than the 30 parties of a conference.
 const LARGEST_GROUP: usize = 256;
 
@@ -30,8 +24,9 @@ pub(crate) struct PortConnection {
     pub ports: Vec<Port>,
     pub message: Option<Heard>,
     pub bridged: bool,
-    /// When each of its conference circuits was seized.
-    pub(crate) circuits: Vec<Time>,
+    /// Its conference circuits, and the channel that plays its message.
+    pub(crate) circuits: Vec<Seizure>,
+    pub(crate) channel: Option<Seizure>,
 }
 
 impl PortConnection {
@@ -53,7 +48,7 @@ pub(crate) struct LinkedCalls {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ports {
-    agents: HashMap<Port, Box<Agent>>,
+    pub(super) agents: HashMap<Port, Box<Agent>>,
     /// Those that are not idle, as far as we know.
     pub(crate) busy: BTreeSet<Port>,
     pub(crate) connections: HashMap<u64, PortConnection>,
@@ -72,7 +67,7 @@ pub(crate) struct Ports {
     /// When the switch last confirmed a Bridge or Reconnect that we did not see.
     pub(crate) linked_unseen: Option<Time>,
     pub(crate) ended: Vec<(PortRef, PortEnd)>,
-    pub(crate) freed: Vec<Hold>,
+    pub(crate) hardware: Hardware,
     /// Stands in for ports beyond the limit.
     scratch: Agent,
 }
@@ -202,6 +197,9 @@ impl Ports {
         let now = item.position.time;
         let superseded = self.busy.contains(&port).then_some(now);
         self.unsettle_partners(port);
+        if superseded.is_some() {
+            self.doubt_hardware(port);
+        }
         self.idle(port, Idled::Implied, Ending::Superseded, item);
         let old = std::mem::take(self.agent_mut(port));
         if let Some(linked_calls) = self.linked_calls_by_key.get_mut(&old.linked_calls) {
@@ -234,6 +232,9 @@ impl Ports {
             ..Agent::default()
         };
         self.circle_mut(port).whole = in_view;
+        if !in_view {
+            self.unfollow(port);
+        }
         self.busy.extend(self.agents.contains_key(&port).then_some(port));
         self.agent_mut(port)
     }
@@ -246,8 +247,11 @@ impl Ports {
             if matches!(why, Idled::Disconnected { .. }) { Step::PartnerDisconnected } else { Step::Other },
             item,
         );
-        (0..PORT_HARDWARE.len()).for_each(|piece| self.free(port, piece, now));
-        self.busy.remove(&port);
+        self.free_own(port, now);
+        self.hardware.unfollowed.remove(&port);
+        if self.busy.remove(&port) && why != Idled::Implied {
+            self.note_last_party(port, item);
+        }
         let was_idle = self.state(port) == State::Idle && self.agent(port).idled.is_some();
         let agent = self.agent_mut(port);
         (agent.state, agent.reports, agent.dropping, agent.open_audit) =
@@ -274,6 +278,8 @@ impl Ports {
         (agent.sure, agent.path_known, agent.step) = (None, false, Step::Other);
         // After a restart an unknown port counts as idle, which this one no longer does.
         agent.state = if agent.state == State::Unknown { State::Idle } else { agent.state };
+        self.doubt_hardware(port);
+        self.unfollow(port);
     }
 
     /// Its history is in doubt as well as its state.
@@ -288,24 +294,6 @@ impl Ports {
         for partner in self.connection(port).map(|connection| connection.ports.clone()).unwrap_or_default() {
             let agent = self.agent_mut(partner);
             (agent.path_known, agent.step) = (false, Step::Other);
-        }
-    }
-
-    pub(crate) fn seize(&mut self, port: Port, piece: usize, now: Time) {
-        self.agent_mut(port).hardware[piece].get_or_insert(now);
-    }
-
-    pub(crate) fn free(&mut self, port: Port, piece: usize, now: Time) {
-        if let Some(from) = self.agent_mut(port).hardware[piece].take() {
-            self.freed.push(Hold { resource: PORT_HARDWARE[piece], from, until: Some(now), refused: false });
-        }
-    }
-
-    pub(crate) fn free_all(&mut self, now: Time) {
-        for port in std::mem::take(&mut self.busy) {
-            (0..PORT_HARDWARE.len()).for_each(|piece| self.free(port, piece, now));
-            self.end_message(port, now);
-            self.dissolve(self.agent(port).connection, now);
         }
     }
 
@@ -328,7 +316,14 @@ impl Ports {
     }
 
     /// Connects ports that are in no connection.
-    pub(crate) fn connect(&mut self, connection: PortConnection, now: Time) {
+    pub(crate) fn connect(&mut self, mut connection: PortConnection, now: Time) {
+        if let Some(message) = connection.message.filter(|_| connection.channel.is_none()) {
+            let mut channel = self.hardware.seize_channel(&message, now);
+            if !connection.ports.iter().all(|&port| self.is_active(port)) {
+                channel.doubt(now);
+            }
+            connection.channel = Some(channel);
+        }
         self.serial += 1;
         let key = Some(self.serial);
         connection.ports.iter().for_each(|&port| self.agent_mut(port).connection = key);
@@ -337,30 +332,41 @@ impl Ports {
     }
 
     /// Makes one conference of the ports and all that they are connected to.
-    pub(crate) fn bridge(&mut self, ports: impl Iterator<Item = Port>, message: Option<Heard>, now: Time) {
+    pub(crate) fn bridge(&mut self, named: &[Port], message: Option<Heard>, now: Time) {
         let all: Vec<Port> = self
-            .with_partners(ports)
+            .with_partners(super::real(named))
             .into_iter()
             .filter(|port| self.agents.contains_key(port))
             .take(LARGEST_GROUP)
             .collect();
-        let known = all.iter().all(|&port| self.is_active(port) && self.agent(port).path_known);
+        let is_known = |port: Port| self.is_active(port) && self.agent(port).path_known;
+        let known = all.iter().all(|&port| is_known(port));
+        let sure_legs = all.iter().filter(|&&port| named.contains(&port) || is_known(port)).count()
+            + usize::from(message.is_some());
         let mut conference = PortConnection { ports: all.clone(), bridged: true, ..PortConnection::default() };
         for &port in &all {
             if let Some(mut old) = self.agent(port).connection.and_then(|key| self.connections.remove(&key)) {
                 conference.circuits.append(&mut old.circuits);
-                let dropped = if conference.message.is_none() {
-                    std::mem::replace(&mut conference.message, old.message)
+                if conference.message.is_none() {
+                    (conference.message, conference.channel) = (old.message, old.channel);
                 } else {
-                    old.message
-                };
-                self.free_message(dropped, now);
+                    self.release(old.channel, now);
+                }
             }
         }
         if message.is_some_and(|new| conference.message.is_none_or(|old| old.id != new.id)) {
-            let replaced = std::mem::replace(&mut conference.message, message);
-            self.free_message(replaced, now);
+            conference.message = message;
+            self.release(conference.channel.take(), now);
         }
+        let mut old_circuits = std::mem::take(&mut conference.circuits).into_iter();
+        for index in 0..chained_circuits(conference.legs()) {
+            let mut circuit = self.renew(old_circuits.next(), Resource::SixPortCircuit, now);
+            let is_needed = index < fewest_circuits(sure_legs);
+            circuit.confirmed = circuit.confirmed.filter(|_| is_needed);
+            circuit.doubted = (!is_needed || !known).then_some(now);
+            conference.circuits.push(circuit);
+        }
+        self.release(old_circuits, now);
         for &port in &all {
             let agent = self.agent_mut(port);
             (agent.step, agent.path_known, agent.awaiting) = (Step::Other, known, None);
@@ -377,57 +383,38 @@ impl Ports {
     pub(crate) fn end_message(&mut self, port: Port, now: Time) {
         let key = self.agent(port).connection;
         let Some(connection) = key.and_then(|key| self.connections.get_mut(&key)) else { return };
-        let (message, listeners) = (connection.message.take(), connection.ports.clone());
+        let (message, channel) = (connection.message.take(), connection.channel.take());
+        let listeners = connection.ports.clone();
         for listener in listeners.into_iter().filter(|_| message.is_some()) {
             let agent = self.agent_mut(listener);
             agent.heard.iter_mut().for_each(|heard| heard.ended = heard.ended.or(Some(now)));
             agent.step = Step::Other;
         }
-        self.free_message(message, now);
+        self.release(channel, now);
         self.repack(key, now);
     }
 
-    fn free_message(&mut self, message: Option<Heard>, now: Time) {
-        let hold = |Heard { position: MessagePosition { time, .. }, .. }| Hold {
-            resource: Resource::Announcement,
-            from: time,
-            until: Some(now),
-            refused: false,
-        };
-        self.freed.extend(message.map(hold));
-    }
-
-    /// Seizes or frees six-port circuits to fit. We assume that they are chained, each link taking a port on both.
+    /// Frees the six-port circuits that the connection no longer needs.
     fn repack(&mut self, key: Option<u64>, now: Time) {
         let Some(connection) = key.and_then(|key| self.connections.get_mut(&key)) else { return };
         if connection.legs() < 2 {
             return self.dissolve(key, now);
         }
-        let needed = (connection.legs() - 2).div_ceil(4);
-        let spare = connection.circuits.drain(needed.min(connection.circuits.len())..);
-        self.freed.extend(spare.map(|from| Hold {
-            resource: Resource::SixPortCircuit,
-            from,
-            until: Some(now),
-            refused: false,
-        }));
-        connection.circuits.resize(needed, now);
+        let legs = connection.legs();
+        connection.circuits.iter_mut().skip(fewest_circuits(legs)).for_each(|circuit| circuit.doubt(now));
+        let spare = connection.circuits.split_off(chained_circuits(legs).min(connection.circuits.len()));
+        self.release(spare, now);
     }
 
     fn dissolve(&mut self, key: Option<u64>, now: Time) {
         let Some(connection) = key.and_then(|key| self.connections.remove(&key)) else { return };
-        self.free_message(connection.message, now);
-        self.freed.extend(connection.circuits.iter().map(|&from| Hold {
-            resource: Resource::SixPortCircuit,
-            from,
-            until: Some(now),
-            refused: false,
-        }));
+        self.release(connection.circuits.into_iter().chain(connection.channel), now);
         connection.ports.into_iter().for_each(|port| self.agent_mut(port).connection = None);
     }
 
     /// A cold restart takes every call down.
     pub(crate) fn restart(&mut self, item: &Item) {
+        self.free_at_restart(item.position.time);
         for port in self.busy.clone() {
             self.idle(port, Idled::Implied, Ending::Restart, item);
         }

@@ -5,10 +5,10 @@ use trunkscope_dissectors::psn::layout as l;
 use trunkscope_dissectors::psn::{Carried, Kind, P, Parameter, Port, Unit};
 
 use super::agent::{Heard, Home, Idled, Monitor, PendingDrop, Reports, Request, Routing, State, Step, remember};
-use super::ports::{DIGIT_RECEIVER, PROMPT, PortConnection, Ports, TONE_RECEIVER};
-use super::{ExpectedOutcome, Item, Link, NOT_AN_AGENT, Outcome, real};
+use super::ports::{PortConnection, Ports};
+use super::{ExpectedOutcome, Item, Link, NOT_AN_AGENT, Office, Outcome, real};
 use crate::tolerances::SERVICE_CROSSING;
-use crate::{Ending, limits};
+use crate::{Ending, Resource, limits};
 
 /// Which of the primitive's ports an optional parameter is for. Party B of a Connect is `None`.
 pub(crate) fn target(item: &Item, parameter: &Parameter<'_>) -> Option<Port> {
@@ -28,10 +28,19 @@ pub(crate) fn needs_answer(kind: Kind) -> bool {
 }
 
 impl Ports {
-    pub(crate) fn take_primitive(&mut self, item: &Item, unit: &Unit<'_>, outcome: Outcome, link: &Link) {
-        self.note(item, unit, outcome);
+    pub(crate) fn take_primitive(
+        &mut self,
+        item: &Item,
+        unit: &Unit<'_>,
+        outcome: Outcome,
+        link: &Link,
+        office: Office<'_>,
+    ) {
+        self.note(item, unit, outcome, office);
         match outcome {
-            Outcome::Confirmed | Outcome::Presumed if item.kind == Kind::ResetSwitch => self.reset(item, unit, link),
+            Outcome::Confirmed | Outcome::Presumed if item.kind == Kind::ResetSwitch => {
+                self.reset(item, unit, link, office)
+            }
             Outcome::Doubtful if item.kind == Kind::ResetSwitch => self.blinded = Some(item.position.time),
             Outcome::Confirmed | Outcome::Presumed => self.carry_out(item, unit),
             Outcome::Doubtful => real(&item.ports).for_each(|port| {
@@ -54,6 +63,7 @@ impl Ports {
                     let agent = self.agent_mut(port);
                     (agent.path_known, agent.step) = (false, Step::Other);
                     agent.requests.iter_mut().for_each(|request| request.owed = false);
+                    self.doubt_hardware(port);
                 }
             }
             Outcome::NoEffect => {}
@@ -61,7 +71,7 @@ impl Ports {
     }
 
     /// What the switch may quote back, whatever becomes of the primitive.
-    fn note(&mut self, item: &Item, unit: &Unit<'_>, outcome: Outcome) {
+    fn note(&mut self, item: &Item, unit: &Unit<'_>, outcome: Outcome, office: Office<'_>) {
         let involved =
             if item.kind == Kind::Bridge { self.with_partners(real(&item.ports)) } else { real(&item.ports).collect() };
         for &port in &involved {
@@ -91,7 +101,7 @@ impl Ports {
                 let failed = agent.open_audit.take().is_some()
                     && unit.value(P::Status, l::AGENT_STATUS).is_some_and(|status| !matches!(status, 1 | 2));
                 if failed && item.kind == Kind::AuditStatus {
-                    self.pending_drop(port, PendingDrop::Audit, item.position.time);
+                    self.pending_drop(port, PendingDrop::Audit, office, item.position.time);
                 }
             } else {
                 agent.last_primitive = Some((item.kind, item.position));
@@ -144,13 +154,20 @@ impl Ports {
         routings.push(routing);
     }
 
-    pub(crate) fn pending_drop(&mut self, port: Port, pending_drop: PendingDrop, time: trunkscope_dissectors::Time) {
+    pub(crate) fn pending_drop(
+        &mut self,
+        port: Port,
+        pending_drop: PendingDrop,
+        office: Office<'_>,
+        time: trunkscope_dissectors::Time,
+    ) {
         let dropping = self.is_active(port).then_some((pending_drop, time));
         self.lose(port);
         self.agent_mut(port).dropping = dropping;
+        self.free_if_dropped(port, pending_drop, office, time);
     }
 
-    fn reset(&mut self, item: &Item, unit: &Unit<'_>, link: &Link) {
+    fn reset(&mut self, item: &Item, unit: &Unit<'_>, link: &Link, office: Office<'_>) {
         let addresses: Vec<_> =
             unit.all(P::Service).filter(|service| service.id.is_some()).map(Parameter::address).collect();
         let is_system = addresses.is_empty() || addresses.iter().any(|address| address.ip().is_unspecified());
@@ -170,11 +187,12 @@ impl Ports {
             let current: Vec<&Home> = agent.homes.iter().filter(|home| home.until > item.position.time).collect();
             let has_own = agent.left_arbitrator.is_some_and(|left| left < item.position.time);
             match current[..] {
-                _ if is_system => self.pending_drop(port, PendingDrop::SystemReset, done),
+                _ if is_system => self.pending_drop(port, PendingDrop::SystemReset, office, done),
                 [home] if has_own => match covering(home) {
                     Some(reset) => self.pending_drop(
                         port,
                         if reset.port() == 0 { PendingDrop::ShelfReset } else { PendingDrop::ServiceReset },
+                        office,
                         done,
                     ),
                     None => continue,
@@ -188,6 +206,9 @@ impl Ports {
                 _ => self.lose(port),
             }
             self.agent_mut(port).given_up = true;
+        }
+        if is_system {
+            self.note_system_reset(office, done);
         }
     }
 
@@ -210,6 +231,7 @@ impl Ports {
             position: item.position,
             tag: item.tag,
             id: message.get(l::MESSAGE_ID),
+            length: message.get(l::MESSAGE_LENGTH),
             endless: !message.is_set(l::MESSAGE_LENGTH),
             ended: None,
             reported: false,
@@ -239,7 +261,7 @@ impl Ports {
                 Step::Linked
             }
             Kind::Bridge => {
-                self.bridge(real(&item.ports), message, now);
+                self.bridge(&item.ports, message, now);
                 Step::Other
             }
             Kind::PlayMessage => {
@@ -286,7 +308,7 @@ impl Ports {
                     &mut agent.monitors,
                     Monitor { tag: item.tag, octothorpe, other, ended: None, owed: item.success.is_some() },
                 );
-                self.seize(port, TONE_RECEIVER, item.position.time);
+                self.seize(port, Resource::ToneReceiver, item.position.time, true);
             }
         } else if let Some(carried) =
             unit.signalling().filter(|_| item.kind == Kind::Transmit).map(|signalling| signalling.carried())
@@ -309,11 +331,14 @@ impl Ports {
         for request in &mut self.agent_mut(port).requests {
             (request.owed, request.aborted) = (false, request.aborted.or((!gentle).then_some(now)));
         }
-        if !gentle {
-            self.free(port, PROMPT, now);
+        if gentle {
+            self.doubt_piece(port, Resource::DigitReceiver, now);
+        } else {
+            self.note_needed(port, now);
+            self.free(port, Resource::Announcement, now);
         }
         if !gentle && !matches!(item.kind, Kind::CollectDigits | Kind::Ppcd) {
-            self.free(port, DIGIT_RECEIVER, now);
+            self.free(port, Resource::DigitReceiver, now);
         }
         let releases = unit
             .signalling()
@@ -378,6 +403,8 @@ impl Ports {
         agent.may_be_answered |= !agent.reports.is_on(Reports::OFF_HOOK);
         if !agent.reports.is_on(Reports::ON_HOOK) {
             self.lose(port);
+        } else if !agent.reports.is_on(Reports::COMPLETED) {
+            self.unfollow(port);
         }
     }
 
@@ -386,7 +413,7 @@ impl Ports {
         for monitor in agent.monitors.iter_mut().filter(|monitor| monitor.ended.is_none()) {
             (monitor.ended, monitor.owed, agent.monitor_touched) = (Some(item.done()), false, Some(item.position.time));
         }
-        self.free(port, TONE_RECEIVER, item.position.time);
+        self.free(port, Resource::ToneReceiver, item.position.time);
     }
 
     fn collect(&mut self, port: Port, item: &Item, unit: &Unit<'_>) {
@@ -405,9 +432,10 @@ impl Ports {
             owed: item.success.is_some(),
         };
         remember(&mut self.agent_mut(port).requests, request);
-        self.seize(port, DIGIT_RECEIVER, item.position.time);
+        self.seize(port, Resource::DigitReceiver, item.position.time, true);
         if request.has_prompt {
-            self.seize(port, PROMPT, item.position.time);
+            // Buffered digits skip the prompt.
+            self.seize(port, Resource::Announcement, item.position.time, false);
         }
     }
 }
