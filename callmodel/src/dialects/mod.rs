@@ -5,6 +5,7 @@ pub(crate) mod ain;
 mod cain;
 mod inap;
 pub(crate) mod isup;
+pub(crate) mod parts;
 
 use std::time::Duration;
 

@@ -119,27 +119,15 @@ impl Replay<'_> {
         if !event.placement.accepted {
             let why = if isup.fault.is_some() { "it is malformed" } else { "it does not fit the circuit's state" };
             self.step.notes.push(format!("Changes nothing: {why}."));
-            let refusal = self.circuit_refusal(event, sender).filter(|_| isup.fault.is_none());
-            self.note_fit(if refusal.is_some() { Fit::Refused } else { Fit::Unknown });
-            self.model.refusals.extend(refusal);
+            self.note_fit(Fit::Unknown);
+            self.refuse(self.circuit_refusal(event).filter(|_| isup.fault.is_none()));
         }
     }
 
     /// A circuit judges its messages as they pass, so only the audit can tell whether one that it did not take is at fault.
-    fn circuit_refusal(&self, event: &Event, sender: PointCode) -> Option<Refusal> {
+    fn circuit_refusal(&self, event: &Event) -> Option<Refusal> {
         let rule = *self.broken_by(event.message)?.iter().find(|rule| rule.family() == Family::Isup)?;
-        let (part, before) = (event.placement.part, &self.steps.last()?.after);
-        let state = &before.parts.iter().find(|state| state.part == part)?.state;
-        let next = before.next.iter().filter(|next| next.part == part && next.from == sender.into());
-        let allowed = next.flat_map(|next| next.messages.iter().copied()).collect();
-        Some(Refusal {
-            rule,
-            from: None,
-            to: None,
-            citation: "ISUP call control",
-            row: format!("circuit state {state}"),
-            allowed,
-        })
+        self.part_refusal(event, rule, "ISUP call control", "circuit")
     }
 
     /// Legs that something outside the call has ended, such as a group reset, get a step of their own.

@@ -18,8 +18,10 @@ pub use model::{ModelStep, ModelTrace, Refusal, Segment};
 use operator::OperatorReplay;
 pub use steps::*;
 use switch::Switch;
+use trunkscope_dissectors::psn::Kind;
 use trunkscope_dissectors::{Node, PointCode};
 
+use crate::dialects::parts;
 use crate::switch::bcsm::Fit;
 use crate::switch::timeline::CallTimeline;
 use crate::{Call, Event, Finding, PartId, RuleId, Settings};
@@ -129,6 +131,8 @@ impl Replay<'_> {
             match event.placement.part {
                 PartId::Leg(index) => {
                     self.take_isup(usize::from(index), event, &message);
+                    let broken = self.broken_by(event.message).unwrap_or_default();
+                    self.refuse(self.operator.as_ref().and_then(|it| it.hold_refusal(index, event.message, broken)));
                     if let Some(operator) = &mut self.operator {
                         operator.take(index, event.message, &mut self.step);
                     }
@@ -155,10 +159,33 @@ impl Replay<'_> {
             self.step.notes.extend(port.join.map(note));
         }
         self.step.notes.extend(self.ports.get(&event.message).into_iter().flat_map(|view| view.notes.clone()));
-        // The ports' machine says only what state it leaves, so a message that is not plainly in order is left open.
-        let is_followed = outline.ports.iter().all(|port| port.from_start) && event.placement.accepted;
-        if !is_followed || self.broken_by(event.message).is_some_and(|broken| !broken.is_empty()) {
+        let broken = self.broken_by(event.message).unwrap_or_default();
+        let of_state = parts::PORT_STATE.iter().find(|row| broken.contains(&row.0));
+        // A message with any other fault may or may not have been acted on.
+        if !broken.is_empty() || !event.placement.accepted || outline.ports.iter().any(|port| !port.from_start) {
             self.note_fit(Fit::Unknown);
+        }
+        let refusal = of_state.and_then(|&(rule, citation)| self.part_refusal(event, rule, citation, "port"));
+        // A datagram may concern several ports, and the one that it is placed with need not be the one that refuses.
+        let name = self.call.message(event).name();
+        self.refuse(refusal.filter(|refusal| !refusal.allowed.contains(&&*name)));
+    }
+
+    /// A refusal by a circuit or port: the state that the step before left it in, and what the sender could send there.
+    fn part_refusal(&self, event: &Event, rule: RuleId, citation: &'static str, kind: &str) -> Option<Refusal> {
+        let (part, sender, before) = (event.placement.part, event.envelope.ends()?.0, &self.steps.last()?.after);
+        let state = &before.parts.iter().find(|state| state.part == part)?.state;
+        let next = before.next.iter().filter(|next| next.part == part && next.from == sender);
+        let mut allowed: Vec<&'static str> = next.flat_map(|next| next.messages.iter().copied()).collect();
+        allowed.extend(matches!(part, PartId::Port(_)).then_some(Kind::QueryPort.name()));
+        let row = format!("{kind} state {}", state.to_lowercase());
+        Some(Refusal { rule, from: None, to: None, citation, row, allowed })
+    }
+
+    fn refuse(&mut self, refusal: Option<Refusal>) {
+        if let Some(refusal) = refusal {
+            self.model.refusals.push(refusal);
+            self.note_fit(Fit::Refused);
         }
     }
 

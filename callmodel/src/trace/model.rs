@@ -56,7 +56,7 @@ impl Segment {
 pub struct Refusal {
     /// The requirement that it breaks.
     pub rule: RuleId,
-    /// Where the half call was. `None` if that is unknown, or if it is a circuit that refuses.
+    /// Where the half call was. `None` if that is unknown, or if it is a circuit, a port or a hold that refuses.
     pub from: Option<Point>,
     /// The detection point that a refused report names.
     pub to: Option<Point>,

@@ -6,11 +6,13 @@ use std::time::Duration;
 use trunkscope_dissectors::isup::{Features as F, MessageType as M, ParameterCode as P};
 use trunkscope_dissectors::{Node, PointCode, Time};
 
+use super::Refusal;
 use super::steps::{Milestone, RunningTimer, Snapshot, Step};
 use crate::calls::Role;
+use crate::dialects::parts;
 use crate::switch::operator::codes::{BRIDGE, INWARD, is_interworking};
 use crate::switch::operator::{Hold, LONGEST_HOLD, LONGEST_SUSPENSION, OperatorCall, OperatorConnection, Signal};
-use crate::{Call, PartId, Profile};
+use crate::{Call, PartId, Profile, RuleId};
 
 /// What each feature code means, in a word for the ladder and in a sentence, and whether it goes forward.
 #[rustfmt::skip]
@@ -98,6 +100,28 @@ impl<'a> OperatorReplay<'a> {
                 tell(name, note);
             }
         }
+    }
+
+    /// The refusal of a feature code that the leg's hold does not allow. `broken` is what the audit says of its message.
+    pub(super) fn hold_refusal(&self, index: u8, message: u64, broken: &[RuleId]) -> Option<Refusal> {
+        const NEEDS_HOLD: F = F::HOLD_RELEASE.or(F::DISCONNECT).or(F::RECONNECT).or(F::RECALL).or(F::RINGBACK);
+        let rule = *parts::HOLD_STATE.iter().find(|rule| broken.contains(rule))?;
+        let (hold, signals) = (self.legs.get(&index)?.hold?, &self.call.connections.get(usize::from(index))?.signals);
+        let signal = &signals[signals.binary_search_by_key(&message, |signal| signal.position.message).ok()?];
+        let suits = |codes: F| match hold {
+            Hold::Held { .. } => true,
+            Hold::NotOffered => !codes.has_any(NEEDS_HOLD.or(F::HOLD_REQUEST)),
+            _ => !codes.has_any(NEEDS_HOLD),
+        };
+        let allowed = MEANINGS.iter().filter(|row| row.1 == signal.forward && suits(row.0)).map(|row| row.2).collect();
+        Some(Refusal {
+            rule,
+            from: None,
+            to: None,
+            citation: "OSNC connection hold",
+            row: hold.text().to_owned(),
+            allowed,
+        })
     }
 
     /// Adds to what the legs have shown of themselves.

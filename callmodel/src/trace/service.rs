@@ -66,8 +66,7 @@ impl<'a> Replay<'a> {
         for dialect in dialects {
             for ruling in timeline.refusals(dialect, package) {
                 if self.broken_by(package.position.message).map_or(is_named, |broken| broken.contains(&ruling.rule)) {
-                    self.model.refusals.push(refusals::describe(timeline, dialect, package, ruling));
-                    self.note_fit(Fit::Refused);
+                    self.refuse(Some(refusals::describe(timeline, dialect, package, ruling)));
                 } else if is_named {
                     self.step.notes.push(format!("The capture cannot tell whether this breaks {}.", ruling.rule));
                     self.note_fit(Fit::Unknown);

@@ -1,9 +1,8 @@
 //! The BCSM as ISUP drives it.
 
-use trunkscope_callmodel::bcsm::Fit;
 use trunkscope_callmodel::bcsm::Point::{self, *};
 use trunkscope_callmodel::replay;
-use trunkscope_callmodel::trace::{ModelTrace, Trace};
+use trunkscope_callmodel::trace::Trace;
 use trunkscope_samples::Peer;
 
 use crate::support::{RuleTest, run};
@@ -73,7 +72,5 @@ fn calls_take_only_transitions_of_the_tables() {
 #[test]
 fn a_message_that_its_circuit_refuses_is_a_refused_step() {
     let run = run(ansi().seized().back(res(true)));
-    let traced = ModelTrace::with_findings(&run.calls[0], &run.settings, &run.report.findings);
-    let refusal = &traced.steps[1].refusals[0];
-    assert_eq!((traced.steps[1].fit, refusal.allowed.as_slice()), (Fit::Refused, &["ACM", "ANM", "REL"][..]));
+    assert_eq!(run.refusals_shown(), ["ISUP-25: ISUP call control, circuit state set-up: allows ACM, ANM, REL"]);
 }

@@ -122,3 +122,12 @@ fn the_family_applies_only_to_osnc_calls_and_only_if_it_is_wanted() {
 fn no_answer_timer_runs_while_an_operator_has_the_call() {
     clean("node [nodes.\"*\".timers] t9=60; $BEHIND_TANDEM; +100; a<clear; e<clear");
 }
+
+#[test]
+fn a_feature_code_that_needs_a_hold_is_refused_without_one() {
+    let shown =
+        |between: &str| run(BOOK.case(&format!("$HELD; +2; {between}; +2; a<fac 33=0x95; +2; $END"))).refusals_shown();
+    assert_eq!(shown("a>fac 33=0x8D"), [""; 0]);
+    let allowed = "held, coin collected, coin returned, keypad off, keypad on, handed back";
+    assert_eq!(shown("a<fac 33=0x8A"), [format!("OSNC-1.4: OSNC connection hold, hold ended: allows {allowed}")]);
+}

@@ -168,3 +168,13 @@ fn a_fault_that_a_lost_primitive_explains_is_advisory() {
         assert_eq!([unconfirmed, confirmed].map(severities), [[Severity::Advisory], [Severity::Violation]]);
     }
 }
+
+#[test]
+fn a_primitive_that_its_port_refuses_is_a_refused_step() {
+    let shown = |script: &str| run(BOOK.case(script)).refusals_shown();
+    assert_eq!(shown("$TALK; psn On_Hook B; +1; scu Disconnect A; ok; +1"), [""; 0]);
+    assert_eq!(
+        shown("$TALK; psn On_Hook B; +2; scu Disconnect B; no 11; +1"),
+        ["PSN-4.1: PSN Table 4-1, port state idle: allows Query_Port"]
+    );
+}

@@ -29,6 +29,13 @@ impl Run {
         refusals
     }
 
+    /// The refusals of the first call as a ladder words them, given the audit's findings.
+    pub(crate) fn refusals_shown(&self) -> Vec<String> {
+        let steps = ModelTrace::with_findings(&self.calls[0], &self.settings, &self.report.findings).steps;
+        let refused = steps.iter().filter(|step| step.fit == Fit::Refused);
+        refused.flat_map(|step| &step.refusals).map(|refusal| format!("{}: {refusal}", refusal.rule)).collect()
+    }
+
     /// Every step of the first call at one switch, for a snapshot. A point in brackets is inferred.
     pub(crate) fn whole_trace(&self, switch: &str) -> String {
         let (call, mut text) = (&self.calls[0], String::new());
