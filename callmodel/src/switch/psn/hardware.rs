@@ -70,6 +70,7 @@ struct Current {
     frame: u64,
     call: Option<u64>,
     confirmed: Option<Time>,
+    is_event: bool,
     is_message_played: bool,
 }
 
@@ -101,6 +102,7 @@ impl Hardware {
             frame: item.position.frame,
             call: item.port_refs.iter().flatten().next().and_then(|port_ref| serial(port_ref.call)),
             confirmed: item.success.map(|reply| reply.position.time),
+            is_event: item.reading.from_switch,
             is_message_played: item.kind == Kind::MessagePlayed,
         };
     }
@@ -112,9 +114,9 @@ impl Hardware {
 
     /// A piece that the current message asks for. Its reply confirms it.
     pub(super) fn seize(&mut self, resource: Resource, now: Time) -> Seizure {
-        let Current { frame, call, confirmed, .. } = self.current;
+        let Current { frame, call, confirmed, is_event, .. } = self.current;
         self.held[resource as usize] += 1;
-        if confirmed.is_none() {
+        if confirmed.is_none() && !is_event {
             self.past.get_or_insert_default();
         }
         let (doubted, announcement, may_end, unneeded) = (None, None, None, None);

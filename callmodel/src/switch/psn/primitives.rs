@@ -328,17 +328,21 @@ impl Ports {
             item.kind,
             Kind::Transmit | Kind::SetBilling | Kind::SetAddress | Kind::QueryPort | Kind::Accepted
         );
-        for request in &mut self.agent_mut(port).requests {
+        let agent = self.agent_mut(port);
+        for request in &mut agent.requests {
             (request.owed, request.aborted) = (false, request.aborted.or((!gentle).then_some(now)));
         }
-        if gentle {
-            self.doubt_piece(port, Resource::DigitReceiver, now);
-        } else {
+        let (has_own, is_connected) = (!agent.hardware.is_empty(), agent.connection.is_some());
+        if !gentle && (has_own || is_connected) {
             self.note_needed(port, now);
-            self.free(port, Resource::Announcement, now);
         }
-        if !gentle && !matches!(item.kind, Kind::CollectDigits | Kind::Ppcd) {
-            self.free(port, Resource::DigitReceiver, now);
+        if has_own && gentle {
+            self.doubt_piece(port, Resource::DigitReceiver, now);
+        } else if has_own {
+            self.free(port, Resource::Announcement, now);
+            if !matches!(item.kind, Kind::CollectDigits | Kind::Ppcd) {
+                self.free(port, Resource::DigitReceiver, now);
+            }
         }
         let releases = unit
             .signalling()
