@@ -34,6 +34,10 @@ type Span = (Time, Time);
 
 /// A message that is held up by less than this is within what the rules allow for crossing in flight.
 pub(crate) const LONG_DELAY: Duration = Duration::from_millis(750);
+/// On a link that has lately sent a message again, any message may be a second attempt whose first was lost before it
+/// reached the tap. These bound how late that makes it, and how long ago "lately" is.
+pub(crate) const LONGEST_RESEND: Duration = Duration::from_secs(2);
+const LATELY: Duration = Duration::from_secs(60);
 /// A copy this soon after its original comes from the probe, and not from the sender.
 const ECHO: Duration = Duration::from_millis(5);
 /// A link may have been broken this long when a changeover is ordered, and traffic has moved this long afterwards
@@ -51,6 +55,8 @@ pub(crate) struct Network {
     outages: Outages,
     /// When messages on each link were held up, though not lost.
     delays: HashMap<LinkId, Stretches>,
+    /// When each link last sent a message again, and how long after the first attempt.
+    resends: HashMap<LinkId, (Time, Duration)>,
     /// When each link carried word of a changeover or a changeback.
     changeovers: HashMap<LinkId, Stretches>,
     stretch_count: usize,
@@ -81,6 +87,11 @@ impl Network {
             _ => {}
         }
         let Some(link) = event.link else { return };
+        if let Retransmitted { first } = event.kind
+            && time > first + ECHO
+        {
+            self.resends.insert(link, (time, time.since(first).min(LONGEST_RESEND)));
+        }
         let is_kept = match event.kind {
             Down { since, evidence } => self.outages.begin(Subject::Link(link), onset(since, Some(evidence))),
             Unacknowledged { since } => self.outages.begin(Subject::Link(link), onset(since, None)),
@@ -142,6 +153,13 @@ impl Network {
             self.stretch_count += delays.len();
         }
         self.stretch_count < limits::LOSSES
+    }
+
+    /// How much earlier than its capture a message between two nodes may have been sent for the first time.
+    #[cold]
+    pub(crate) fn resend_time(&self, ends: [Node; 2], now: Time, coverage: &Coverage) -> Duration {
+        let resends = coverage.links_between(ends).filter_map(|link| self.resends.get(&link));
+        resends.filter(|resend| now <= resend.0 + LATELY).map(|resend| resend.1).max().unwrap_or_default()
     }
 
     /// The two nodes' record, unless there are too many.

@@ -33,6 +33,14 @@ fn conformant_switches_are_never_accused() {
 }
 
 #[test]
+fn rare_races_accuse_nobody() {
+    // An IAM whose first copy was lost before the tap crosses another; a call's caller is on a link that has no tap.
+    for plan in [1132, 1867].map(|seed| Plan::draw(seed, None)) {
+        assert_eq!(audit(&plan).1.findings(), [""; 0], "{plan:?}");
+    }
+}
+
+#[test]
 fn a_fault_away_from_the_trouble_is_found_and_nothing_else() {
     let (mut planted, mut problems) = (0, Vec::new());
     for seed in seeds(16) {

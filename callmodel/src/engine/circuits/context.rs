@@ -9,7 +9,7 @@ use super::state::{Circuit, Episode, LegRef, Side};
 use crate::audit::Breach;
 use crate::catalogue::ids::ISUP_29;
 use crate::engine::EngineState;
-use crate::network::{LONG_DELAY, Reliance};
+use crate::network::{LONG_DELAY, LONGEST_RESEND, Reliance};
 use crate::position::MessagePosition;
 use crate::rules::isup::check_format;
 use crate::tolerances::ISUP_CROSSING;
@@ -144,7 +144,10 @@ impl<'a> CircuitContext<'a> {
 
     /// A message that had to be sent again may have arrived only then. The network model answers for longer delays.
     pub(super) fn may_have_crossed(&self, earlier: Time) -> bool {
-        self.time() <= self.circuit.resent.clamp(earlier, earlier + LONG_DELAY) + ISUP_CROSSING
+        let (now, model, key) = (self.time(), &*self.model, self.circuit.key);
+        let arrived = self.circuit.resent.clamp(earlier, earlier + LONG_DELAY) + ISUP_CROSSING;
+        let resend_time = || model.network.resend_time([key.low.into(), key.high.into()], now, &model.coverage);
+        now <= arrived || now <= arrived + LONGEST_RESEND && now <= arrived + resend_time()
     }
 
     pub(super) fn is_from_caller(&self) -> bool {

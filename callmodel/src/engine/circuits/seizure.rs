@@ -56,8 +56,9 @@ impl CircuitContext<'_> {
         } else {
             self.begin_call(isup);
             // After a busy circuit is seized, nobody can say which of the two calls a message belongs to. But an
-            // IAM that was not judged is the first sure sign of the circuit's state.
-            if crossed_reset || !free && was_known {
+            // IAM that was not judged is the first sure sign of the circuit's state, unless it may cross one of a
+            // dual seizure.
+            if crossed_reset || !free && (was_known || state == S::DualSeizure) {
                 self.doubt();
             }
         }

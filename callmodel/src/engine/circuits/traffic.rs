@@ -63,11 +63,12 @@ impl CircuitContext<'_> {
             network.note_call(pair);
         }
         // An RLC answers a REL, and a circuit is seized again only after one.
-        let heard_the_other = alone.filter(|alone| isup.is(M::RLC) || begins && alone.has_released);
-        if let Some(Alone { since, is_caller, .. }) = heard_the_other {
+        let seized_again = traffic.alone.filter(|alone| begins && alone.has_released);
+        let heard_the_other = alone.filter(|_| isup.is(M::RLC)).or(seized_again);
+        if let Some(Alone { side, since, is_caller, .. }) = heard_the_other {
             // A caller missed its answers at some time in the call, and a called side its IAM just before.
             let missed = if is_caller { (since, time) } else { (since - USUAL_SET_UP, since) };
-            network.note_one_sided_call(pair, sender, frame, (since, time), missed);
+            network.note_one_sided_call(pair, key.end(side).into(), frame, (since, time), missed);
         }
         traffic.alone = match alone.filter(|_| heard_the_other.is_none()) {
             _ if begins => Some(Alone { side, since: time, is_caller: is_iam, has_released: false }),
