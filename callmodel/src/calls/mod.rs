@@ -188,7 +188,7 @@ impl Outline {
             .filter(|number| !number.is_empty())
     }
 
-    /// Has its parts brought into the processor's prefetch, for a scan that will reach it soon. It only saves time.
+    /// Has its parts brought into the processor's cache, for a scan that will reach it soon. It only saves time.
     #[inline]
     #[doc(hidden)]
     pub fn prefetch_read(&self) {

@@ -126,13 +126,13 @@ impl LinkSet {
         if world.plan.carriage == Carriage::M3ua {
             return;
         }
-        for side in 0..2 {
+        for (side, heading) in headings.into_iter().enumerate() {
             let number = self.links[about].ends[side].accepted.wrapping_sub(1) & super::tap::mask(world.plan.carriage);
             let (value, sls, len) = match world.plan.standard {
                 Standard::Ansi => (number << 4 | about as u32, 0, width + 1),
                 _ => (number, about as u8, width),
             };
-            let bytes = [&[headings[side]], &value.to_le_bytes()[..len]].concat();
+            let bytes = [&[heading], &value.to_le_bytes()[..len]].concat();
             self.send_on(other, side, UserPart { service: 0, sls, bytes }, world);
         }
     }
