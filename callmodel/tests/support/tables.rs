@@ -70,6 +70,11 @@ macro_rules! tables {
         }
 
         #[test]
+        fn messages_in_any_order_move_only_by_the_table() {
+            $book.check_disorder(TABLES);
+        }
+
+        #[test]
         fn interleaved_calls_give_the_union_of_their_findings() {
             $book.check_union(TABLES);
         }
@@ -291,6 +296,24 @@ impl Book {
             }
         }
         assert_none(problems);
+    }
+
+    /// Replays a seeded draw of the longer scripts with messages that have changed places.
+    pub(crate) fn check_disorder(&self, tables: &[&str]) {
+        let cases = tables.iter().flat_map(|table| self.pairs(table)).map(|pair| pair.passes);
+        let scripts = Vec::from_iter(cases.filter(|script| script.matches(';').count() > 5).collect::<BTreeSet<_>>());
+        let mut dice = super::damage::Dice(5);
+        for _ in 0..200 {
+            let mut case = self.case(&scripts[dice.below(scripts.len())]);
+            for _ in 0..=dice.below(4) {
+                let [one, other] = [(); 2].map(|_| dice.below(case.frames.len()));
+                if let Ok([one, other]) = case.frames.get_disjoint_mut([one, other]) {
+                    std::mem::swap(&mut one.bytes, &mut other.bytes);
+                }
+            }
+            // Listing the refusals asserts that each move is a row.
+            run_as(self.families, case).refusals();
+        }
     }
 
     /// Runs a seeded draw of scripts side by side, each on its own circuits and numbers.

@@ -219,11 +219,9 @@ impl<'a> CallTimeline<'a> {
                 if let Some(signal) =
                     Signal::new(position, leg.into(), envelope, Isup::parse(call.payload(event), envelope.variant()))
                 {
-                    let ends_leg = outline
-                        .legs
-                        .get(signal.leg)
-                        .and_then(|leg| leg.end)
-                        .is_some_and(|end| end.frame == position.frame);
+                    // A call that a library user has put together may name a leg that its outline lacks.
+                    let Some(leg) = outline.legs.get(signal.leg) else { continue };
+                    let ends_leg = leg.end.is_some_and(|end| end.frame == position.frame);
                     let (is_sent, is_received) = (signal.sender == switch, signal.receiver == switch);
                     let leaves_idle = matches!(placement.state, CircuitState::Idle | CircuitState::Unknown);
                     let accepted = placement.accepted;
