@@ -3,6 +3,7 @@
 mod circuit_state;
 mod guess;
 mod leg;
+mod midway;
 mod numbers;
 mod observed;
 mod operator;
@@ -18,6 +19,7 @@ use std::time::Duration;
 pub use circuit_state::CircuitState;
 pub(crate) use guess::Guess;
 pub use leg::{Ending, Leg, LegEnd};
+pub(crate) use midway::MetMidway;
 pub(crate) use numbers::{Agreement, SIGNIFICANT, matches};
 pub(crate) use operator::{OperatorUse, ReleaseLink, Role};
 pub use point::{Half, Point};

@@ -42,6 +42,7 @@ pub struct Transaction {
     /// Since when a request has had no answer.
     pub(crate) waiting: Option<Time>,
     pub(crate) notification_due: bool,
+    pub(crate) has_peer_id: bool,
     /// Whether it can be judged only when the capture ends.
     pub(crate) outlasts: bool,
     /// What kept its query from being answered.
@@ -69,6 +70,7 @@ impl Transaction {
             holds_call: false,
             waiting: None,
             notification_due: false,
+            has_peer_id: false,
             outlasts: false,
             interruption: None,
             is_untimed: false,

@@ -14,7 +14,7 @@ use trunkscope_dissectors::isup::Isup;
 use trunkscope_dissectors::{Body, Content, Envelope, LinkEvent, Loss, Message, Notice, Sink, Time};
 
 use crate::audit::{Ledger, Notices};
-use crate::calls::{CallRef, Calls};
+use crate::calls::{CallRef, Calls, MetMidway};
 use crate::join::Joins;
 use crate::network::{Appraisal, Coverage, Network};
 use crate::position::MessagePosition;
@@ -33,6 +33,7 @@ const CLOCK_JITTER: Duration = Duration::from_secs(1);
 pub(crate) struct EngineState {
     pub settings: Settings,
     pub calls: Calls,
+    pub met_midway: MetMidway,
     pub joins: Joins,
     pub ledger: Ledger,
     pub coverage: Coverage,

@@ -14,7 +14,8 @@ use crate::tolerances::ISUP_CROSSING;
 use crate::{Basis, Families, Family, Report, allowance};
 
 pub(crate) fn judge(model: &mut EngineState, call: CallRef) {
-    let EngineState { calls, settings, operators, ledger, coverage, network, families_seen, now, .. } = model;
+    let EngineState { calls, settings, operators, ledger, coverage, network, families_seen, met_midway, now, .. } =
+        model;
     if !families_seen.contains(Family::Osnc) && !settings.profile.gives("nodes.*.osnc")
         || !settings.allows(Family::Osnc)
     {
@@ -31,6 +32,7 @@ pub(crate) fn judge(model: &mut EngineState, call: CallRef) {
     };
     // Roles rest on what a switch did not send, so a loss on any of its links puts them in doubt.
     let is_trusted = !calls.overflowed(call)
+        && !met_midway.may_have_misled(&whole)
         && whole.events().is_sorted_by_key(|event| event.envelope.time)
         && laid_out.connections.iter().all(|each| {
             each.is_whole

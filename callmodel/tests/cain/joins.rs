@@ -94,3 +94,38 @@ fn reports_of_two_timers_that_ran_out_together_may_come_in_either_order() {
     let run = audit(first.alongside(offset, BOOK.scenario(1, ">Q $STRANGER; +10; $T1; +10")));
     assert_eq!((sizes(&run)[1], run.findings()), (2, vec![]));
 }
+
+#[test]
+fn a_transaction_from_before_the_capture_may_have_the_id_of_a_new_one_as_its_peers() {
+    let calls = |rest: &str| sizes(&audit(BOOK.case(&format!("$ASK; {rest}; +10"))));
+    assert_eq!(calls("<R $ROUTE; >C $RC cause=0 @ids=0x1000000910000001"), [2, 1]);
+    assert_eq!(calls("<C $ROUTE, $EVENTS; >R $CLOSE_ @ids=0x10000001"), [2, 1]);
+    // With no sign of older transactions, this is the switch's mistake.
+    assert_eq!(calls(">R $CLOSE_ @ids=0x10000001"), [2]);
+    assert_eq!(calls(">C $RC cause=0 @ids=0x1000000950000009; >R $CLOSE_ @ids=0x10000001"), [1, 1, 1]);
+}
+
+#[test]
+fn while_older_calls_turn_up_a_loose_join_may_be_theirs() {
+    let findings = |before: &str, iam: &str| {
+        let call = format!("$CALL; <C $STR $TO_IP ext{{connection=2}}; p>iam {iam}; $IP_EARLY; +10");
+        audit(BOOK.case(&format!("{before}; {call}"))).findings().len()
+    };
+    let (misdialled, uninvoked) = ("2145550191 2145550101 send{$MENU}", "2145550190 2145550101");
+    assert_eq!(
+        [findings("", misdialled), findings("d>clear", misdialled), findings("d>clear; +61", misdialled)],
+        [1, 0, 1]
+    );
+    assert!(findings("", uninvoked) > 0 && findings("d>clear", uninvoked) == findings("", uninvoked));
+}
+
+#[test]
+fn a_timer_that_runs_out_early_in_a_capture_may_be_that_of_an_older_query() {
+    let is_accused = |before: &str| {
+        let run = audit(
+            BOOK.case(&format!("{before}; $ASK; $T1; +1; <C $STR $TO_IP; >C Call_Info_From_Resource result=0x01; +10")),
+        );
+        !run.findings().is_empty()
+    };
+    assert!(is_accused("") && !is_accused("d>clear") && is_accused("d>clear; +40"));
+}

@@ -27,3 +27,10 @@ fn a_call_that_is_handed_back_takes_one_leg_and_no_new_request_for_an_operator()
     assert_eq!(legs(&format!("{handed_back}; {onward}; f<clear 34"), onward), [3]);
     assert_eq!(legs(handed_back, "a>iam 4105550177 2025550101 nature=72 33=0x86"), [1, 1]);
 }
+
+#[test]
+fn the_completion_of_a_call_from_before_the_capture_does_not_make_a_tandem_of_the_operator_switch() {
+    let operators =
+        |called: &str| run(BOOK.case(&format!("$IAM {called}; $OUT; $ACM; +9"))).report.operator_switches.len();
+    assert_eq!((operators("04=0x74"), operators("")), (1, 0));
+}

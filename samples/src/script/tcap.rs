@@ -4,6 +4,7 @@
 //! `@title=0xF9+bcd:214` addresses the package by translation type and title, and `@called=` and `@calling=` give whole
 //! addresses. `@xudt` changes the SCCP message, `@switch=5` the switch, and `@abort=9` makes it a P-Abort.
 //! `@invoke=` sets the invoke ID, `@component=` and `@package=` the tags, and `@context=` an application context.
+//! `@ids=` gives the octets of the transaction IDs.
 
 use super::parameters::{list, look_up, value};
 use super::{SCP, SWITCH, Words};
@@ -82,6 +83,7 @@ impl Transactions {
             "C" => (0xE5, [own, other].concat()),
             _ => panic!("no package {kind}"),
         };
+        let ids = option(&options, "ids").unwrap_or(ids);
         let (package, body) = match option(&options, "abort") {
             Some(cause) => (0xF6, element(&[0xD7], &cause)),
             None => (package, element(&[0xE8], &components)),

@@ -238,6 +238,7 @@ impl<'a> CircuitContext<'a> {
     /// Makes a call of a leg whose IAM was not captured.
     pub(super) fn begin_partial_leg(&mut self, caller: Side) {
         let (call, leg) = (self.model.calls.begin(self.position), self.new_leg(caller));
+        [leg.from, leg.to].into_iter().for_each(|switch| self.model.met_midway.note(switch, leg.start));
         if let Some(entry) = self.model.calls.get_mut(call) {
             entry.outline.legs.push(leg);
         }

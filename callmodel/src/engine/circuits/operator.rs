@@ -88,9 +88,18 @@ impl CircuitContext<'_> {
     fn serve(&mut self, acm: &Isup<'_>) {
         let Some((at, call, leg)) = self.leg_in_call() else { return };
         let (switch, outline) = (leg.to, &call.outline);
-        let went_on = leg.operator.passed_on
-            || outline.legs.iter().any(|onward| onward.from == switch && onward.start >= leg.start)
-            || outline.transactions.iter().any(|transaction| transaction.switch == switch);
+        let mut onward = outline.legs.iter().filter(|onward| onward.from == switch && onward.start >= leg.start);
+        // A tandem has no hold request to pass on until its own leg is answered. So a leg that shares only the caller,
+        // and is not answered yet, is another call's.
+        let is_anothers = |onward: &Leg| {
+            acm.features().has_any(Features::HOLD_REQUEST)
+                && leg.numbers.called.is_empty()
+                && !onward.numbers.called.is_empty()
+                && onward.address_complete.or(onward.answered).is_none()
+        };
+        let went_on =
+            onward.next().map_or(leg.operator.passed_on, |first| !is_anothers(first) || onward.next().is_some())
+                || outline.transactions.iter().any(|transaction| transaction.switch == switch);
         let profile = &self.model.settings.profile;
         if went_on
             || !leg.from_start

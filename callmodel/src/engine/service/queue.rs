@@ -123,7 +123,7 @@ impl AuditQueue {
 
 /// Has a call that is over judged, if it has an AIN transaction. That leaves nothing of it to read.
 pub(crate) fn judge(model: &mut EngineState, call: CallRef) {
-    let EngineState { calls, queue, coverage, now, .. } = model;
+    let EngineState { calls, queue, coverage, met_midway, now, .. } = model;
     if !calls.whole(call).is_some_and(|whole| whole.outline.transactions.iter().any(|each| each.is_ain)) {
         return;
     }
@@ -137,6 +137,7 @@ pub(crate) fn judge(model: &mut EngineState, call: CallRef) {
         (Some(call.serial()).filter(|_| !call.is_hidden()), calls.overflowed(call));
     finished.now = *now;
     calls.trade(call, &mut finished.call);
+    finished.is_incomplete |= met_midway.may_have_misled(&finished.call);
     *len += 1;
     *bytes += finished.call.bulk();
     finished_calls.get(*len).into_iter().for_each(crate::prefetch::prefetch_write);

@@ -99,6 +99,14 @@ fn note_traffic(model: &mut EngineState, arrival: &Arrival<'_>, selector: u8, is
     }
 }
 
+/// Whether it is a report with no ID that may be about a request from before the capture.
+fn may_report_unseen_request(model: &EngineState, arrival: &Arrival<'_>) -> bool {
+    arrival.tcap.package == Package::Unidirectional
+        && arrival.position.time <= model.started + LONGEST_WAIT
+        && model.met_midway.has(arrival.sender)
+        && arrival.main().is_some_and(|main| main.op.is_error())
+}
+
 #[cold]
 fn note_return(model: &mut EngineState, arrival: &Arrival<'_>, at: Option<TransactionRef>, cause: u8) {
     let call = at.filter(|at| !at.call.is_hidden()).map(|at| at.call.serial());
@@ -172,7 +180,7 @@ impl Transactions {
             Placement::in_service(PartId::Transaction(at.index), counts, from_switch),
         );
         if counts {
-            if from_switch && self.may_get_old_answer(model, &arrival) {
+            if from_switch && (self.may_get_old_answer(model, &arrival) || may_report_unseen_request(model, &arrival)) {
                 model.calls.set_incomplete(at.call);
             }
             self.follow(model, at, from_switch, &arrival);
@@ -209,14 +217,21 @@ impl Transactions {
         let own = |switch, id: Option<_>| Some(self.by_id.get(&(switch, id?))?.0).filter(exists);
         let peer =
             |switch, service, id: Option<_>| self.by_key.get(&Key::Peer(switch, service, id?)).copied().filter(exists);
+        // Each node counts its IDs by itself, so an older transaction may have as one end's what a newer has as the other's.
+        let may_be_its_own = |at: &TransactionRef| {
+            get(model, *at).is_some_and(|each| tcap.otid.is_none_or(|id| each.id.is_none_or(|known| known == id)))
+        };
+        let lacks_peer_id = |at: &TransactionRef| {
+            !model.met_midway.has(sender) && get(model, *at).is_some_and(|each| !each.has_peer_id)
+        };
         let (sent, received) = (|at| (at, true), |at| (at, false));
         (own(receiver, tcap.dtid).map(received))
             .or_else(|| own(sender, tcap.otid).map(sent))
             .or_else(|| peer(sender, Some(receiver), tcap.dtid).map(sent))
             .or_else(|| peer(receiver, Some(sender), tcap.otid).map(received))
-            .or_else(|| peer(sender, None, tcap.dtid).map(sent))
+            .or_else(|| peer(sender, None, tcap.dtid).filter(may_be_its_own).map(sent))
             // A switch that has no ID of its peer's may wrongly use its own.
-            .or_else(|| own(sender, tcap.dtid).map(sent))
+            .or_else(|| own(sender, tcap.dtid).filter(may_be_its_own).filter(lacks_peer_id).map(sent))
     }
 
     /// The transaction that a package with no ID is about.
@@ -249,6 +264,9 @@ impl Transactions {
             _ => self.unaddressed.contains_key(&sender) || from_start && !self.unaddressed.contains_key(&receiver),
         };
         let (switch, service) = if from_switch { (sender, receiver) } else { (receiver, sender) };
+        if !from_start {
+            model.met_midway.note(switch, position.time);
+        }
         let mut transaction = Transaction { is_ain, from_start, ..Transaction::new(switch, service, position.time) };
         let trigger = main
             .filter(|main| from_start && (main.op.role() == Role::Event || main.op == Op::AssistRequestInstructions));
@@ -352,6 +370,7 @@ impl Transactions {
             self.by_id.insert((switch, id), (at, transaction.start));
         }
         if let Some(id) = peer.filter(|_| tcap.otid.is_some()) {
+            transaction.has_peer_id = true;
             self.by_key.extend([Some(transaction.service), None].map(|service| (Key::Peer(switch, service, id), at)));
         }
         transaction.id = transaction.id.or(own);
