@@ -276,6 +276,21 @@ fn a_rule_that_only_a_loss_brings_into_play_does_not_recur() {
 }
 
 #[test]
+fn reports_that_arrive_count_against_those_that_seem_to_be_owed() {
+    for (request, report, next) in [
+        ("Collect_Digits A digits:", "Digits_Collected A got:1", "Play_Message A message:; ok"),
+        ("Monitor A mask:2", "Tone_Detected A 2", "Collect_Digits A digits:; ok; +3; psn Digits_Collected A got:1"),
+    ] {
+        let whole = format!("$CALL; scu {request}; ok; +3; psn {report}; +1; scu {next}; +6");
+        let lossy = format!("$CALL; scu {request}; ok; +2; scu {next}; +6");
+        assert_findings(&whole, &[]);
+        let scripts = (0..120).map(|call| if call % 30 == 15 { lossy.as_str() } else { whole.as_str() });
+        assert_eq!(severities(calls(scripts)), [Severity::Advisory; 4], "{report}");
+        assert_eq!(severities(calls([lossy.as_str(); 4]))[3], Severity::Violation, "{report}");
+    }
+}
+
+#[test]
 fn a_long_capture_with_steady_loss_has_no_violation() {
     let whole = calls([LONG_CALL; 400]);
     for (seed, percent) in [(1, 1), (2, 1), (3, 2), (4, 5)] {

@@ -64,6 +64,7 @@ pub(crate) fn check(
             quoting::check(judge, context, link);
             routes::check(judge, context);
             reports::check(judge, context);
+            replies::count_report(judge, context);
             audit::check_event(judge, context, watches);
             link::check_event(judge, context, link, watches);
             flow::check_new_call(judge, context, link);

@@ -310,6 +310,15 @@ fn check_refusal_for_state(judge: &mut LossJudge<'_>, context: PsnContext<'_>) {
     }
 }
 
+/// Had this report been lost, the next primitive would seem to abort its request in silence.
+pub(super) fn count_report(judge: &mut LossJudge<'_>, context: PsnContext<'_>) {
+    match context.item.kind {
+        Kind::ToneDetected => judge.count_chance(PSN_4_19),
+        Kind::DigitsCollected => judge.count_chance(PSN_4_20),
+        _ => {}
+    }
+}
+
 /// A primitive that ends a collection or a monitor makes the switch say so.
 fn check_aborts(judge: &mut LossJudge<'_>, context: PsnContext<'_>, port: Port) {
     let (item, kind, agent) = (context.item, context.item.kind, context.ports.agent(port));
