@@ -24,7 +24,7 @@ fn go_separate_ways(incoming: &Leg, outgoing: &Leg) -> bool {
     let answers_agree = match incoming.answered.filter(meanwhile) {
         Some(answer) => follows(Some(answer), outgoing.answered) && follows(outgoing.answered, Some(answer)),
         // A peripheral's answer reaches the caller only as an open path.
-        None => follows(outgoing.answered, incoming.address_complete.or(incoming.answered).or(caller_left)),
+        None => follows(outgoing.answered, incoming.progress().or(caller_left)),
     };
     !answers_agree || !follows(caller_left, callee_left)
 }

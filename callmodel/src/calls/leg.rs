@@ -99,6 +99,11 @@ impl Ending {
 }
 
 impl Leg {
+    /// When the called side first took the call on: at the ACM, or at an answer with none before it.
+    pub(crate) fn progress(&self) -> Option<Time> {
+        self.address_complete.or(self.answered)
+    }
+
     pub(crate) fn new(from: PointCode, to: PointCode, cic: u16, start: Time) -> Leg {
         Leg {
             from,

@@ -230,7 +230,7 @@ impl Outline {
             ..Summary::default()
         };
         let Some((leg, last)) = self.summary_leg().map(|index| &self.legs[index]).zip(last) else { return summary };
-        let (progress, end) = (leg.address_complete.or(leg.answered), leg.end.map(|end| end.time));
+        let (progress, end) = (leg.progress(), leg.end.map(|end| end.time));
         summary.route = Some((self.legs[0].from.into(), last.to.into()));
         let answered = leg.address_complete.filter(|_| leg.is_answered_by_operator(&self.legs)).or(leg.answered);
         summary.answered |= answered.is_some();
@@ -267,7 +267,7 @@ impl Outline {
         {
             (leg, end) = (onward, earlier);
         }
-        let is_direction_known = first.from_start || first.address_complete.or(first.answered).is_some();
+        let is_direction_known = first.from_start || first.progress().is_some();
         let (at, by_caller) = (first.released_in, is_direction_known.then_some(end.by_caller));
         Some(Outcome { by: leg.ended_by()?.into(), by_caller, how: end.how, at })
     }

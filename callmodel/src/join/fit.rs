@@ -43,7 +43,7 @@ pub(super) fn unrouted_since(call: &Call, leg: &Leg) -> Option<Time> {
         onward.from == leg.to && onward.join.is_some() && (!is_from_operator(leg) || onward.start >= leg.start)
     });
     let since = onward.try_fold(leg.routable, |since, onward| Some(since.max(onward.given_up?)))?;
-    leg.address_complete.or(leg.answered).is_none().then_some(since)
+    leg.progress().is_none().then_some(since)
 }
 
 /// How a leg that leaves `switch` now fits the call.

@@ -59,7 +59,7 @@ fn is_inward(iam: &Isup<'_>) -> bool {
 }
 
 fn is_unanswered(leg: &Leg) -> bool {
-    leg.address_complete.or(leg.answered).is_none()
+    leg.progress().is_none()
 }
 
 fn awaits_completion(calls: &Calls, at: LegAt) -> bool {

@@ -95,7 +95,7 @@ impl CircuitContext<'_> {
             acm.features().has_any(Features::HOLD_REQUEST)
                 && leg.numbers.called.is_empty()
                 && !onward.numbers.called.is_empty()
-                && onward.address_complete.or(onward.answered).is_none()
+                && onward.progress().is_none()
         };
         let went_on =
             onward.next().map_or(leg.operator.passed_on, |first| !is_anothers(first) || onward.next().is_some())

@@ -32,6 +32,7 @@ impl ServiceAuditor {
     pub(super) fn audit(&mut self, finished: &FinishedCall, coverage: &Coverage) {
         let (ServiceAuditor { settings, switches, ledger, pools }, call) = (self, &finished.call);
         let (start, horizon) = (call.outline.start, call.outline.horizon(finished.now));
+        let guess = call.guess();
         for timeline in CallTimeline::of_each_switch(call, &settings.profile) {
             let uses = allowance::allow(timeline.len(), || timeline.hardware()).unwrap_or_default();
             let uses = uses.into_iter().map(|used| HardwareUse { call: finished.serial, ..used });
@@ -49,7 +50,7 @@ impl ServiceAuditor {
                 let scope = EvidenceScope::Switch(timeline.switch.into());
                 let mut judge = Judge::new(ledger, coverage, families, finished.serial, scope, start, horizon);
                 judge.trusts_history = !finished.is_incomplete && timeline.is_in_order;
-                (judge.peers, judge.guess) = (timeline.peers(), call.guess());
+                (judge.peers, judge.guess) = (timeline.peers(), guess);
                 let check = || {
                     if dialect == Dialect::In {
                         return rules::inap::check(&mut judge, &timeline, &record.history);
